@@ -1,0 +1,1 @@
+"""Real-time macroeconomic risk: density forecasts, their record, and scenarios."""

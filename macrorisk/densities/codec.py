@@ -1,0 +1,91 @@
+"""Densities as text, exactly, and many texts as few vectorised densities.
+
+The text is JSON: the family's name and its parameters. A density may hold others, in a tuple or
+in a dict by variable.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import is_dataclass
+from functools import cache
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+import orjson
+
+from macrorisk.errors import MacroriskError
+
+#: The families that can be stored. A stored name is a promise: add to this list, never rename.
+#: Text from a store picks from here only, so it cannot make us import anything else.
+FAMILIES = {
+    "normal": "macrorisk.densities.families:Normal",
+    "student-t": "macrorisk.densities.families:StudentT",
+    "hansen-skew-t": "macrorisk.densities.families:HansenSkewT",
+    "copula": "macrorisk.densities.joint:CopulaJoint",
+}
+_NAMES = {place: name for name, place in FAMILIES.items()}
+_OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_PASSTHROUGH_DATACLASS
+
+
+def encode(density: Any) -> str:
+    return orjson.dumps(density, default=_plain, option=_OPTIONS).decode()
+
+
+def decode(text: str) -> Any:
+    """Rebuild one density."""
+    return _build([orjson.loads(text)], many=False)
+
+
+def decode_batches(texts: Sequence[str]) -> Iterator[tuple[list[int], Any]]:
+    """Rebuild many densities: the positions of those that are alike, and one density for them."""
+    trees = [orjson.loads(text) for text in texts]
+    groups: dict[Any, list[int]] = defaultdict(list)
+    for position, tree in enumerate(trees):
+        groups[_outline(tree)].append(position)
+    for positions in groups.values():
+        yield positions, _build([trees[position] for position in positions], many=True)
+
+
+@cache
+def _layout(kind: type) -> tuple[str, tuple[str, ...]]:
+    name = _NAMES.get(f"{kind.__module__}:{kind.__qualname__}")
+    if name is None or not is_dataclass(kind):
+        raise TypeError(f"{kind.__qualname__} is not a density family that can be stored")
+    return name, tuple(key for key, field in kind.__dataclass_fields__.items() if field.init)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    family, parameters = _layout(type(value))
+    return {"family": family} | {key: getattr(value, key) for key in parameters}
+
+
+def _outline(tree: Any) -> Any:
+    """What two densities must share to be stacked: families, names and array shapes."""
+    if isinstance(tree, dict):
+        return tuple([(key, _outline(part)) for key, part in tree.items()])
+    if isinstance(tree, list):
+        if tree and isinstance(tree[0], dict):
+            return tuple([_outline(part) for part in tree])
+        return len(tree), _outline(tree[0]) if tree else None
+    return tree if tree is None or isinstance(tree, str) else 0.0
+
+
+def _build(trees: list[Any], many: bool) -> Any:
+    first = trees[0]
+    if isinstance(first, dict):
+        parts = {key: _build([tree[key] for tree in trees], many) for key in first}
+        family = parts.pop("family", None)
+        if family is None:
+            return parts
+        if family not in FAMILIES:
+            raise MacroriskError(f"the density family {family!r} is unknown to this version")
+        return resolve_name(FAMILIES[family])(**parts)
+    if isinstance(first, list) and first and isinstance(first[0], dict):
+        return tuple(_build(list(parts), many) for parts in zip(*trees, strict=True))
+    if first is None or isinstance(first, str):
+        return first
+    stacked = np.array(trees, dtype=float)
+    return stacked if many else stacked[0]

@@ -1,0 +1,77 @@
+"""Distributions of several variables at once."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from macrorisk.arrays import Floats, Numbers
+from macrorisk.densities.base import Density
+from macrorisk.densities.families import Normal, t_logpdf
+
+
+class Joint(ABC):
+    """A joint density. Values have the variables on their last axis, in the marginals' order."""
+
+    marginals: dict[str, Density]
+
+    @abstractmethod
+    def logpdf(self, values: Numbers) -> Numbers: ...
+
+    @abstractmethod
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        """Draws from one forecast: a row for each draw and a column for each variable."""
+
+
+@dataclass(frozen=True)
+class CopulaJoint(Joint):
+    """Marginals joined by a Gaussian copula or, given `df`, by a t copula."""
+
+    marginals: dict[str, Density]
+    correlation: Floats
+    df: Numbers | None = None
+
+    def latent(self, variable: str, x: Numbers) -> Numbers:
+        """Where `x` lies on the copula's own normal or t scale, accurately in both tails."""
+        marginal = self.marginals[variable]
+        if self.df is None and isinstance(marginal, Normal):
+            return (x - marginal.loc) / marginal.scale
+        below, above = marginal.cdf(x), marginal.sf(x)
+        tail = np.maximum(np.minimum(below, above), 1e-100)
+        depth = special.ndtri(tail) if self.df is None else special.stdtrit(self.df, tail)
+        return np.where(below < above, depth, -depth)
+
+    def observed(self, variable: str, latent: Numbers) -> Numbers:
+        """The inverse of `latent`."""
+        marginal = self.marginals[variable]
+        if self.df is None and isinstance(marginal, Normal):
+            return marginal.loc + marginal.scale * latent
+        level = special.ndtr(latent) if self.df is None else special.stdtr(self.df, latent)
+        return marginal.ppf(np.clip(level, 1e-100, 1 - 1e-16))
+
+    def logpdf(self, values: Numbers) -> Numbers:
+        columns = dict(zip(self.marginals, np.moveaxis(np.asarray(values), -1, 0), strict=True))
+        latent = np.stack([self.latent(name, x) for name, x in columns.items()], axis=-1)
+        apart = sum(self.marginals[name].logpdf(x) for name, x in columns.items())
+        return apart + copula_logpdf(latent, self.correlation, self.df)
+
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        shocks = rng.standard_normal((size, len(self.marginals)))
+        latent = shocks @ np.linalg.cholesky(self.correlation).T
+        if self.df is not None:
+            latent /= np.sqrt(rng.chisquare(self.df, (size, 1)) / self.df)
+        columns = zip(self.marginals, latent.T, strict=True)
+        return np.column_stack([self.observed(name, column) for name, column in columns])
+
+
+def copula_logpdf(latent: Floats, correlation: Floats, df: Numbers | None) -> Numbers:
+    """The log density of a Gaussian or t copula, at points given on its own scale."""
+    size = latent.shape[-1]
+    distance = np.einsum("...i,...ij,...j->...", latent, np.linalg.inv(correlation), latent)
+    volume = -0.5 * np.linalg.slogdet(correlation)[1]
+    if df is None:
+        return volume - 0.5 * (distance - np.sum(latent**2, axis=-1))
+    constant = special.gammaln((df + size) / 2) - special.gammaln(df / 2)
+    together = constant - size / 2 * np.log(df * np.pi) - (df + size) / 2 * np.log1p(distance / df)
+    return volume + together - np.sum(t_logpdf(latent, np.asarray(df)[..., None]), axis=-1)

@@ -1,0 +1,1 @@
+"""Functions from information sets to densities."""

@@ -1,0 +1,179 @@
+"""Vintages: every value that a series has had, and the day from which it was known.
+
+One long table holds an input. A row says that from `known_from` on, `series` had `value` for
+`period`. Only changes are kept, and a missing value withdraws a period, so the rows up to a day
+rebuild that day's release exactly and never mix two base years.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Days, Floats, Ints
+
+#: How sure `known_from` is. Exact: the publisher's date. Assumed: the value is as it was then,
+#: and the day is a cautious guess. Backdated: a later vintage's value stands in.
+EXACT, ASSUMED, BACKDATED = BASES = ("exact", "assumed", "backdated")
+
+COLUMNS = ["series", "period", "value", "known_from", "basis"]
+
+
+@dataclass(frozen=True)
+class Release:
+    """One series as it stood on one day. Periods rise, and no value is missing."""
+
+    periods: Days
+    values: Floats
+    known_from: date
+    basis: str
+
+    def to_series(self) -> pd.Series:
+        return pd.Series(self.values, index=pd.DatetimeIndex(self.periods))
+
+
+def changes(series: str, releases: Iterable[Release]) -> pd.DataFrame:
+    """The vintage rows of a run of whole releases, which must have different days.
+
+    The first release that is not backdated restates every value, since from then on they are
+    known in real time.
+    """
+    ordered = sorted(releases, key=lambda release: release.known_from)
+    if not ordered:
+        return pd.DataFrame(columns=pd.Index(COLUMNS))
+    periods = np.unique(np.concatenate([release.periods for release in ordered]))
+    before, was_backdated, changed, values = np.full(len(periods), np.nan), False, [], []
+    for release in ordered:
+        now = np.full(len(periods), np.nan)
+        now[np.searchsorted(periods, release.periods)] = release.values
+        differs = ~((now == before) | (np.isnan(now) & np.isnan(before)))
+        if was_backdated and release.basis != BACKDATED:
+            differs |= ~np.isnan(now)
+        changed.append(periods[differs])
+        values.append(now[differs])
+        before, was_backdated = now, release.basis == BACKDATED
+    counts = [len(rows) for rows in values]
+    days = np.array([release.known_from for release in ordered], dtype="datetime64[D]")
+    return pd.DataFrame(
+        {
+            "series": series,
+            "period": np.concatenate(changed),
+            "value": np.concatenate(values),
+            "known_from": np.repeat(days, counts),
+            "basis": np.repeat([release.basis for release in ordered], counts),
+        }
+    )
+
+
+@dataclass
+class _History:
+    """The rows of one series, in the order in which they became known."""
+
+    periods: Days
+    slots: Ints
+    values: Floats
+    known_from: Days
+    bases: Ints
+    _last: tuple[int, Release | None] = field(default=(0, None))
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> Self:
+        period, known = (rows[c].to_numpy("datetime64[D]") for c in ("period", "known_from"))
+        bases = pd.Index(BASES).get_indexer(pd.Index(rows["basis"])).astype(np.int64)
+        # On one day, a value known in real time overrides its backdated stand-in.
+        order = np.lexsort((-bases, period, known))
+        periods, slots = np.unique(period[order], return_inverse=True)
+        return cls(periods, slots, rows["value"].to_numpy(float)[order], known[order], bases[order])
+
+    def count(self, day: np.datetime64) -> int:
+        return int(self.known_from.searchsorted(day, side="right"))
+
+    def release(self, count: int) -> Release | None:
+        last_count, release = self._last
+        if count != last_count:
+            newest = np.full(len(self.periods), -1)
+            np.maximum.at(newest, self.slots[:count], np.arange(count))
+            rows = newest[newest >= 0]
+            rows = rows[~np.isnan(self.values[rows])]
+            release = None
+            if len(rows):
+                backdated = BASES.index(BACKDATED) in self.bases[rows]
+                basis = BACKDATED if backdated else BASES[self.bases[count - 1]]
+                periods, values = self.periods[self.slots[rows]], self.values[rows]
+                # Releases are shared between models, so none may change one.
+                periods.flags.writeable = values.flags.writeable = False
+                release = Release(periods, values, self.known_from[count - 1].item(), basis)
+            self._last = count, release
+        return release
+
+    @cached_property
+    def ever_backdated(self) -> bool:
+        return BASES.index(BACKDATED) in self.bases
+
+    @cached_property
+    def digests(self) -> dict[int, bytes]:
+        """A hash of the first `count` rows, for each count at which a day's rows end."""
+        rows = np.column_stack(
+            [
+                self.periods[self.slots].view(np.int64),
+                np.nan_to_num(self.values, nan=np.inf).view(np.int64),
+                self.known_from.view(np.int64),
+                self.bases,
+            ]
+        )
+        ends = [*(np.flatnonzero(np.diff(self.known_from)) + 1).tolist(), len(rows)]
+        running, digests = hashlib.sha256(), {}
+        for start, end in zip([0, *ends], ends, strict=False):
+            running.update(rows[start:end].tobytes())
+            digests[end] = running.digest()
+        return digests
+
+
+@dataclass(frozen=True)
+class Vintages:
+    """The vintages of one input's series, up to a day. Nothing later can be read from it."""
+
+    _histories: dict[str, _History]
+    _until: np.datetime64
+
+    @classmethod
+    def from_frame(cls, rows: pd.DataFrame) -> Self:
+        groups = rows.groupby("series", sort=True, observed=True)
+        histories = {str(name): _History.of(group) for name, group in groups}
+        return cls(histories, np.datetime64(date.max))
+
+    def until(self, day: date) -> Self:
+        return replace(self, _until=min(self._until, np.datetime64(day)))
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name, rows in self._histories.items() if rows.count(self._until)]
+
+    def latest(self, series: str) -> Release | None:
+        rows = self._histories.get(series)
+        return rows.release(rows.count(self._until)) if rows else None
+
+    def release_days(self, series: str) -> list[date]:
+        rows = self._histories.get(series)
+        return np.unique(rows.known_from[: rows.count(self._until)]).tolist() if rows else []
+
+    @cached_property
+    def backdated(self) -> bool:
+        """Whether any current value is a later vintage's."""
+        doubtful = (name for name, rows in self._histories.items() if rows.ever_backdated)
+        releases = (self.latest(name) for name in doubtful)
+        return any(release and release.basis == BACKDATED for release in releases)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the rows known so far. Rows that come later leave it as it is."""
+        running = hashlib.sha256()
+        for name, rows in self._histories.items():
+            if count := rows.count(self._until):
+                running.update(name.encode() + rows.digests[count])
+        return running.hexdigest()

@@ -1,0 +1,1 @@
+"""The papers' exercises, set beside their published figures."""

@@ -1,0 +1,1 @@
+"""Conditioning, tilting and weighing of forecasts."""

@@ -1,0 +1,1 @@
+"""A simulated economy, written in the publishers' file formats."""

@@ -1,0 +1,1 @@
+"""Tables as publishers and people save them."""

@@ -1,0 +1,1 @@
+"""The store: immutable parquet artifacts, and a manifest for each run."""
