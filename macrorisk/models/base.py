@@ -1,0 +1,53 @@
+"""What a model is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from macrorisk.densities.base import Density
+from macrorisk.densities.joint import Joint
+from macrorisk.realtime.information import InformationSet
+from macrorisk.variables import HORIZONS, VARIABLES
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A model's view of one target quarter."""
+
+    marginals: Mapping[str, Density]
+    #: The density of all three variables together, with the same marginals.
+    joint: Joint | None = None
+    #: For each of the model's variables that has no density here, the reason.
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    #: Figures about the fit, such as its log likelihood, stored beside the forecast.
+    details: Mapping[str, float] = field(default_factory=dict)
+    #: False if the model itself holds later knowledge, such as parameters from a later sample.
+    #: Backdated data need no mention: they are noticed without the model's help.
+    real_time: bool = True
+
+
+class Model(ABC):
+    """A named function from information sets to densities.
+
+    A forecast must depend only on the information set, the model's attributes and its code, as
+    those three make the key under which it is stored and reused.
+    """
+
+    name: str
+    description: str = ""
+    variables: tuple[str, ...] = VARIABLES
+    horizons: tuple[int, ...] = HORIZONS
+    #: The inputs that it reads. It is given no others.
+    inputs: tuple[str, ...] = ("gdp", "unemployment")
+    #: The models whose forecasts it builds on, and for how many quarters before the origin.
+    members: tuple["Model", ...] = ()
+    member_quarters: int = 0
+
+    @property
+    def shares_fits(self) -> str:
+        """Models with the same value here run side by side, and share `InformationSet.once`."""
+        return self.name
+
+    @abstractmethod
+    def forecast(self, info: InformationSet, horizon: int) -> Forecast:
+        """Forecast the quarter `info.quarter + horizon`, or raise `Unavailable` with a reason."""

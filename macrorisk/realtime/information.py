@@ -1,0 +1,138 @@
+"""The information set: what was known on one day, and the only thing that a model is given."""
+
+import hashlib
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.errors import Unavailable
+from macrorisk.realtime import freshness
+from macrorisk.realtime.calendar import quarter_of, week_of
+from macrorisk.realtime.series import Monthly, Quarterly
+from macrorisk.realtime.vintages import Release, Vintages
+
+T = TypeVar("T")
+
+#: The series from which each variable is computed.
+SERIES = {"growth": "gdp.real", "inflation": "gdp.prices", "unemployment": "unemployment"}
+
+
+@dataclass(frozen=True)
+class Data:
+    """Every vintage at hand, by input, and for each input that is missing, the reason."""
+
+    inputs: Mapping[str, Vintages]
+    missing: Mapping[str, str] = field(default_factory=dict)
+
+    def known_on(self, origin: date, inputs: Iterable[str] | None = None) -> "InformationSet":
+        names = [*self.inputs, *self.missing] if inputs is None else inputs
+        known: dict[str, Vintages | str] = {
+            name: self.inputs[name].until(origin)
+            if name in self.inputs
+            else self.missing.get(name, f"there are no {name} data")
+            for name in names
+        }
+        return InformationSet(origin, known)
+
+    @property
+    def newest_release(self) -> date:
+        """The day of the newest release of GDP or unemployment."""
+        days = (self.inputs[name.partition(".")[0]].release_days(name) for name in SERIES.values())
+        return max(released[-1] for released in days)
+
+
+def _compute(function: Callable[..., pd.DataFrame], *arguments: Any) -> pd.DataFrame:
+    return function(*arguments)
+
+
+@dataclass(frozen=True)
+class InformationSet:
+    """The data that were public by the end of `origin`, and other models' forecasts until then.
+
+    A series is named after its input: `nfci`, or `gdp.real` within the input `gdp`.
+    """
+
+    origin: date
+    #: Each input's vintages, cut at the origin, or the reason why there are none.
+    inputs: Mapping[str, Vintages | str]
+    #: For each model that this one builds on: its forecasts of the same week up to this origin,
+    #: with the columns of the `forecasts` table, and its `scores` on the outcomes public by now.
+    forecasts: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    scores: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    #: `estimate(function, *arguments)` is `function(*arguments)`, a costly table. A pipeline
+    #: stores it under a hash of the function's code and of the arguments, which are numbers,
+    #: strings, arrays, or tuples of them, so that other origins and later runs reuse it.
+    estimate: Callable[..., pd.DataFrame] = _compute
+    _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def quarter(self) -> int:
+        return quarter_of(self.origin)
+
+    @property
+    def week(self) -> int:
+        return week_of(self.origin)
+
+    @property
+    def real_time(self) -> bool:
+        """Whether no value in it is a later vintage's."""
+        return not any(isinstance(v, Vintages) and v.backdated for v in self.inputs.values())
+
+    def vintages(self, name: str) -> Vintages:
+        if name not in self.inputs:
+            raise LookupError(f"the input {name!r} was read, but is not among the model's inputs")
+        found = self.inputs[name]
+        if isinstance(found, str):
+            raise Unavailable(found)
+        return found
+
+    def release(self, series: str) -> Release:
+        """The series as it stood at the origin. Raises `Unavailable` if it is missing or old."""
+        release = self.vintages(series.partition(".")[0]).latest(series)
+        if release is None:
+            raise Unavailable(f"no value of {series} was known on {self.origin}")
+        freshness.require_fresh(series, release, self.origin)
+        return release
+
+    def quarterly(self, series: str) -> Quarterly:
+        return self.once(("quarterly", series), lambda: Quarterly.of(self.release(series)))
+
+    def monthly(self, series: str) -> Monthly:
+        return self.once(("monthly", series), lambda: Monthly.of(self.release(series)))
+
+    def history(self, variable: str) -> Quarterly:
+        """The whole quarters of `growth`, `inflation` or `unemployment`, from one vintage."""
+
+        def compute() -> Quarterly:
+            if variable == "unemployment":
+                return self.monthly(SERIES[variable]).whole_quarters()
+            return self.quarterly(SERIES[variable]).log_change()
+
+        return self.once(("history", variable), compute)
+
+    def earlier(self, day: date) -> "InformationSet":
+        """The data of an earlier day."""
+        if day > self.origin:
+            raise ValueError(f"{day} is after the origin, {self.origin}")
+        cut = {k: v if isinstance(v, str) else v.until(day) for k, v in self.inputs.items()}
+        return InformationSet(day, cut, estimate=self.estimate)
+
+    def rng(self, *labels: object) -> np.random.Generator:
+        """Random numbers that depend only on the origin and the labels, such as a model's name."""
+        return seeded(self.origin, *labels)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something once for this origin, for all horizons and all models that ask."""
+        if key not in self._memory:
+            self._memory[key] = compute()
+        return self._memory[key]
+
+
+def seeded(*labels: object) -> np.random.Generator:
+    """A generator that is the same in every process, for the same labels."""
+    digest = hashlib.sha256("\0".join(map(str, labels)).encode()).digest()
+    return np.random.default_rng(int.from_bytes(digest[:16]))

@@ -1,0 +1,84 @@
+"""Predictors whose past rows mirror the origin's timing.
+
+Each function gives, for every quarter `s` up to the origin's own, the predictor as it would have
+stood at the same point of quarter `s`: with the same lag, the same count of months or weeks and
+the same survey age as today, all from the origin's vintage. A regression on these rows therefore
+learns from forecasts exactly as hard as the one that it is about to make.
+"""
+
+import numpy as np
+
+from macrorisk.errors import Unavailable
+from macrorisk.realtime.calendar import months_of, quarter_name
+from macrorisk.realtime.freshness import SURVEY_QUARTERS, title
+from macrorisk.realtime.information import SERIES, InformationSet
+from macrorisk.realtime.series import Quarterly
+from macrorisk.variables import RATES_OF_CHANGE, to_log_rate
+
+
+def ending_at(quarter: int, series: Quarterly) -> Quarterly:
+    """The series, delayed so that its last value falls on `quarter`."""
+    return Quarterly(series.first + quarter - series.last, series.values)
+
+
+def lag(info: InformationSet, variable: str) -> Quarterly:
+    """The latest quarter known; for unemployment, the mean of that quarter's known months."""
+
+    def compute() -> Quarterly:
+        if variable != "unemployment":
+            return ending_at(info.quarter, info.history(variable))
+        monthly = info.monthly(SERIES[variable])
+        return ending_at(info.quarter, monthly.mean_of_first(monthly.months_in_last))
+
+    return info.once(("lag", variable), compute)
+
+
+def survey_age(info: InformationSet, variable: str, source: str = "spf") -> int:
+    """How many quarters before the origin's the newest survey was taken."""
+    return info.quarter - info.quarterly(f"{source}.{variable}.0").last
+
+
+def survey(info: InformationSet, variable: str, horizon: int, source: str = "spf") -> Quarterly:
+    """The newest survey's figure for the target, as published.
+
+    `source` is `spf` for the median and `spf_iqr` for the interquartile range.
+    """
+    age = survey_age(info, variable, source)
+    name = f"{source}.{variable}.{horizon + age}"
+    if horizon + age > SURVEY_QUARTERS or info.quarterly(name).last != info.quarter - age:
+        taken = quarter_name(info.quarter - age)
+        raise Unavailable(f"{title(name)} ends at {taken} and does not reach the target")
+    return ending_at(info.quarter, info.quarterly(name))
+
+
+def consensus(info: InformationSet, variable: str, horizon: int) -> Quarterly:
+    """The survey's median in our units, so that it can stand as a forecast."""
+    published = survey(info, variable, horizon)
+    if variable not in RATES_OF_CHANGE:
+        return published
+    return Quarterly(published.first, to_log_rate(published.values))
+
+
+def financial_conditions(info: InformationSet) -> Quarterly:
+    """The NFCI's mean over the quarter's known weeks and the last week of the quarter before.
+
+    Until that last week is published, the newest week stands alone.
+    """
+
+    def compute() -> Quarterly:
+        release = info.release("nfci")
+        # Weeks are numbered by date, not by row, so that a gap cannot shift the later ones.
+        week = (release.periods - release.periods[-1]).astype(np.int64) // 7
+        first = int(months_of(release.periods[:1])[0]) // 3 + 1
+        months = 3 * np.arange(first, info.quarter + 2) - 12 * 1970
+        days = months.astype("datetime64[M]").astype("datetime64[D]") - release.periods[-1]
+        opening = -(-days.astype(np.int64) // 7)
+        stop = np.minimum(opening[:-1] + 1 - opening[-2], opening[1:])
+        start = np.minimum(opening[:-1] - 1, stop - 1)
+        low, high = week.searchsorted(start), week.searchsorted(stop)
+        totals = np.concatenate([[0.0], np.cumsum(release.values)])
+        return Quarterly(
+            first, (totals[high] - totals[low]) / np.where(high > low, high - low, np.nan)
+        )
+
+    return info.once("financial conditions", compute)

@@ -1,0 +1,80 @@
+"""A release of a series, laid out by quarter."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from macrorisk.arrays import Floats, Ints
+from macrorisk.realtime.calendar import months_of
+from macrorisk.realtime.vintages import Release
+
+
+@dataclass(frozen=True)
+class Quarterly:
+    """A value for each quarter from `first` to `last`, with NaN for a gap."""
+
+    first: int
+    values: Floats
+
+    @classmethod
+    def of(cls, release: Release) -> Self:
+        """A release that has one value a quarter."""
+        return cls.scatter(months_of(release.periods) // 3, release.values)
+
+    @classmethod
+    def scatter(cls, quarters: Ints, values: Floats) -> Self:
+        grid = np.full(quarters[-1] - quarters[0] + 1, np.nan)
+        grid[quarters - quarters[0]] = values
+        return cls(int(quarters[0]), grid)
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.values) - 1
+
+    def at(self, quarter: int) -> float:
+        inside = self.first <= quarter <= self.last
+        return float(self.values[quarter - self.first]) if inside else np.nan
+
+    def span(self, first: int, last: int) -> Floats:
+        """The values from `first` to `last`, both included, with NaN where there are none."""
+        values = np.full(max(last - first + 1, 0), np.nan)
+        start, stop = max(first, self.first), min(last, self.last) + 1
+        if start < stop:
+            values[start - first : stop - first] = self.values[
+                start - self.first : stop - self.first
+            ]
+        return values
+
+    def log_change(self) -> "Quarterly":
+        """The annualised log change from the quarter before, in percent."""
+        return Quarterly(self.first + 1, 400 * np.diff(np.log(self.values)))
+
+
+@dataclass(frozen=True)
+class Monthly:
+    """A monthly release: a row for each quarter from `first`, and a column for each month."""
+
+    first: int
+    values: Floats
+    #: How many months of the last quarter have passed in the data, published or not.
+    months_in_last: int
+
+    @classmethod
+    def of(cls, release: Release) -> Self:
+        months = months_of(release.periods)
+        first, last = int(months[0]) // 3, int(months[-1]) // 3
+        grid = np.full(3 * (last - first + 1), np.nan)
+        grid[months - 3 * first] = release.values
+        return cls(first, grid.reshape(-1, 3), int(months[-1]) % 3 + 1)
+
+    def mean_of_first(self, months: int) -> Quarterly:
+        """Each quarter's mean over those of its first `months` months that were published."""
+        known = ~np.isnan(self.values[:, :months])
+        totals, counts = np.where(known, self.values[:, :months], 0.0).sum(1), known.sum(1)
+        return Quarterly(self.first, totals / np.where(counts > 0, counts, np.nan))
+
+    def whole_quarters(self) -> Quarterly:
+        """The mean of each quarter whose third month has passed in the data."""
+        means = self.mean_of_first(3)
+        return means if self.months_in_last == 3 else Quarterly(self.first, means.values[:-1])
