@@ -1,0 +1,146 @@
+"""Judge models on their record: the confidence set, pairwise comparisons and calibration."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Bools
+from macrorisk.evaluation.calibration import calibration_tests
+from macrorisk.evaluation.comparisons import Verdict, diebold_mariano
+from macrorisk.evaluation.confidence_set import SIZE, confidence_set
+from macrorisk.evaluation.records import Cell, cells
+from macrorisk.evaluation.scores import worst_if_undefined
+from macrorisk.evaluation.window import Window
+from macrorisk.variables import AT_RISK, JOINT
+
+#: With fewer targets, nothing is ranked or tested.
+MIN_TARGETS = 20
+#: A model with a smaller share of the targets is left out, lest it shrink the others' sample.
+MIN_COVERAGE = 0.9
+
+_KEY = dict.fromkeys(["first_target", "last_target", "excluded"], str)
+_KEY |= {"week": int, "horizon": int, "variable": str, "model": str}
+_VERDICT = {"statistic": float, "p_value": float}
+_COLUMNS: dict[str, dict[str, Any]] = {
+    "confidence_set": {"observations": int, "mean_score": float, "p_value": float}
+    | {"included": bool, "real_time": bool}
+    | dict.fromkeys(["crps", "quantile_score", "rmse", "dm_statistic", "dm_p_value"], float),
+    "calibration": {"test": str, **_VERDICT, "observations": int},
+    "comparisons": {"against": str, **_VERDICT},
+    "unranked": {"observations": int, "reason": str},
+}
+#: The rest of a row after its cell's key: the model, and then the table's `_COLUMNS`.
+Rows = list[tuple[Any, ...]]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Four tables, each keyed by the window, week, horizon, variable and model."""
+
+    #: The ranked models, best first within a cell, on the targets that all of them have.
+    confidence_set: pd.DataFrame
+    #: Tests of each model's PITs, on all its own targets.
+    calibration: pd.DataFrame
+    #: Diebold-Mariano for each ordered pair. A positive statistic says `against` is better.
+    comparisons: pd.DataFrame
+    #: The models that were not ranked, with the reason.
+    unranked: pd.DataFrame
+
+
+def evaluate(
+    scores: pd.DataFrame,
+    window: Window,
+    as_of: date | None = None,
+    models: Sequence[str] | None = None,
+) -> Evaluation:
+    """Rank and test the models in each week, horizon and variable that `scores` holds.
+
+    Only forecasts from the calendar's origins count, and only outcomes public by `as_of`.
+    """
+    parts: dict[str, Rows] = {name: [] for name in _COLUMNS}
+    for cell in cells(scores, window, as_of, models):
+        ranked, common, unranked = admit(cell)
+        ranking, comparisons = _compare(cell, ranked, common) if ranked.any() else ([], [])
+        found = (ranking, _calibrate(cell), comparisons, unranked)
+        key = (*window.key.values(), cell.week, cell.horizon, cell.variable)
+        for part, rows in zip(parts.values(), found, strict=True):
+            part.extend(key + row for row in rows)
+    return Evaluation(**{name: _table(rows, _KEY | _COLUMNS[name]) for name, rows in parts.items()})
+
+
+def admit(cell: Cell) -> tuple[Bools, Bools, Rows]:
+    """The models to rank, the targets to rank them on, and why the other models are left out.
+
+    Coverage is measured against the targets that any of the models has, so that quarters beyond
+    the data, or that nobody could forecast, count against no one.
+    """
+    available = len(cell.targets)
+    counts = cell.scored.sum(axis=0)
+    covers = counts / max(available, 1) >= MIN_COVERAGE
+    common = cell.scored[:, covers].all(axis=1)
+    ranked = covers & (common.sum() >= MIN_TARGETS)
+    unranked = []
+    for model in np.flatnonzero(~ranked):
+        if counts[model] == 0:
+            reason = "it has no scored forecast in the window"
+        elif not covers[model]:
+            reason = f"it covers {counts[model]} of {available} targets, under {MIN_COVERAGE:.0%}"
+        else:
+            reason = f"a ranking needs {MIN_TARGETS} common targets, and has {common.sum()}"
+        unranked.append((cell.models[model], counts[model], reason))
+    return ranked, common, unranked
+
+
+def _compare(cell: Cell, ranked: Bools, common: Bools) -> tuple[Rows, Rows]:
+    names = [cell.models[model] for model in np.flatnonzero(ranked)]
+    values = {name: table[np.ix_(common, ranked)] for name, table in cell.values.items()}
+    losses = worst_if_undefined(values["log_score"])
+    means, p_values = losses.mean(axis=0), confidence_set(losses)
+    pairs = diebold_mariano(losses[:, :, None], losses[:, None, :])
+    real_time = (cell.values["real_time"][:, ranked] != 0).all(axis=0)
+    others = [values["crps"], values["quantile_score"], values["error"] ** 2]
+    crps, pinball, square_error = worst_if_undefined(others).mean(axis=1)
+    if cell.variable == JOINT:
+        crps = pinball = square_error = np.full(len(names), np.nan)
+
+    order = np.argsort(means, kind="stable")
+    best = order[0]
+    columns = (
+        *(names, [len(losses)] * len(names), means, p_values, p_values >= SIZE, real_time),
+        *(crps, pinball, np.sqrt(square_error), pairs.statistic[:, best], pairs.p_value[:, best]),
+    )
+    ranking = [tuple(column[model] for column in columns) for model in order]
+    statistics, levels = pairs.statistic.tolist(), pairs.p_value.tolist()
+    comparisons = [
+        (name, against, statistics[row][column], levels[row][column])
+        for row, name in enumerate(names)
+        for column, against in enumerate(names)
+        if row != column
+    ]
+    return ranking, comparisons
+
+
+def _calibrate(cell: Cell) -> Rows:
+    if cell.variable == JOINT:
+        return []
+    rows: Rows = []
+    # Models that differ only in their copula have the same PITs.
+    done: dict[tuple[bytes, bytes, int], dict[str, Verdict]] = {}
+    for model, name in enumerate(cell.models):
+        own = cell.scored[:, model]
+        if own.sum() < MIN_TARGETS:
+            continue
+        pits, overlap = cell.values["pit"][own, model], cell.overlap(model)
+        key = (pits.tobytes(), own.tobytes(), overlap)
+        if key not in done:
+            done[key] = calibration_tests(pits, AT_RISK[cell.variable], overlap, cell.targets[own])
+        rows.extend((name, test, *verdict, len(pits)) for test, verdict in done[key].items())
+    return rows
+
+
+def _table(rows: Rows, types: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=pd.Index(types)).astype(types)

@@ -1,0 +1,130 @@
+"""The tests of Rossi and Sekhposyan (2019) that PITs are uniform, and their bands.
+
+For n PITs with empirical distribution F, let `gap(r) = sqrt(n) * (F(r) - r)`. The statistics are
+the largest `|gap|` and the integral of `gap^2`, over all levels r or over one tail. F is a step
+function, so both are computed exactly, without a grid.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from macrorisk.arrays import Floats
+from macrorisk.errors import MacroriskError
+from macrorisk.evaluation.comparisons import Verdict
+
+REGIONS = {"whole": (0.0, 1.0), "left": (0.0, 0.25), "right": (0.75, 1.0)}
+#: Under independence the draws serve every series of one length, so more are affordable.
+DRAWS, BOOTSTRAP_DRAWS = 10_000, 2_000
+
+
+class Uniformity(NamedTuple):
+    """Both tests on one region."""
+
+    #: By the largest gap, as in Kolmogorov-Smirnov.
+    largest: Verdict
+    #: By the integrated squared gap, as in Cramér-von Mises.
+    squared: Verdict
+
+
+def rossi_sekhposyan(pits: Floats, overlap: int = 0) -> dict[str, Uniformity]:
+    """The tests for each of `REGIONS`, from PITs in time order.
+
+    `overlap` is the number of earlier targets that were unpublished at each origin. With none,
+    the p-values come from independent uniform draws, and otherwise from a block bootstrap.
+    """
+    pits = checked(pits)
+    observed, null = _statistics(np.sort(pits)[None])[..., 0], _null(pits, overlap)
+    # Ties have mass: every sample with an empty tail has the same statistic there.
+    reached = np.sum(null >= observed[..., None] * (1 - 1e-9), axis=-1)
+    p_values = (1 + reached) / (1 + null.shape[-1])
+    return {
+        region: Uniformity(*map(Verdict, statistics.tolist(), levels.tolist()))
+        for region, statistics, levels in zip(REGIONS, observed, p_values, strict=True)
+    }
+
+
+def band(pits: Floats, overlap: int = 0, region: str = "whole", size: float = 0.05) -> float:
+    """The half-width of the band around the diagonal that the PITs' distribution should stay in.
+
+    It leaves the band somewhere in the region when the test by the largest gap rejects at `size`.
+    """
+    if region not in REGIONS:
+        raise MacroriskError(f"{region!r} is not a region; choose from {', '.join(REGIONS)}")
+    pits = checked(pits)
+    largest = _null(pits, overlap)[list(REGIONS).index(region), 0]
+    return float(np.quantile(largest, 1 - size) / np.sqrt(len(pits)))
+
+
+def checked(pits: Floats) -> Floats:
+    pits = np.asarray(pits, dtype=float)
+    if pits.ndim != 1 or len(pits) < 2 or not np.all((pits >= 0) & (pits <= 1)):
+        raise MacroriskError("a calibration test needs at least 2 PITs, each between 0 and 1")
+    return pits
+
+
+def block_length(count: int, overlap: int) -> int:
+    return int(np.cbrt(count) + 1e-9)
+
+
+def _null(pits: Floats, overlap: int) -> Floats:
+    """Draws of the statistics for a calibrated model: regions by statistics by draws."""
+    if overlap == 0:
+        return _independent_null(len(pits))
+    return _bootstrap_null(pits, block_length(len(pits), overlap))
+
+
+def _steps(ordered: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+    """The ends, within a region, of the stretch on which F is `i / n`, for i from 0 to n."""
+    ends = np.empty((*ordered.shape[:-1], ordered.shape[-1] + 2))
+    ends[..., 0], ends[..., 1:-1], ends[..., -1] = low, np.clip(ordered, low, high), high
+    return ends[..., :-1], ends[..., 1:]
+
+
+def _statistics(ordered: Floats) -> Floats:
+    """Regions by statistics by samples, from a row of sorted PITs for each sample."""
+    count = ordered.shape[-1]
+    heights = np.arange(count + 1) / count
+    statistics = np.empty((len(REGIONS), 2, len(ordered)))
+    for row, region in zip(statistics, REGIONS.values(), strict=True):
+        starts, stops = _steps(ordered, *region)
+        above, below = heights - starts, stops - heights
+        row[0] = np.sqrt(count) * np.max(np.maximum(above, below) * (stops > starts), axis=-1)
+        row[1] = count / 3 * np.sum(above * above * above + below * below * below, axis=-1)
+    return statistics
+
+
+@lru_cache(maxsize=32)
+def _independent_null(count: int) -> Floats:
+    rng = np.random.default_rng(count)
+    batches = [np.sort(rng.random((250, count))) for _ in range(DRAWS // 250)]
+    return np.concatenate([_statistics(batch) for batch in batches], axis=-1)
+
+
+@lru_cache(maxsize=8)
+def _bootstrap_weights(count: int, block: int) -> Floats:
+    """Each PIT's weight in each draw: the sum of the N(0, 1 / block) draws of its blocks.
+
+    Centring the weights has the same effect as subtracting F from the indicators.
+    """
+    blocks = count - block + 1
+    shocks = np.random.default_rng(count).standard_normal((blocks, BOOTSTRAP_DRAWS))
+    weights = np.zeros((count, BOOTSTRAP_DRAWS))
+    for step in range(block):
+        weights[step : step + blocks] += shocks
+    return (weights - weights.mean(axis=0)) / np.sqrt(block * count)
+
+
+def _bootstrap_null(pits: Floats, block: int) -> Floats:
+    """The weighted block bootstrap: `gap(r) = sum(weight * (1{pit <= r} - F(r))) / sqrt(n)`."""
+    order = np.argsort(pits)
+    gaps = np.zeros((len(pits) + 1, BOOTSTRAP_DRAWS))
+    np.cumsum(_bootstrap_weights(len(pits), block)[order], axis=0, out=gaps[1:])
+    squares = gaps * gaps
+    null = np.empty((len(REGIONS), 2, BOOTSTRAP_DRAWS))
+    for row, region in zip(null, REGIONS.values(), strict=True):
+        starts, stops = _steps(pits[order], *region)
+        row[0] = np.sqrt(squares[stops > starts].max(axis=0))
+        row[1] = (stops - starts) @ squares
+    return null

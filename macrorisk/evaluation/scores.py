@@ -1,0 +1,88 @@
+"""Scores of forecasts against their outcomes. For every score, lower is better."""
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Floats, Numbers
+from macrorisk.densities.codec import decode_batches
+from macrorisk.variables import AT_RISK, JOINT, QUANTILES, VARIABLES
+
+COLUMNS = [
+    *("model", "origin", "horizon", "variable", "week", "target", "outcome", "outcome_known"),
+    *("log_score", "crps", "pit", "error", "quantile_score", "real_time", "overlaps"),
+]
+_FORECAST = ["model", "origin", "horizon"]
+_QUANTILE_COLUMN = {level: name for name, level in QUANTILES.items()}
+
+
+def quantile_score(quantile: Numbers, outcome: Numbers, level: Numbers) -> Numbers:
+    """The pinball loss, `(level - 1{outcome < quantile}) * (outcome - quantile)`."""
+    return (level - (outcome < quantile)) * (outcome - quantile)
+
+
+def worst_if_undefined(losses: Numbers) -> Floats:
+    """Turn NaN into +inf: pandas would drop NaN from a mean, and so reward a broken density."""
+    return np.where(np.isfinite(losses), losses, np.inf)
+
+
+def score(forecasts: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
+    """A row for each forecast with an outcome, and a `joint` row where all three have one.
+
+    `log_score` is the negative log density at the outcome. It is +inf where the density is zero
+    or cannot be computed, and never null. A `joint` row has no outcome, crps, pit, error or
+    quantile_score.
+    """
+    known = outcomes.dropna(subset="outcome")[["variable", "target", "outcome", "outcome_known"]]
+    rows = forecasts.merge(known, on=["variable", "target"], validate="many_to_one")
+    with np.errstate(all="ignore"):
+        table = pd.concat([_marginal_scores(rows), _joint_scores(rows)], ignore_index=True)
+    types = dict.fromkeys(["model", "origin", "variable", "target", "outcome_known"], str)
+    types |= {"horizon": int, "week": int, "real_time": bool, "overlaps": bool, "outcome": float}
+    table = table.reindex(columns=COLUMNS).astype(types)
+    return table.sort_values([*_FORECAST, "variable"], ignore_index=True)
+
+
+def _marginal_scores(rows: pd.DataFrame) -> pd.DataFrame:
+    outcome = rows["outcome"].to_numpy(float)
+    log_score, crps, pit, pinball = np.full((4, len(rows)), np.nan)
+    for positions, density in decode_batches(rows["density"].tolist()):
+        values = outcome[positions]
+        log_score[positions] = -density.logpdf(values)
+        crps[positions] = density.crps(values)
+        pit[positions] = density.cdf(values)
+    for variable, level in AT_RISK.items():
+        own = (rows["variable"] == variable).to_numpy(bool)
+        quantile = rows[_QUANTILE_COLUMN[level]].to_numpy(float)
+        pinball[own] = quantile_score(quantile[own], outcome[own], level)
+    return rows.filter(COLUMNS).assign(
+        log_score=worst_if_undefined(np.where(np.isnan(pit), np.nan, log_score)),
+        crps=worst_if_undefined(crps),
+        pit=np.clip(pit, 0, 1),
+        error=outcome - rows["mean"].to_numpy(float),
+        quantile_score=worst_if_undefined(pinball),
+    )
+
+
+def _joint_scores(rows: pd.DataFrame) -> pd.DataFrame:
+    # Where each forecast has its row for each variable, or -1.
+    forecast = rows.groupby(_FORECAST, sort=False).ngroup().to_numpy(int)
+    places = np.full((forecast.max(initial=-1) + 1, len(VARIABLES)), -1)
+    has_joint = rows["joint"].notna().to_numpy(bool)
+    for column, variable in enumerate(VARIABLES):
+        own = np.flatnonzero(has_joint & (rows["variable"] == variable).to_numpy(bool))
+        places[forecast[own], column] = own
+    places = places[(places >= 0).all(axis=1)]
+
+    outcomes = rows["outcome"].to_numpy(float)[places]
+    log_score = np.empty(len(places))
+    for positions, joint in decode_batches(rows["joint"].iloc[places[:, 0]].tolist()):
+        order = [VARIABLES.index(variable) for variable in joint.marginals]
+        log_score[positions] = -joint.logpdf(outcomes[positions][:, order])
+    shared = rows.filter([*_FORECAST, "week", "target"]).iloc[places[:, 0]]
+    return shared.assign(
+        variable=JOINT,
+        outcome_known=rows["outcome_known"].to_numpy(object)[places].max(axis=1),
+        log_score=worst_if_undefined(log_score),
+        real_time=rows["real_time"].to_numpy(bool)[places].all(axis=1),
+        overlaps=rows["overlaps"].to_numpy(bool)[places].any(axis=1),
+    )

@@ -1,0 +1,80 @@
+"""The target quarters over which models are judged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from macrorisk.arrays import Bools, Ints
+from macrorisk.errors import MacroriskError
+from macrorisk.realtime.calendar import parse_quarter, parse_span, quarter_name
+
+Spans = tuple[tuple[int, int], ...]
+
+#: Left out by default: the errors of 2020 are so large that they alone would decide a ranking.
+PANDEMIC: Spans = ((4 * 2020, 4 * 2020 + 3),)
+
+
+@dataclass(frozen=True)
+class Window:
+    """The targets from `first` to `last`, less the `excluded` spans. Both ends count."""
+
+    first: int
+    last: int
+    excluded: Spans = PANDEMIC
+
+    def __post_init__(self) -> None:
+        # The spans are part of a stored table's key, so equal exclusions must read the same.
+        object.__setattr__(self, "excluded", _merged(self.excluded))
+        span = f"{quarter_name(self.first)} to {quarter_name(self.last)}"
+        if self.first > self.last:
+            raise MacroriskError(f"the window {span} ends before it starts")
+        if not self.holds(np.arange(self.first, self.last + 1)).any():
+            raise MacroriskError(
+                f"the window {span} is empty, as {self.exclusions} is excluded; "
+                "exclude 'none' to keep every target"
+            )
+
+    @classmethod
+    def parse(cls, first: str, last: str, exclude: str | None = None) -> "Window":
+        """`exclude` is None for 2020, 'none', or spans such as '2008Q4:2009Q2, 2020Q2'."""
+        if exclude is None:
+            excluded = PANDEMIC
+        elif exclude.strip().lower() == "none":
+            excluded = ()
+        else:
+            excluded = tuple(parse_span(span) for span in exclude.split(","))
+        return cls(parse_quarter(first), parse_quarter(last), excluded)
+
+    @property
+    def exclusions(self) -> str:
+        """The excluded spans as `parse` reads them."""
+        spans = (f"{quarter_name(first)}:{quarter_name(last)}" for first, last in self.excluded)
+        return ",".join(spans) or "none"
+
+    @property
+    def key(self) -> dict[str, str]:
+        """The columns that name this window in a table."""
+        return {
+            "first_target": quarter_name(self.first),
+            "last_target": quarter_name(self.last),
+            "excluded": self.exclusions,
+        }
+
+    def holds(self, targets: Ints) -> Bools:
+        inside = (targets >= self.first) & (targets <= self.last)
+        for first, last in self.excluded:
+            inside &= (targets < first) | (targets > last)
+        return inside
+
+
+def _merged(spans: Spans) -> Spans:
+    merged: list[tuple[int, int]] = []
+    for first, last in sorted(spans):
+        if first > last:
+            span = f"{quarter_name(first)}:{quarter_name(last)}"
+            raise MacroriskError(f"the excluded span {span} ends before it starts")
+        if merged and first <= merged[-1][1] + 1:
+            merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
+        else:
+            merged.append((first, last))
+    return tuple(merged)
