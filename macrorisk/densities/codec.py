@@ -23,6 +23,12 @@ FAMILIES = {
     "student-t": "macrorisk.densities.families:StudentT",
     "hansen-skew-t": "macrorisk.densities.families:HansenSkewT",
     "copula": "macrorisk.densities.joint:CopulaJoint",
+    "tabulated": "macrorisk.densities.tabulated:Tabulated",
+    "skew-t": "macrorisk.densities.skewt:SkewT",
+    "tilted": "macrorisk.densities.tilted:Tilted",
+    "moment-tilted": "macrorisk.densities.tilted:MomentTilted",
+    "mixture": "macrorisk.densities.mixture:Mixture",
+    "compounded": "macrorisk.densities.compounded:Compounded",
 }
 _NAMES = {place: name for name, place in FAMILIES.items()}
 _OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_PASSTHROUGH_DATACLASS
