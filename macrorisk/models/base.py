@@ -48,6 +48,9 @@ class Model(ABC):
         """Models with the same value here run side by side, and share `InformationSet.once`."""
         return self.name
 
+    def __repr__(self) -> str:
+        return f"<model {self.name}>"
+
     @abstractmethod
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         """Forecast the quarter `info.quarter + horizon`, or raise `Unavailable` with a reason."""

@@ -1,0 +1,102 @@
+"""Constant and dynamic correlations of standardised residuals (Bollerslev 1990; Engle 2002)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from macrorisk.arrays import Floats
+
+_compiled = njit(cache=True, nogil=True, error_model="numpy")
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """A fitted copula, and what it adds to the marginals' log likelihood."""
+
+    correlation: Floats
+    log_likelihood: float
+    df: float | None = None
+
+
+def constant_correlation(shocks: Floats) -> Dependence:
+    """The sample correlation of `shocks`, which has a column for each of the three variables."""
+    correlation = sample_correlation(shocks)
+    return _dependence(shocks, correlation, 0.0, 0.0)
+
+
+def dynamic_correlation(shocks: Floats) -> Dependence:
+    """The next step of the DCC recursion, at its most likely `reaction` and `persistence`.
+
+    Q[t] = (1 - reaction - persistence) * sample correlation
+           + reaction * outer(shocks[t-1]) + persistence * Q[t-1]
+    """
+    correlation = sample_correlation(shocks)
+    return _dependence(shocks, correlation, *_best_dynamics(shocks, correlation))
+
+
+def _dependence(shocks: Floats, average: Floats, reaction: float, share: float) -> Dependence:
+    following = np.eye(3)
+    log_likelihood = dcc_likelihood(shocks, average, reaction, share * (1 - reaction), following)
+    if not np.isfinite(log_likelihood):
+        raise ArithmeticError("the residuals' correlation matrix is singular")
+    return Dependence(following, log_likelihood)
+
+
+def sample_correlation(shocks: Floats) -> Floats:
+    """`np.corrcoef` by columns, in a fifth of its time."""
+    centred = shocks - shocks.sum(axis=0) / len(shocks)
+    products = centred.T @ centred
+    spread = np.sqrt(products.diagonal())
+    return products / spread / spread[:, None]
+
+
+@_compiled
+def dcc_likelihood(
+    shocks: Floats, average: Floats, reaction: float, persistence: float, following: Floats
+) -> float:
+    """The Gaussian copula's log likelihood. `following` gets the correlations of the next row."""
+    q, total, rest = average.copy(), 0.0, 1 - reaction - persistence
+    for t in range(len(shocks) + 1):
+        a = following[0, 1] = following[1, 0] = q[1, 0] / np.sqrt(q[0, 0] * q[1, 1])
+        b = following[0, 2] = following[2, 0] = q[2, 0] / np.sqrt(q[0, 0] * q[2, 2])
+        c = following[1, 2] = following[2, 1] = q[2, 1] / np.sqrt(q[1, 1] * q[2, 2])
+        if t == len(shocks):
+            break
+        x, y, z = shocks[t, 0], shocks[t, 1], shocks[t, 2]
+        volume = 1 + 2 * a * b * c - a * a - b * b - c * c
+        distance = (1 - c * c) * x * x + (1 - b * b) * y * y + (1 - a * a) * z * z
+        distance += 2 * ((b * c - a) * x * y + (a * c - b) * x * z + (a * b - c) * y * z)
+        total -= 0.5 * (np.log(volume) + distance / volume - x * x - y * y - z * z)
+        for i in range(3):
+            for j in range(i + 1):
+                news = reaction * shocks[t, i] * shocks[t, j]
+                q[i, j] = rest * average[i, j] + news + persistence * q[i, j]
+    return total
+
+
+@_compiled
+def _best_dynamics(shocks: Floats, average: Floats) -> tuple[float, float]:
+    """A grid, then a shrinking pattern search, over the reaction and `persistence / (1 - it)`.
+
+    The peak is often at no reaction, where the likelihood is flat in the persistence and a
+    gradient says nothing.
+    """
+    spare, best, reaction, share = np.empty((3, 3)), -np.inf, 0.0, 0.0
+    for a in (0.002, 0.02, 0.06, 0.15):
+        for b in (0.0, 0.4, 0.7, 0.85, 0.93, 0.98):
+            value = dcc_likelihood(shocks, average, a, b * (1 - a), spare)
+            if value > best:
+                best, reaction, share = value, a, b
+    step = 0.02
+    while step > 1e-5:
+        before = best
+        for across, along in ((1, 0), (-1, 0), (0, 4), (0, -4), (1, -4), (-1, 4)):
+            a = min(max(reaction + across * step, 0.0), 0.9)
+            b = min(max(share + along * step, 0.0), 0.9999)
+            value = dcc_likelihood(shocks, average, a, b * (1 - a), spare)
+            if value > best + 1e-9:
+                best, reaction, share = value, a, b
+        if best == before:
+            step /= 2
+    return reaction, share

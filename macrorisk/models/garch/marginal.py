@@ -1,0 +1,74 @@
+"""One variable's forecast: a direct regression for the mean, and a GARCH on its residuals."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from macrorisk.arrays import Floats, Ints
+from macrorisk.densities.base import Density
+from macrorisk.errors import Unavailable
+from macrorisk.models.garch.mean import regress
+from macrorisk.models.garch.variance import Errors, Garch, fit_garch
+from macrorisk.realtime import predictors
+from macrorisk.realtime.calendar import parse_quarter
+from macrorisk.realtime.information import InformationSet
+
+FIRST_ROW = parse_quarter("1968Q4")
+FIRST_ROW_WITH_NFCI = parse_quarter("1973Q1")
+ROLLING_ROWS = 100
+#: Ten years. With fewer rows, up to ten parameters would fit noise.
+MIN_ROWS = 40
+
+
+class Recipe(NamedTuple):
+    survey: bool
+    extra: str | None
+    errors: Errors
+    rolling: bool
+
+
+@dataclass(frozen=True)
+class Marginal:
+    density: Density
+    garch: Garch
+    #: The estimation rows, counted from the recipe's first, and the residual of each.
+    rows: Ints
+    residuals: Floats
+
+    @property
+    def standardised(self) -> Floats:
+        return self.residuals / np.sqrt(self.garch.variances[:-1])
+
+
+def fit_marginal(info: InformationSet, recipe: Recipe, variable: str, horizon: int) -> Marginal:
+    """Regress the value `horizon` quarters after each quarter on what was known in that quarter."""
+    in_mean = [predictors.lag(info, variable)]
+    in_variance = []
+    if recipe.survey:
+        in_mean.append(predictors.survey(info, variable, horizon))
+    first, last = FIRST_ROW, info.quarter
+    if recipe.extra == "iqr-var":
+        in_variance.append(predictors.survey(info, variable, horizon, "spf_iqr"))
+    elif recipe.extra:
+        first = FIRST_ROW_WITH_NFCI
+        place = in_mean if recipe.extra == "nfci-mean" else in_variance
+        place.append(predictors.financial_conditions(info))
+    table = np.array(
+        [
+            info.history(variable).span(first + horizon, last + horizon),
+            *(series.span(first, last) for series in in_mean + in_variance),
+        ]
+    )
+    if last < first + MIN_ROWS:
+        raise Unavailable(f"too few observations: under {MIN_ROWS} quarters to estimate on")
+    rows, fitted = regress(table, len(in_mean), ROLLING_ROWS if recipe.rolling else table.shape[1])
+    if len(rows) < MIN_ROWS:
+        raise Unavailable(
+            f"too few observations: {len(rows)} complete quarters, of {MIN_ROWS} needed"
+        )
+    regressor = table[-1, np.append(rows, -1)] if in_variance else None
+    garch = fit_garch(fitted[:-1], regressor, recipe.errors)
+    density = garch.density(float(fitted[-1]), math.sqrt(garch.variances[-1]))
+    return Marginal(density, garch, rows, fitted[:-1])

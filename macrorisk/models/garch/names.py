@@ -1,0 +1,63 @@
+"""The grammar of the GARCH models' names: `{ar|spf}-garch[-extra][-joint][-rolling]`."""
+
+from dataclasses import dataclass
+from itertools import product
+
+MEANS = {
+    "ar-garch": "the latest value in the mean, and a GARCH(1,1) variance",
+    "spf-garch": "the latest value and the SPF median in the mean, and a GARCH(1,1) variance",
+}
+EXTRAS = {
+    "nfci-mean": "financial conditions (NFCI) in the mean",
+    "nfci-var": "financial conditions (NFCI) in the variance",
+    "iqr-var": "the forecasters' disagreement in the variance (spf-garch only)",
+}
+JOINTS = {
+    "ccc": "normal errors with constant correlations",
+    "dcc": "normal errors with dynamic correlations",
+    "t": "Student-t errors joined by a t copula",
+    "skewt": "Hansen's skew-t errors joined by a t copula",
+}
+WINDOWS = {"rolling": "estimated on the last 100 quarters"}
+
+
+@dataclass(frozen=True)
+class Parts:
+    mean: str
+    extra: str | None
+    joint: str | None
+    window: str | None
+
+    @property
+    def name(self) -> str:
+        return "-".join(filter(None, (self.mean, self.extra, self.joint, self.window)))
+
+    @property
+    def survey(self) -> bool:
+        return self.mean == "spf-garch"
+
+    @property
+    def rolling(self) -> bool:
+        return self.window is not None
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        extra = {"nfci-mean": ["nfci"], "nfci-var": ["nfci"], "iqr-var": ["spf_iqr"], None: []}
+        return ("gdp", "unemployment", *(["spf"] if self.survey else []), *extra[self.extra])
+
+    @property
+    def description(self) -> str:
+        phrases = [
+            MEANS[self.mean],
+            self.extra and EXTRAS[self.extra].partition(" (spf")[0],
+            JOINTS[self.joint] if self.joint else "independent normal errors",
+            self.window and WINDOWS[self.window],
+        ]
+        return "; ".join(filter(None, phrases))
+
+
+NAMES = {
+    parts.name: parts
+    for choice in product(MEANS, [None, *EXTRAS], [None, *JOINTS], [None, *WINDOWS])
+    if (parts := Parts(*choice)).survey or parts.extra != "iqr-var"
+}

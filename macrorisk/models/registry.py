@@ -1,0 +1,85 @@
+"""Every model, by name. A model's code is imported only when it is asked for."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from functools import cache
+from importlib.metadata import entry_points
+from pkgutil import resolve_name
+from re import fullmatch
+from typing import TYPE_CHECKING
+
+from macrorisk.errors import MacroriskError
+from macrorisk.models.garch import names as garch
+
+if TYPE_CHECKING:
+    from macrorisk.models.base import Model
+
+ENTRY_POINT_GROUP = "macrorisk.models"
+
+#: For each name, a class or function that takes the name and returns the model.
+BUILT_IN = {
+    **dict.fromkeys(garch.NAMES, "macrorisk.models.garch.model:GarchModel"),
+}
+
+#: The weekly run's models. They cover the findings of Schick and Opschoor (2026): the survey
+#: beats the lag alone, correlations and fat tails cost nothing, and the NFCI adds a little.
+DEFAULT = (
+    "ar-garch",
+    "spf-garch",
+    "spf-garch-ccc",
+    "spf-garch-t",
+    "spf-garch-nfci-mean",
+    "spf-garch-nfci-var",
+)
+
+
+@cache
+def _plugins() -> dict[str, str]:
+    return {point.name: point.value for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def model_names() -> list[str]:
+    return list(BUILT_IN | _plugins())
+
+
+def select_models(wanted: str | Iterable[str], among: Iterable[str] | None = None) -> list[str]:
+    """Expand names, patterns such as `spf-*-ccc`, `default` and `all`, separated by commas."""
+    known = model_names() if among is None else list(among)
+    words = (wanted if isinstance(wanted, str) else ",".join(wanted)).lower().split(",")
+    chosen: list[str] = []
+    for word in filter(None, map(str.strip, words)):
+        patterns = {"all": ["*"], "default": DEFAULT}.get(word, [word])
+        found = [name for pattern in patterns for name in known if fnmatchcase(name, pattern)]
+        if not found:
+            close = get_close_matches(word, known, n=1)
+            hint = f"did you mean {close[0]}?" if close else "`macrorisk models` lists them"
+            place = "is known" if among is None else "has scores in the store"
+            raise MacroriskError(f"no model {word!r} {place}; {hint}")
+        chosen += found
+    if not chosen:
+        raise MacroriskError("the list of models is empty; `macrorisk models` lists them")
+    return list(dict.fromkeys(chosen))
+
+
+@cache
+def get_model(name: str) -> "Model":
+    """The model of that name: one of ours, or a user's from the entry-point group."""
+    from macrorisk.models.base import Model
+
+    if name not in _plugins():
+        if name not in BUILT_IN:
+            select_models([name])
+            raise MacroriskError(f"{name!r} is not the exact name of one model")
+        return resolve_name(BUILT_IN[name])(name)
+    place = f"the model {name!r} from {_plugins()[name]}"
+    if name in BUILT_IN or not fullmatch(r"[a-z0-9][a-z0-9._-]{0,79}", name):
+        raise MacroriskError(f"{place} needs a new name, of small letters, digits and hyphens")
+    try:
+        found = resolve_name(_plugins()[name])
+        model = found if isinstance(found, Model) else found()
+    except Exception as error:
+        raise MacroriskError(f"{place} could not be loaded: {error!r}") from error
+    if not isinstance(model, Model) or getattr(model, "name", None) != name:
+        raise MacroriskError(f"{place} must be a macrorisk.Model whose name is {name!r}")
+    return model

@@ -1,0 +1,57 @@
+"""How fresh each input was at an origin."""
+
+from typing import Any
+
+import pandas as pd
+
+from macrorisk.errors import Unavailable
+from macrorisk.realtime import freshness
+from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.vintages import Vintages
+from macrorisk.variables import VARIABLES
+
+_COLUMNS = [
+    "origin",
+    "series",
+    "title",
+    "last_period",
+    "known_from",
+    "age_days",
+    "basis",
+    "problem",
+]
+
+
+def inventory(info: InformationSet) -> pd.DataFrame:
+    """A row for each series: its last period, its release day, and why it is unusable, if it is."""
+    rows: list[tuple[Any, ...]] = []
+    for name, vintages in info.inputs.items():
+        if isinstance(vintages, str):
+            rows.append((name, freshness.title(name), None, None, None, None, vintages))
+        else:
+            rows += [_describe(info, vintages, series) for series in _headline(name, vintages)]
+    table = pd.DataFrame(
+        [(info.origin.isoformat(), *row) for row in rows], columns=pd.Index(_COLUMNS)
+    )
+    return table.astype({"age_days": "Int64", "problem": "string"})
+
+
+def _headline(name: str, vintages: Vintages) -> list[str]:
+    """The series that stand for an input. A large panel is released whole, so one will do."""
+    if name in ("spf", "spf_iqr"):
+        return [f"{name}.{variable}.0" for variable in VARIABLES]
+    names = sorted(vintages.names, key=lambda series: series != "gdp.real") or [name]
+    return names if len(names) <= 5 else names[:1]
+
+
+def _describe(info: InformationSet, vintages: Vintages, series: str) -> tuple[Any, ...]:
+    try:
+        info.release(series)
+        problem = None
+    except Unavailable as reason:
+        problem = str(reason)
+    title, release = freshness.title(series), vintages.latest(series)
+    if release is None:
+        return series, title, None, None, None, None, problem
+    known, age = release.known_from.isoformat(), (info.origin - release.known_from).days
+    return series, title, freshness.last_period(series, release), known, age, release.basis, problem
