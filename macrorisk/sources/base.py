@@ -1,12 +1,20 @@
 """What every source has in common."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from fnmatch import fnmatchcase
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pandas as pd
+
+if TYPE_CHECKING:
+    from macrorisk.sources.fred import Series
+
+#: Only these count as data, so that a backup such as `UNRATE.csv.bak` is left alone.
+EXTENSIONS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls")
 
 
 @dataclass(frozen=True)
@@ -44,3 +52,20 @@ class Source:
     required: bool = False
     #: Whether `parse` looks at the last vintages, which then count among its inputs.
     remembers: bool = False
+    #: What a live run downloads: series from ALFRED, and files from the Philadelphia Fed.
+    fred: tuple["Series", ...] = ()
+    philadelphia: tuple[str, ...] = ()
+
+
+def matches(name: str, patterns: Iterable[str]) -> bool:
+    """Whether a data file's name fits a pattern, in any letter case. `*` stops at a slash."""
+    name = name.casefold()
+    return name.endswith(EXTENSIONS) and any(
+        name.count("/") == pattern.count("/") and fnmatchcase(name, pattern.casefold())
+        for pattern in patterns
+    )
+
+
+def any_format(name: str) -> str:
+    """The pattern for a publisher's file, also when it was saved again in another format."""
+    return name.rpartition(".")[0] + ".*"

@@ -1,0 +1,175 @@
+"""A data folder: the publishers' files under their own names, and the days they were fetched."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import orjson
+import pandas as pd
+
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.realtime.information import Data
+from macrorisk.realtime.vintages import Vintages
+from macrorisk.sources.base import RawFile, matches
+from macrorisk.sources.registry import SOURCES, sources
+from macrorisk.tables.read import read_bytes
+
+#: Marks a folder of simulated data.
+SIMULATED = "SIMULATED.txt"
+#: For each file that `save` wrote: its hash, and the day it was fetched.
+RECORD = "macrorisk-files.json"
+
+#: Files that are easily taken for an input, and why they are not one.
+LOOKALIKES = {
+    "mean*": "it has the survey's means, and the models use its medians",
+    "*_first_second_third.*": "it has growth rates of single releases, not whole snapshots",
+    "*vintagedates*": "it lists vintage dates, but has no values",
+    "*QvQd.*": "it has quarterly snapshots; the monthly ones end in MvQd",
+}
+
+
+def select(files: Iterable[RawFile], inputs: Iterable[str] | None) -> dict[str, list[RawFile]]:
+    """For each input, the files that it is made from, in the order of their names."""
+    ordered = sorted(files, key=lambda file: file.name)
+    return {s.name: [f for f in ordered if matches(f.name, s.patterns)] for s in sources(inputs)}
+
+
+def read_folder(folder: Path, inputs: Iterable[str] | None) -> dict[str, list[RawFile]]:
+    """Like `select`, and opens no file that these inputs do not need."""
+    wanted = sources(inputs)
+    patterns = [pattern for source in wanted for pattern in source.patterns]
+    names = [name for name in _names(folder) if matches(name, patterns)]
+    return select(_read(folder, names), [source.name for source in wanted])
+
+
+def parse(
+    name: str, files: Sequence[RawFile], previous: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """One input's vintages. Raises `Unavailable` only for a missing input that is optional."""
+    source = SOURCES[name]
+    try:
+        return source.parse(files, previous)
+    except Unavailable as error:
+        if source.required:
+            raise MacroriskError(
+                f"{error}: no forecast can be made without {source.title}"
+            ) from None
+        raise
+
+
+def parse_all(selected: Mapping[str, Sequence[RawFile]]) -> Data:
+    inputs, missing = {}, {}
+    for name, files in selected.items():
+        try:
+            inputs[name] = Vintages.from_frame(parse(name, files))
+        except Unavailable as error:
+            missing[name] = str(error)
+    return Data(inputs, missing)
+
+
+def load(folder: Path | str, inputs: Iterable[str] | None = None) -> Data:
+    """The vintages of these inputs, or of all, from a data folder."""
+    return parse_all(read_folder(Path(folder), inputs))
+
+
+def is_simulated(folder: Path) -> bool:
+    return (folder / SIMULATED).is_file()
+
+
+def ignored(folder: Path) -> list[str]:
+    """A sentence for each file that looks like an input and is not used."""
+    return [
+        f"{name} is not used: {reason}"
+        for name in _names(folder)
+        for pattern, reason in LOOKALIKES.items()
+        if matches(name, [pattern])
+    ]
+
+
+def read_all(folder: Path) -> list[RawFile]:
+    """The files that `save` wrote and that are still as it left them, for the next refresh."""
+    record = _record(folder)
+    files = _read(folder, [name for name in record if (folder / name).is_file()])
+    return [file for file in files if file.sha256 in record[file.name]]
+
+
+def save(folder: Path, files: Sequence[RawFile]) -> None:
+    """Write the files, each whole or not at all. Replaces only files that `save` wrote itself."""
+    simulated = any(file.name == SIMULATED for file in files)
+    record, present = _record(folder), _names(folder) if folder.exists() else []
+    patterns = [pattern for source in sources() for pattern in source.patterns]
+    if simulated != is_simulated(folder) and (
+        not simulated or any(matches(name, patterns) for name in present)
+    ):
+        raise MacroriskError(f"{folder}: simulated and real data cannot share a folder")
+    spelled = {name.casefold(): name for name in present}
+    changed = []
+    for file in files:
+        name = spelled.get(file.name.casefold())
+        old = RawFile(name, read_bytes(folder / name)) if name else None
+        if old and old.name == file.name and old.sha256 == file.sha256:
+            continue
+        if old and old.sha256 not in record.get(file.name, {}):
+            cause = "macrorisk did not write this file; move it away, or choose another folder"
+            raise MacroriskError(f"{folder / old.name}: {cause}")
+        changed.append(file)
+    new = {file.name: {file.sha256: file.fetched} for file in files}
+    # While files are being replaced the record knows both versions, so a crash loses nothing.
+    both = {name: record.get(name, {}) | versions for name, versions in new.items()}
+    options = orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS
+    _write(folder / RECORD, orjson.dumps(record | both, option=options))
+    for file in changed:
+        _write(folder / file.name, file.content)
+    _write(folder / RECORD, orjson.dumps(record | new, option=options))
+
+
+def _write(path: Path, content: bytes) -> None:
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise MacroriskError(f"{path}: it cannot be written ({error.strerror})") from None
+
+
+def _names(folder: Path) -> list[str]:
+    if not folder.is_dir():
+        raise MacroriskError(f"{folder}: there is no such data folder")
+    try:
+        paths = [*folder.iterdir(), *folder.glob("*/*")]
+    except OSError as error:
+        raise MacroriskError(f"{folder}: it cannot be read ({error.strerror})") from None
+    return sorted(path.relative_to(folder).as_posix() for path in paths)
+
+
+def _read(folder: Path, names: Iterable[str]) -> list[RawFile]:
+    """A fetch day holds only for the bytes that were fetched, not for a file changed since."""
+    record = _record(folder)
+    files = (RawFile(name, read_bytes(folder / name)) for name in names)
+    return [
+        replace(file, fetched=record[file.name].get(file.sha256)) if file.name in record else file
+        for file in files
+    ]
+
+
+def _record(folder: Path) -> dict[str, dict[str, date | None]]:
+    path = folder / RECORD
+    if not path.is_file():
+        return {}
+    try:
+        return {
+            name: {sha: date.fromisoformat(day) if day else None for sha, day in versions.items()}
+            for name, versions in orjson.loads(read_bytes(path)).items()
+            if not Path(name).is_absolute() and ".." not in Path(name).parts
+        }
+    except (ValueError, TypeError, AttributeError):
+        raise MacroriskError(f"{path}: the record of fetch days is damaged") from None

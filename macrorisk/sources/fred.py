@@ -1,0 +1,175 @@
+"""Any series of the St. Louis Fed's FRED, with its vintages from ALFRED."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Days
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, changes
+from macrorisk.sources import dating, layouts
+from macrorisk.sources.base import RawFile, Source, matches
+from macrorisk.sources.layouts import UNCHANGED, Grid
+from macrorisk.tables.limits import check_cells
+
+#: The most days from a period's start to a vintage that ends with it. The longest so far, in
+#: government shutdowns, are 253 for quarters and 80 for months.
+LONGEST_DELAY = {"quarterly": 330, "monthly": 120, "weekly": 60}
+
+
+@dataclass(frozen=True)
+class Series:
+    """A FRED series. Weeks are dated by their Friday, months and quarters by their first day."""
+
+    code: str
+    frequency: Literal["quarterly", "monthly", "weekly"]
+    #: A backdated value counts as known this many days after its period ends.
+    delay: int = 30
+    #: Values outside these bounds mean a wrong file, a wrong unit or a slip of the hand.
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+
+    @property
+    def patterns(self) -> tuple[str, ...]:
+        return f"{self.code}.*", f"{self.code}[-_ ]*", f"alfred/{self.code}_*"
+
+    def usual_days(self, periods: Days) -> Days:
+        delay = np.timedelta64(self.delay, "D")
+        if self.frequency == "weekly":
+            return periods + delay
+        length = np.timedelta64(3 if self.frequency == "quarterly" else 1, "M")
+        following = (periods.astype("datetime64[M]") + length).astype("datetime64[D]")
+        return following - np.timedelta64(1, "D") + delay
+
+
+def source(name: str, title: str, series: Series, required: bool = False) -> Source:
+    """The input `name`, whose one series has the same name."""
+
+    def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
+        return vintages(name, series, files)
+
+    return Source(name, title, series.patterns, parse, required, fred=(series,))
+
+
+def vintages(name: str, series: Series, files: Sequence[RawFile]) -> pd.DataFrame:
+    """Every vintage in the files, and backdated rows for the time before the first."""
+    found = releases(series, files)
+    first, days = found[0], series.usual_days(found[0].periods)
+    if first.basis == BACKDATED:
+        days = np.minimum(days, np.datetime64(first.known_from))
+        return dating.joined([dating.rows(name, first.periods, first.values, days, BACKDATED)])
+    early = dating.backdated(name, first.periods, first.values, days, first.known_from)
+    return dating.joined([early, changes(name, found)])
+
+
+def own_files(series: Series, files: Sequence[RawFile]) -> list[RawFile]:
+    return [file for file in files if matches(file.name, series.patterns)]
+
+
+def releases(series: Series, files: Sequence[RawFile]) -> list[Release]:
+    """The releases that the files hold between them, oldest first.
+
+    A plain file is a release on the day it was fetched, unless ALFRED's vintages reach that far.
+    With no such day it is used only if there is nothing else, as one backdated release.
+    """
+    grids, reason = [], f"there is no {series.code}.csv"
+    for file in files:
+        try:
+            grids.append(_checked(series, layouts.read(file, series.code)))
+        except Unavailable as error:
+            reason = str(error)
+    if not grids:
+        raise Unavailable(reason)
+    dated = [grid for grid in grids if grid.days is not None]
+    newest = max((grid.days.max().item() for grid in dated if grid.days is not None), default=None)
+    copies = {
+        day: replace(grid, days=np.array([day], dtype="datetime64[D]"))
+        for grid in grids
+        if grid.days is None and (day := grid.file.fetched) and day > (newest or date.min)
+    }
+    if not dated and not copies:
+        grid = max(grids, key=lambda grid: grid.periods.max())
+        today = np.array([dating.in_hand(grid.file)], dtype="datetime64[D]")
+        return [replace(_merged(series, [replace(grid, days=today)])[0], basis=BACKDATED)]
+    found = _merged(series, [*dated, *copies.values()])
+    if dated:
+        last = next(release for release in reversed(found) if release.known_from not in copies)
+        _check_complete(series, last, dated)
+    return [replace(r, basis=ASSUMED) if r.known_from in copies else r for r in found]
+
+
+def _checked(series: Series, grid: Grid) -> Grid:
+    name, periods = grid.file.name, grid.periods
+    months = periods.astype("datetime64[M]")
+    if series.frequency == "weekly":
+        misplaced, kind = ~np.is_busday(periods, weekmask="Fri"), "a Friday"
+    elif series.frequency == "monthly":
+        misplaced, kind = periods != months, "the first day of a month"
+    else:
+        misplaced = (periods != months) | (months.astype(np.int64) % 3 != 0)
+        kind = "the first day of a quarter"
+    if misplaced.any():
+        cause = f"{periods[misplaced][0]} is not {kind}, but {series.code} is {series.frequency}"
+        raise MacroriskError(f"{name}: {cause}")
+    quarterly = len(periods) > 8 and not (months.astype(np.int64) % 3).any()
+    if series.frequency == "monthly" and quarterly:
+        raise MacroriskError(f"{name}: the periods are quarters, but {series.code} is monthly")
+    given = np.isfinite(grid.values)
+    if grid.whole and not given.any():
+        raise MacroriskError(f"{name}: there are no values of {series.code}")
+    low, high = series.bounds
+    if (wild := given & ((grid.values < low) | (grid.values > high))).any():
+        row, column = np.argwhere(wild)[0]
+        cause = f"{grid.values[row, column]:g} cannot be a value of {series.code}"
+        raise MacroriskError(f"{name}, period {periods[column]}: {cause}")
+    in_hand = np.datetime64(dating.in_hand(grid.file))
+    days = np.array([in_hand]) if grid.days is None else grid.days
+    if days.max() > in_hand:
+        cause = f"the vintage of {days.max()} is later than the file itself ({in_hand})"
+        raise MacroriskError(f"{name}: {cause}")
+    if (early := given & (periods[None, :] > days[:, None])).any():
+        row, column = np.argwhere(early)[0]
+        cause = f"it has a value on {days[row]}, before it began"
+        raise MacroriskError(f"{name}, period {periods[column]}: {cause}")
+    return grid
+
+
+def _merged(series: Series, grids: Sequence[Grid]) -> list[Release]:
+    periods = np.unique(np.concatenate([grid.periods for grid in grids]))
+    said: dict[date, list[tuple[Grid, np.ndarray, np.ndarray]]] = {}
+    for grid in grids:
+        assert grid.days is not None
+        slots = periods.searchsorted(grid.periods)
+        for day, values in zip(grid.days.tolist(), grid.values, strict=True):
+            said.setdefault(day, []).append((grid, slots, values))
+    check_cells(grids[0].file.name, len(said) * len(periods))
+    found, current = [], np.full(len(periods), np.nan)
+    for day in sorted(said):
+        news = np.full(len(periods), UNCHANGED)
+        for grid, slots, values in said[day]:
+            before = news[slots]
+            if (clash := np.isfinite(before) & np.isfinite(values) & (before != values)).any():
+                names = f"{said[day][0][0].file.name} and {grid.file.name}"
+                place = f"{series.code} for {grid.periods[clash][0]} in the vintage of {day}"
+                raise MacroriskError(f"{names} disagree on {place}; remove one")
+            news[slots] = np.where(np.isfinite(before) | (values == UNCHANGED), before, values)
+        whole = any(grid.whole for grid, _, _ in said[day])
+        current = np.where(news == UNCHANGED, np.nan if whole else current, news)
+        if (given := ~np.isnan(current)).any():
+            found.append(Release(periods[given], current[given], day, EXACT))
+    if not found:
+        raise MacroriskError(f"{grids[0].file.name}: there are no values of {series.code}")
+    return found
+
+
+def _check_complete(series: Series, newest: Release, grids: Sequence[Grid]) -> None:
+    """A file that was cut between two rows looks whole, but its last vintages end too early."""
+    last: date = newest.periods[-1].item()
+    if (newest.known_from - last).days > LONGEST_DELAY[series.frequency]:
+        day = np.datetime64(newest.known_from)
+        name = next(grid.file.name for grid in grids if grid.days is not None and day in grid.days)
+        cause = f"the vintage of {newest.known_from} ends at {last}, so the file is cut short"
+        raise MacroriskError(f"{name}: {cause}")

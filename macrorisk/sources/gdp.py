@@ -1,0 +1,142 @@
+"""Real GDP and its price index: the Philadelphia Fed's monthly snapshots, dated by ALFRED.
+
+A snapshot is named for a month, but says nothing of the day on which its numbers came out. That
+is the day of the earliest ALFRED vintage with the same numbers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.realtime.calendar import month_end
+from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, changes
+from macrorisk.sources import dating, fred, rtdsm
+from macrorisk.sources.base import RawFile, Source
+
+REAL = fred.Series("GDPC1", "quarterly", bounds=(1e-9, np.inf))
+PRICES = fred.Series("GDPCTPI", "quarterly", bounds=(1e-9, np.inf))
+
+#: The month of ALFRED's first vintage of real GDP.
+ALFRED_BEGINS = date(1991, 12, 1)
+#: Half of the last digit that the snapshots print, and room for binary fractions.
+ROUNDING = {"gdp.real": 0.05 + 1e-6, "gdp.prices": 0.005 + 1e-6}
+
+
+def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
+    """The vintages of `gdp.real` and `gdp.prices`, with the column `copy`: rtdsm or alfred."""
+    real_file, price_file = rtdsm.find(files, rtdsm.REAL), rtdsm.find(files, rtdsm.PRICES)
+    alfred = fred.releases(REAL, fred.own_files(REAL, files))
+    real, prices = rtdsm.snapshots(real_file, "ROUTPUT"), rtdsm.snapshots(price_file, "P")
+    matched = _matched(real, alfred)
+    if not matched:
+        name = fred.own_files(REAL, files)[0].name
+        cause = "has no vintages" if len(alfred) == 1 else "has no vintage that matches a snapshot"
+        advice = "download all vintages of GDPC1 from ALFRED"
+        raise MacroriskError(f"{name} {cause}, so {real_file.name} cannot be dated; {advice}")
+    try:
+        alfred_prices = fred.releases(PRICES, fred.own_files(PRICES, files))
+    except Unavailable:
+        alfred_prices = []
+    parts = []
+    for series, snapshots, file, later in (
+        ("gdp.real", real, real_file, alfred),
+        ("gdp.prices", prices, price_file, alfred_prices),
+    ):
+        guessed = _held_days(previous, series, "basis", ASSUMED)
+        dated = _dated(snapshots, matched, dating.in_hand(file), guessed)
+        parts.append(_spliced(series, dated, later, _held_days(previous, series, "copy", "alfred")))
+    return dating.joined(parts)
+
+
+def _agree(one: Release, other: Release, tolerance: float) -> bool:
+    """Whether two releases end together, and have the same value in every shared quarter."""
+    if one.periods[-1] != other.periods[-1]:
+        return False
+    _, ours, theirs = np.intersect1d(one.periods, other.periods, True, return_indices=True)
+    return bool(np.abs(one.values[ours] - other.values[theirs]).max() <= tolerance)
+
+
+def _matched(snapshots: dict[date, Release], alfred: list[Release]) -> dict[date, Release]:
+    """For each snapshot that has one, the earliest ALFRED vintage with the same numbers."""
+    by_end: dict[np.datetime64, list[Release]] = {}
+    for release in alfred:
+        if release.basis == EXACT:
+            by_end.setdefault(release.periods[-1], []).append(release)
+    matched = {}
+    for month, snapshot in snapshots.items():
+        candidates = by_end.get(snapshot.periods[-1], []) if month >= ALFRED_BEGINS else []
+        if same := next((c for c in candidates if _agree(snapshot, c, ROUNDING["gdp.real"])), None):
+            matched[month] = same
+    return matched
+
+
+def _dated(
+    snapshots: dict[date, Release], matched: dict[date, Release], in_hand: date, guessed: set[date]
+) -> list[Release]:
+    """The snapshots with their days, which rise. `guessed` are days assumed in earlier runs."""
+    dated: list[Release] = []
+    for month, snapshot in snapshots.items():
+        end = month_end(month.year, month.month)
+        # A day that was held back to the day of its download stays there after later downloads.
+        cautious = min(end, in_hand, *(day for day in guessed if month <= day <= end))
+        day, basis = cautious, ASSUMED
+        if month < ALFRED_BEGINS:
+            day = month_end(month.year, month.month - 1)
+        elif (match := matched.get(month)) and match.periods[-1] == snapshot.periods[-1]:
+            day, basis = min(match.known_from, in_hand), EXACT
+        if basis == EXACT and (first := next((r for r in dated if r.known_from == day), None)):
+            if _agree(first, snapshot, 0.0) or (first.basis == EXACT and cautious <= day):
+                continue
+            if first.basis == EXACT:
+                # Real GDP stood still while these numbers moved, so its day is not theirs.
+                day, basis = cautious, ASSUMED
+        # A cautious day may fall after a newer snapshot's true one, and must not undo it.
+        while dated and dated[-1].known_from >= day:
+            dated.pop()
+        dated.append(replace(snapshot, known_from=day, basis=basis))
+    return dated
+
+
+def _held_days(previous: pd.DataFrame | None, series: str, column: str, value: str) -> set[date]:
+    if previous is None or column not in previous:
+        return set()
+    held = ((previous["series"] == series) & (previous[column] == value)).to_numpy()
+    return set(np.unique(previous["known_from"].to_numpy("datetime64[D]")[held]).tolist())
+
+
+def _spliced(
+    series: str, snapshots: list[Release], alfred: list[Release], held: set[date]
+) -> pd.DataFrame:
+    """The snapshots, then ALFRED's later vintages, and those that a store got first.
+
+    The two copies of a release differ by rounding, so swapping one for the other would remake
+    forecasts for nothing. A snapshot that differs by more does take its place.
+    """
+    chosen = {snapshot.known_from: snapshot for snapshot in snapshots}
+    copied = []
+    for release in alfred:
+        day = release.known_from
+        kept = day in held and (day not in chosen or _agree(chosen[day], release, ROUNDING[series]))
+        if release.basis != BACKDATED and (kept or day > snapshots[-1].known_from):
+            chosen[day] = release
+            copied.append(day)
+    rows = changes(series, chosen.values())
+    days = rows["known_from"].to_numpy("datetime64[D]")
+    from_alfred = np.isin(days, np.array(copied, dtype="datetime64[D]"))
+    return rows.assign(copy=np.where(from_alfred, "alfred", "rtdsm"))
+
+
+SOURCE = Source(
+    "gdp",
+    "real GDP and its price index",
+    (*rtdsm.PATTERNS, *REAL.patterns, *PRICES.patterns),
+    parse,
+    required=True,
+    remembers=True,
+    fred=(REAL, PRICES),
+    philadelphia=(rtdsm.REAL, rtdsm.PRICES),
+)

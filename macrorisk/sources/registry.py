@@ -1,0 +1,35 @@
+"""Every input that a model can ask for. Another FRED series is one more line."""
+
+from collections.abc import Iterable
+
+from macrorisk.errors import MacroriskError
+from macrorisk.sources import fred, gdp, spf
+from macrorisk.sources.base import Source
+from macrorisk.sources.fred import Series
+
+_UNRATE = Series("UNRATE", "monthly", bounds=(0.5, 100))
+# The index for a week comes out on the Wednesday after it.
+_NFCI = fred.source("nfci", "the NFCI", Series("NFCI", "weekly", delay=5, bounds=(-50, 50)))
+
+SOURCES: dict[str, Source] = {
+    source.name: source
+    for source in (
+        gdp.SOURCE,
+        fred.source("unemployment", "the unemployment rate", _UNRATE, required=True),
+        spf.MEDIAN_SOURCE,
+        spf.RANGE_SOURCE,
+        # The pattern `NFCI-*` also finds the Chicago Fed's own nfci-data-series-csv.csv.
+        _NFCI,
+        fred.source("payrolls", "payroll employment", Series("PAYEMS", "monthly")),
+        fred.source("hours", "weekly hours in manufacturing", Series("AWHMAN", "monthly")),
+        fred.source("recessions", "the NBER's recessions", Series("USRECQ", "quarterly")),
+    )
+}
+
+
+def sources(inputs: Iterable[str] | None = None) -> list[Source]:
+    """The sources of these inputs, each once, or of all."""
+    names = list(dict.fromkeys(SOURCES if inputs is None else inputs))
+    if unknown := [name for name in names if name not in SOURCES]:
+        raise MacroriskError(f"there is no input {unknown[0]!r}; choose from {', '.join(SOURCES)}")
+    return [SOURCES[name] for name in names]

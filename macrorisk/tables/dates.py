@@ -1,0 +1,111 @@
+"""Dates and quarters, as people and publishers spell them."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date, timedelta
+
+from macrorisk.errors import MacroriskError
+from macrorisk.realtime.calendar import parse_quarter, quarter_of, quarter_start
+from macrorisk.tables.cells import Cell, plain, shown
+
+#: Two-digit years from here on are in the 1900s. Payrolls begin in 1939.
+CENTURY_PIVOT = 39
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+_TIME = re.compile(r"(?<=\d)[t ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
+_YEAR, _DAY = r"(?P<year>\d{4}|\d\d)", r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_SPELLINGS = [
+    re.compile(spelling)
+    for spelling in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<year>\d{4})(?:[-/:]|[-: ]?m)(?P<month>\d\d?)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        rf"{_DAY}[-. /]*(?P<month>[a-z]{{3,9}})[-., /]*{_YEAR}",
+        rf"(?P<month>[a-z]{{3,9}})[-. ]*{_DAY}[-, ]+{_YEAR}",
+        rf"(?P<month>[a-z]{{3,9}})[-., ]*{_YEAR}",
+        r"(?P<year>\d{4})[- ](?P<month>[a-z]{3,9})(?:[- ](?P<day>\d\d?))?",
+    )
+]
+_EITHER_ORDER = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?{_YEAR}")
+
+
+def full_year(digits: str) -> int:
+    year = int(digits)
+    return year if len(digits) > 2 else year + (1900 if year >= CENTURY_PIVOT else 2000)
+
+
+def _day(year: str, month: str, day: str | None) -> date | None:
+    if not month.isdigit():
+        month = next((str(n) for n, name in enumerate(_MONTHS, 1) if name.startswith(month)), "0")
+    with suppress(ValueError):
+        if 1700 <= full_year(year) <= 2200:
+            return date(full_year(year), int(month), int(day or 1))
+    return None
+
+
+def readings(cell: Cell) -> tuple[date | None, date | None]:
+    """The cell's day if the month comes first, and if the day does.
+
+    A month or a quarter stands for its first day.
+    """
+    if isinstance(cell, date):
+        return cell, cell
+    spelled = _WEEKDAY.sub("", _TIME.sub("", plain(cell).casefold().removeprefix("'")))
+    for spelling in _SPELLINGS:
+        if found := spelling.fullmatch(spelled):
+            day = _day(found["year"], found["month"], found.groupdict().get("day"))
+            return day, day
+    if found := _EITHER_ORDER.fullmatch(spelled):
+        first, _, second, year = found.groups()
+        return _day(year, first, second), _day(year, second, first)
+    if re.fullmatch(r"[1-6]\d{4}", spelled):
+        # A spreadsheet's count of days, left by a date that lost its format.
+        day = date(1899, 12, 30) + timedelta(days=int(spelled))
+        return day, day
+    with suppress(MacroriskError):
+        day = quarter_start(parse_quarter(spelled))
+        return day, day
+    return None, None
+
+
+class BadDate(ValueError):
+    """A cell that is no date, or not one date, with its position among those given."""
+
+    def __init__(self, position: int, cause: str) -> None:
+        super().__init__(cause)
+        self.position = position
+
+
+def days(cells: Sequence[Cell]) -> list[date]:
+    """A column of dates. The whole column decides whether the day or the month comes first."""
+    both = {cell: readings(cell) for cell in dict.fromkeys(cells)}
+    for cell, pair in both.items():
+        if pair == (None, None):
+            cause = f"{shown(cell)} is not a date" if plain(cell) else "the date is missing"
+            raise BadDate(cells.index(cell), f"{cause}; write it like 2008-11-30")
+    orders = [{cell: day for cell, pair in both.items() if (day := pair[n])} for n in (0, 1)]
+    whole = [order for order in orders if len(order) == len(both)]
+    if len(whole) == 2 and whole[0] != whole[1] and len(both) > 2:
+        # 1/1, 4/1 and 7/1 are the first days of periods, not three days of one January.
+        whole = [order for order in whole if all(day.day == 1 for day in order.values())] or whole
+    if not whole or whole[0] != whole[-1]:
+        cell = next(cell for cell, pair in both.items() if pair[0] != pair[1])
+        if not whole:
+            cell = next(cell for cell in both if cell not in max(orders, key=len))
+        cause = "could have the day or the month first" if whole else "breaks the column's order"
+        raise BadDate(cells.index(cell), f"{shown(cell)} {cause}; write dates like 2008-11-30")
+    return [whole[0][cell] for cell in cells]
+
+
+def quarters(cells: Sequence[Cell]) -> list[int]:
+    """A column of quarters, spelled as quarters or as any day within them."""
+    for position, cell in enumerate(cells):
+        if readings(cell) == (None, None):
+            raise BadDate(position, f"{shown(cell)} is not a quarter; write it like 2008Q4")
+    return [quarter_of(day) for day in days(cells)]

@@ -1,0 +1,178 @@
+"""A grid of cells that knows where in its file each one stands."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from typing import Self
+
+import numpy as np
+
+from macrorisk.arrays import Days, Floats, Ints
+from macrorisk.errors import MacroriskError
+from macrorisk.tables import cells, dates
+from macrorisk.tables.cells import Cell
+
+#: How far down the header may stand.
+HEADER_ROWS = 100
+
+_NOTE = re.compile(r"\s*(#(?!N/A)|\*|//|(sources?|notes?|footnotes?)\s*:)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of a file that are not empty, all of one width.
+
+    Methods count rows and columns from 0 within `rows`. Messages use the file's own numbers.
+
+        table = read_file("scenarios.csv").under_header(lambda keys: "p50" in keys, "p50")
+        medians = table.numbers(table.require("p50", "median"))
+    """
+
+    name: str
+    rows: Sequence[Sequence[Cell]] = field(repr=False)
+    row_numbers: Sequence[int] = field(repr=False)
+    #: How many cells each row had in the file, before short ones were filled up.
+    widths: Sequence[int] = field(repr=False)
+    #: The header as it is spelled, once `under_header` has found it.
+    header: tuple[str, ...] = ()
+    header_row: int | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The header without letter case, spacing or punctuation."""
+        return [cells.header_key(label) for label in self.header]
+
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        """Such as `scenarios.csv, row 7, column p50`."""
+        parts = [self.name]
+        if len(self.sheets) > 1:
+            parts.append(f"sheet {self.sheet}")
+        if row is not None:
+            parts.append(f"row {self.row_numbers[row]}")
+        if column is not None:
+            parts.append(f"column {(self.header and self.header[column][:40]) or column + 1}")
+        return ", ".join(parts)
+
+    def error(
+        self, cause: str, row: int | None = None, column: int | None = None
+    ) -> MacroriskError:
+        return MacroriskError(f"{self.place(row, column)}: {cause}")
+
+    def take(self, rows: Iterable[int]) -> Self:
+        kept = list(rows)
+        return replace(
+            self,
+            rows=[self.rows[row] for row in kept],
+            row_numbers=[self.row_numbers[row] for row in kept],
+            widths=[self.widths[row] for row in kept],
+        )
+
+    def find_header(self, is_header: Callable[[list[str]], bool]) -> int | None:
+        """The first row whose keys (see `cells.header_key`) satisfy `is_header`."""
+        for index, row in enumerate(self.rows[:HEADER_ROWS]):
+            if is_header([cells.header_key(cell) for cell in row]):
+                return index
+        return None
+
+    def under_header(self, is_header: Callable[[list[str]], bool], expected: str) -> Self:
+        """The rows below the header, without notes. `expected` describes it for the message.
+
+        A note has no number, and either opens like one (`#`, `*`, `Source:`, `Note:`) or stands
+        at the end, after an empty row.
+        """
+        top = self.find_header(is_header)
+        if top is None:
+            raise self.error(f"no header row with {expected} was found")
+        end = len(self)
+        for row in range(len(self) - 1, top + 1, -1):
+            if self.has_figures(row):
+                break
+            if self.row_numbers[row] > self.row_numbers[row - 1] + 1:
+                end = row
+        kept = [row for row in range(top + 1, end) if not self._is_note(row, top)]
+        if not kept:
+            raise self.error("there are no rows below the header", top)
+        header = tuple(cells.text(cell) for cell in self.rows[top])
+        return replace(self.take(kept), header=header, header_row=self.row_numbers[top])
+
+    def has_figures(self, row: int) -> bool:
+        """Whether a row has a number or a date, as a title or a note has not."""
+        filled = (cell for cell in self.rows[row] if cell != "")
+        return any(cells.is_number(cell) or any(dates.readings(cell)) for cell in filled)
+
+    def _is_note(self, row: int, top: int) -> bool:
+        first = self.rows[row][0]
+        if isinstance(first, str) and _NOTE.match(first):
+            return not self.has_figures(row)
+        return self.rows[row] == self.rows[top]
+
+    def column(self, *names: str) -> int | None:
+        """The column headed by any of these names, if there is one. Two are an error."""
+        wanted = {cells.header_key(name) for name in names}
+        found = [index for index, key in enumerate(self.keys) if key in wanted]
+        if len(found) > 1:
+            both = " and ".join(f"{index + 1} ({self.header[index]})" for index in found[:2])
+            raise self.error(f"columns {both} say the same thing; keep one")
+        return found[0] if found else None
+
+    def require(self, *names: str) -> int:
+        found = self.column(*names)
+        if found is None:
+            raise self.error(f"there is no column {names[0]}")
+        return found
+
+    def texts(self, column: int) -> list[str]:
+        return [cells.text(row[column]) for row in self.rows]
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        return cells.decimal_mark(set(chain.from_iterable(self.rows)), self.delimiter)
+
+    def number(self, row: int, column: int) -> float:
+        """One cell's number, or NaN if it is missing."""
+        try:
+            return cells.number(self.rows[row][column], self._decimal)
+        except ValueError as error:
+            raise self.error(str(error), row, column) from None
+
+    def numbers(self, column: int) -> Floats:
+        return self.matrix([column])[:, 0]
+
+    def matrix(self, columns: Sequence[int]) -> Floats:
+        """The numbers of these columns, a row for each row, with NaN for what is missing."""
+        flat = [row[column] for row in self.rows for column in columns]
+        # Vintage tables repeat a few thousand values a million times, so each is read once.
+        values: dict[Cell, float] = dict.fromkeys(flat, np.nan)
+        decimal = self._decimal
+        for cell in values:
+            try:
+                values[cell] = cells.number(cell, decimal)
+            except ValueError as error:
+                row, position = divmod(flat.index(cell), len(columns))
+                raise self.error(str(error), row, columns[position]) from None
+        numbers = np.fromiter(map(values.__getitem__, flat), float, len(flat))
+        return numbers.reshape(len(self), len(columns))
+
+    def days(self, column: int) -> Days:
+        """A column of dates. A month or a quarter stands for its first day."""
+        try:
+            found = dates.days([row[column] for row in self.rows])
+        except dates.BadDate as error:
+            raise self.error(str(error), error.position, column) from None
+        ordinals = np.fromiter((day.toordinal() for day in found), np.int64, len(found))
+        return np.datetime64("0001-01-01") + (ordinals - 1).astype("timedelta64[D]")
+
+    def quarters(self, column: int) -> Ints:
+        """A column of quarters, as the calendar counts them."""
+        try:
+            return np.array(dates.quarters([row[column] for row in self.rows]), dtype=np.int64)
+        except dates.BadDate as error:
+            raise self.error(str(error), error.position, column) from None
