@@ -1,0 +1,113 @@
+"""A user's scenarios as they were written: rows with a role and a statement."""
+
+from dataclasses import dataclass
+
+from macrorisk.densities.base import Density
+from macrorisk.densities.families import Normal
+from macrorisk.densities.skewt_fit import fit_skew_t
+from macrorisk.errors import MacroriskError
+from macrorisk.scenarios.entropy import Untiltable
+from macrorisk.scenarios.statement import Statement
+from macrorisk.scenarios.tilting import tilt
+
+ROLES = ("reference", "baseline", "scenario")
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    role: str
+    statement: Statement
+    #: Its number in the file, as a spreadsheet shows it.
+    number: int
+    variable: str | None = None
+    #: The first and last quarter, which differ for the mean over a span.
+    target: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A reference or a baseline as a density, with a line on where it came from."""
+
+    name: str
+    density: Density
+    note: str
+    #: The largest distance between a stated percentile and the fitted skew-t's.
+    misfit: float | None = None
+
+
+@dataclass(frozen=True)
+class ScenarioFile:
+    #: The file's name, for messages.
+    source: str
+    rows: tuple[Row, ...]
+    #: What was in the file and was not used.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def scenarios(self) -> list[Row]:
+        return [row for row in self.rows if row.role == "scenario"]
+
+    @property
+    def self_contained(self) -> bool:
+        """Whether it has its own reference and baseline, and so needs no model and no data."""
+        return {"reference", "baseline"} <= {row.role for row in self.rows}
+
+    def subject(self) -> tuple[str | None, tuple[int, int] | None]:
+        """The one variable and the one target that its rows name, if they name any."""
+        for kind in ("variable", "target"):
+            named = [row for row in self.rows if getattr(row, kind) is not None]
+            for row in named:
+                if getattr(row, kind) != getattr(named[0], kind):
+                    raise self.error(
+                        row,
+                        f"its {kind} is not that of row {named[0].number}. A synthesis covers one"
+                        " variable and one target: keep one of each in the file",
+                    )
+        variable = next((row.variable for row in self.rows if row.variable), None)
+        return variable, next((row.target for row in self.rows if row.target), None)
+
+    def own_densities(self) -> tuple[Fitted, Fitted]:
+        """Its reference and its baseline, where nothing else could stand in for them."""
+        reference, baseline = self.fitted("reference"), self.fitted("baseline")
+        if reference is None or baseline is None:
+            raise MacroriskError(f"{self.source} needs its own Reference and Baseline rows")
+        return reference, baseline
+
+    def fitted(self, role: str) -> Fitted | None:
+        """The density of the file's own reference or baseline, if it has that row."""
+        row = next((row for row in self.rows if row.role == role), None)
+        if row is None:
+            return None
+        stated = row.statement
+        if len(stated.quantiles) >= 3:
+            fit = fit_skew_t(list(stated.quantiles), list(stated.quantiles.values()))
+            density, misfit = fit.density, float(fit.misfit)
+            note = (
+                f"skew-t with location {density.loc:.2f}, scale {density.scale:.2f}, slant"
+                f" {round(density.slant, 2) + 0:.2f} and {density.df:.1f} degrees of freedom;"
+                f" misfit {misfit:.3f}"
+            )
+            left_over = stated.has_moments
+        elif stated.sd is not None and (stated.mean is not None or 0.5 in stated.quantiles):
+            centre = stated.quantiles[0.5] if stated.mean is None else stated.mean
+            density, misfit = Normal(centre, stated.sd), None
+            note = f"normal with mean {centre:.2f} and sd {stated.sd:.2f}"
+            left_over = len(stated.quantiles) + (stated.mean is not None) > 1
+        else:
+            raise self.error(
+                row, f"a {role} needs three percentiles, or an sd with a mean or a median"
+            )
+        if left_over:
+            density, note = self.tilted(row, density), f"{note}; then tilted to all of the row"
+        return Fitted(row.name, density, note, misfit)
+
+    def tilted(self, row: Row, base: Density) -> Density:
+        try:
+            return tilt(base, row.statement)
+        except Untiltable as error:
+            start = "the baseline" if row.role == "scenario" else "the fitted density"
+            raise self.error(row, f"{start} cannot be tilted to it: {error}") from None
+
+    def error(self, row: Row, cause: str) -> MacroriskError:
+        return MacroriskError(f"{self.source}, row {row.number} ({row.name!r}): {cause}")

@@ -1,0 +1,103 @@
+"""A synthesis as rows of the `synthesis` table, from which it can be shown without recomputing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.densities.codec import encode
+from macrorisk.scenarios.gaps import find_gaps, suggest_scenario
+from macrorisk.scenarios.results import Synthesis
+from macrorisk.scenarios.scenario_set import Fitted
+from macrorisk.scenarios.statement import SUMMARY_LEVELS
+
+#: The figures that each row has of its own.
+MEMBER_COLUMNS = (
+    "weight",
+    "weight_unregularised",
+    "emr",
+    "ess_baseline",
+    "ess_reference",
+    "p15",
+    "p50",
+    "p85",
+)
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What a synthesis is about. A file with its own densities need not say."""
+
+    scenario_set: str
+    origin: date | None
+    #: The model whose forecast is the reference, or None if the file has its own.
+    model: str | None
+    variable: str | None
+    target: str | None
+    units: str
+
+
+def to_table(
+    synthesis: Synthesis,
+    reference: Fitted,
+    baseline: Fitted,
+    labels: Labels,
+    warnings: Sequence[str] = (),
+) -> pd.DataFrame:
+    """A row for each member. The columns from `set_emr` on describe the set, and repeat.
+
+    Text that is not known is empty. `gaps` and `warnings` have a sentence or two on each line.
+    """
+    about = {
+        "reference": labels.model or "file",
+        "variable": labels.variable or "",
+        "target": labels.target or "",
+        "units": labels.units,
+    }
+    whole = _set_figures(synthesis) | {
+        "baseline_constraint": synthesis.baseline_constraint,
+        "reference_note": reference.note,
+        "baseline_note": baseline.note,
+        "reference_misfit": np.nan if reference.misfit is None else reference.misfit,
+        "baseline_misfit": np.nan if baseline.misfit is None else baseline.misfit,
+        "gaps": "\n".join(
+            gap.sentence(labels.variable or "outcomes") for gap in find_gaps(synthesis)
+        ),
+        "suggestion": found.sentence() if (found := suggest_scenario(synthesis)) else "",
+        "warnings": "\n".join([*warnings, *synthesis.warnings]),
+        "reference_density": encode(synthesis.reference),
+    }
+    rows = [
+        {
+            "origin": labels.origin.isoformat() if labels.origin else "",
+            "scenario_set": labels.scenario_set,
+            "scenario": member.name,
+            **about,
+            "role": member.role,
+            "position": position,
+            **{column: getattr(member, column) for column in MEMBER_COLUMNS},
+            "density": encode(member.density),
+            **whole,
+        }
+        for position, member in enumerate(synthesis.members)
+    ]
+    return pd.DataFrame(rows)
+
+
+def _set_figures(synthesis: Synthesis) -> dict[str, float]:
+    figures = {
+        "set_emr": synthesis.emr,
+        "set_ess": synthesis.ess,
+        "incompleteness": synthesis.incompleteness,
+        "set_emr_unregularised": synthesis.unregularised.emr,
+        "set_ess_unregularised": synthesis.unregularised.ess,
+        "set_emr_bound": synthesis.regularised.emr_bound,
+        "kl_reference": synthesis.regularised.kl_reference,
+        "kl_synthesis": synthesis.regularised.kl_synthesis,
+    }
+    for prefix, density in (("set", synthesis.density), ("reference", synthesis.reference)):
+        for level, value in zip(SUMMARY_LEVELS, density.ppf(np.array(SUMMARY_LEVELS)), strict=True):
+            figures[f"{prefix}_p{100 * level:.0f}"] = float(value)
+    return figures
