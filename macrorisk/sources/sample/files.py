@@ -1,0 +1,95 @@
+"""The sample: a simulated economy in the publishers' files, the same on every run."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from macrorisk.realtime.calendar import month_end, quarter_name
+from macrorisk.realtime.vintages import Release
+from macrorisk.sources import rtdsm, spf, spf_dates
+from macrorisk.sources.base import RawFile
+from macrorisk.sources.folder import SIMULATED, save
+from macrorisk.sources.sample import agencies, formats
+from macrorisk.sources.sample.economy import QUARTERS, Economy, simulate
+from macrorisk.sources.sample.forecasters import Survey, survey
+
+SEED = 1947
+
+_NOTICE = b"""These files are SIMULATED. macrorisk made them from a seed.
+No number in them is real. While this file is here, every output made from them says so.
+"""
+
+
+def sample_files() -> list[RawFile]:
+    """The files of every input, and the one that marks them as simulated."""
+    return list(_files())
+
+
+def write_sample(folder: Path | str) -> None:
+    save(Path(folder), sample_files())
+
+
+@cache
+def _files() -> tuple[RawFile, ...]:
+    rng = np.random.default_rng(SEED)
+    economy = simulate(rng)
+    real, prices = agencies.national_accounts(economy, rng)
+    unemployment = agencies.labour_market(economy.unemployment, 0.04, 1, rng)
+    payrolls = agencies.labour_market(economy.payrolls, 80, 0, rng)
+    hours = agencies.labour_market(economy.hours, 0.08, 1, rng)
+    contents = {
+        SIMULATED: _NOTICE,
+        rtdsm.REAL: formats.snapshots("ROUTPUT", _mid_month(real), 1),
+        rtdsm.PRICES: formats.snapshots("P", _mid_month(prices), 3),
+        "GDPC1.csv": formats.wide("GDPC1", _since(real, date(1991, 11, 1))),
+        "GDPCTPI.csv": formats.long("GDPCTPI", _since(prices, date(1996, 1, 1))),
+        "UNRATE.csv": formats.wide("UNRATE", unemployment),
+        "PAYEMS.csv": formats.long("PAYEMS", payrolls),
+        "AWHMAN.csv": formats.long("AWHMAN", hours),
+        "NFCI.csv": formats.long("NFCI", agencies.financial_conditions(economy, rng)),
+        "USRECQ.csv": _recessions(economy, len(real[-1].periods)),
+        **_survey_files(survey(economy, rng)),
+    }
+    return tuple(RawFile(name, content) for name, content in contents.items())
+
+
+def _since(releases: Sequence[Release], day: date) -> list[Release]:
+    return [release for release in releases if release.known_from >= day]
+
+
+def _mid_month(releases: Sequence[Release]) -> dict[date, Release]:
+    """A snapshot holds the release of the month before, so the newest is only in ALFRED."""
+    ends = (month_end(release.known_from.year, release.known_from.month) for release in releases)
+    months = {end + timedelta(days=1): release for end, release in zip(ends, releases, strict=True)}
+    return {month: release for month, release in months.items() if month <= agencies.LAST_DAY}
+
+
+def _recessions(economy: Economy, quarters: int) -> bytes:
+    flags = economy.recession[:quarters].astype(float).tolist()
+    return formats.plain("USRECQ", QUARTERS[:quarters].astype("datetime64[D]").tolist(), flags)
+
+
+def _survey_files(taken: Survey) -> dict[str, bytes]:
+    quarters = taken.quarters.tolist()
+    books: dict[str, dict[str, formats.Rows]] = {}
+    for question in spf.MEDIANS:
+        rows = zip(quarters, taken.medians[question.sheet].round(4).tolist(), strict=True)
+        books.setdefault(question.workbooks[0], {})[question.sheet] = [
+            ["YEAR", "QUARTER", *question.columns],
+            *([quarter // 4, quarter % 4 + 1, *row] for quarter, row in rows),
+        ]
+    for question in spf.RANGES:
+        rows = zip(quarters, taken.ranges[question.sheet].round(4).tolist(), strict=True)
+        books.setdefault(question.workbooks[0], {})[question.sheet] = [
+            [f"Simulated Cross-Sectional Dispersion for Quarterly Forecasts for {question.sheet}"],
+            *[[]] * 8,
+            ["Survey_Date(T)", *question.columns],
+            *([quarter_name(quarter), *row] for quarter, row in rows),
+        ]
+    released = zip(quarters, taken.released, strict=True)
+    calendar = {quarter: day for quarter, day in released if quarter >= spf_dates.FIRST_DATED}
+    workbooks = {name: formats.workbook(sheets) for name, sheets in books.items()}
+    return workbooks | {spf_dates.NAME: formats.release_dates(calendar)}
