@@ -92,15 +92,15 @@ class _MomentProblem:
         if mean is None:
             mean = self._nearest_mean(low, high) if len(self.cuts) else self._own_mean()
         edges = self._edges(mean)
-        for _ in range(4):
+        for _ in range(12):
             density, _ = self._tilt(mean, edges)
-            # Judge the answer on panels half as wide, and solve on those if it fails.
-            edges = np.union1d(edges, (edges[1:] + edges[:-1]) / 2)
-            nodes, weights = panel_rule(edges)
-            masses = weights * density.pdf(nodes)
-            scores, targets = self._constraints(nodes, mean)
-            if np.abs(np.r_[masses @ scores - targets, masses.sum() - 1]).max() < 1e-9:
+            # Halve the panels in which a finer rule finds another probability, and solve again.
+            nodes, weights = panel_rule(edges, 16)
+            finer = (weights * density.pdf(nodes)).reshape(-1, 16).sum(axis=1)
+            rough = np.abs(finer - (density.factors * density.unweighted)[1:-1]) > 1e-10
+            if not rough.any():
                 return density
+            edges = np.union1d(edges, (edges[1:] + edges[:-1])[rough] / 2)
         raise Untiltable("its figures can be met only by a spike, not by a density")
 
     def _own_mean(self) -> float:

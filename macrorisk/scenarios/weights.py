@@ -40,16 +40,22 @@ def optimal_weights(
     prior = np.where(np.arange(len(limits)) < count, regularisation / count, 0.0)
     weights = np.r_[2.0, np.ones(count - 1)] / (count + 1)
     for barrier in _BARRIERS:
-        weights = _maximise(*problem, weights, limits, np.maximum(prior, barrier / count))
+        weights = _maximise(*problem, weights, limits, prior, barrier / count)
     if regularisation == 0:
         weights[weights < 1e-7] = 0.0
     return _share_among_twins(masses, weights / weights.sum(), baseline_constraint)
 
 
 def _maximise(
-    masses: Floats, reference: Floats, weights: Floats, limits: Floats, strengths: Floats
+    masses: Floats,
+    reference: Floats,
+    weights: Floats,
+    limits: Floats,
+    prior: Floats,
+    barrier: float,
 ) -> Floats:
     """Maximise `log(EMR) + strengths @ log(limits @ weights)`, keeping the weights' sum."""
+    strengths = np.maximum(prior, barrier)
 
     def objective(point: Floats) -> float:
         return np.log(emr(point @ masses, reference)) + strengths @ np.log(limits @ point)
@@ -69,7 +75,7 @@ def _maximise(
         free, level = np.linalg.solve(curvature, np.c_[gradient, np.ones(len(weights))]).T
         step = free - level * free.sum() / level.sum()
         gain, change = gradient @ step, limits @ step
-        if gain < max(0.01 * strengths.min(), 1e-15):
+        if gain < max(0.01 * barrier, 1e-15):
             break
         length = 0.995 / max(np.max(-change / slack), 0.995)
         while (trial := objective(weights + length * step)) < value + 0.1 * length * gain - 1e-15:

@@ -1,0 +1,140 @@
+"""One set's rows of the `synthesis` table, for the terminal and as JSON."""
+
+import json
+import math
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from macrorisk.scenarios.table import MEMBER_COLUMNS
+
+#: Each column's heading and decimals.
+_COLUMNS = {
+    "weight": ("Weight", 2),
+    "weight_unregularised": ("Unreg.", 2),
+    "emr": ("EMR", 3),
+    "ess_baseline": ("ESS\nbase", 1),
+    "ess_reference": ("ESS\nref.", 1),
+    "p15": ("P15", 1),
+    "p50": ("P50", 1),
+    "p85": ("P85", 1),
+}
+_BRIEF = ("weight", "emr", "p15", "p50", "p85")
+_UNITS = {"log": "annualised log change, %", "compounded": "compounded annual rate, %"}
+
+
+def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -> None:
+    """Print the weights, and what the set misses. `brief` leaves out the diagnostics."""
+    members = _members(rows)
+    whole = members[0]
+
+    def say(line: str, style: str = "") -> None:
+        console.print(_literal(line, style), soft_wrap=not console.is_terminal)
+
+    say(f"Scenario weights: {whole['scenario_set']}", "bold")
+    model = (
+        "none (the file's own reference)" if whole["reference"] == "file" else whole["reference"]
+    )
+    say(
+        f"Model: {model}. Variable: {whole['variable'] or 'not named'}."
+        f" Target: {whole['target'] or 'not named'}."
+        f" Units: {_UNITS.get(whole['units'], whole['units'])}."
+    )
+    if not brief:
+        say(f"Reference: {whole['reference_note']}.")
+        say(f"Baseline: {whole['baseline_note']}.")
+    console.print(_table(members, _BRIEF if brief else tuple(_COLUMNS)))
+    say(
+        f"EMR {whole['set_emr']:.3f} (0.5 is a perfect match). ESS {whole['set_ess']:.1f}%,"
+        f" so the set is {whole['incompleteness']:.1f}% incomplete."
+    )
+    if not brief:
+        say(
+            f"Unregularised: EMR {whole['set_emr_unregularised']:.3f},"
+            f" ESS {whole['set_ess_unregularised']:.1f}%."
+            + (" No weight may exceed the baseline's." if whole["baseline_constraint"] else "")
+        )
+        say(
+            f"KL(reference, synthesis) {whole['kl_reference']:.3f}, and the reverse"
+            f" {whole['kl_synthesis']:.3f}: an EMR bound of {whole['set_emr_bound']:.3f}."
+        )
+    for line in [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
+        say(line)
+    for line in _lines(whole["warnings"]):
+        say(f"Warning: {line}", "yellow")
+
+
+def synthesis_json(rows: pd.DataFrame, simulated: bool = False) -> str:
+    """What is unknown or infinite is null."""
+    members = _members(rows)
+    whole = {key: _or_null(value) for key, value in members[0].items()}
+
+    def percentiles(prefix: str) -> dict[str, float]:
+        return {name: whole[f"{prefix}_{name}"] for name in ("p15", "p50", "p85")}
+
+    document = {
+        "model": None if whole["reference"] == "file" else whole["reference"],
+        **{key: whole[key] for key in ("variable", "target", "units", "origin")},
+        "simulated": simulated,
+        "emr": whole["set_emr"],
+        "ess": whole["set_ess"],
+        "incompleteness": whole["incompleteness"],
+        "scenarios": [
+            {"name": member["scenario"], "role": member["role"]}
+            | {column: member[column] for column in MEMBER_COLUMNS}
+            for member in members
+        ],
+        **percentiles("set"),
+        "emr_unregularised": whole["set_emr_unregularised"],
+        "ess_unregularised": whole["set_ess_unregularised"],
+        "emr_bound": whole["set_emr_bound"],
+        **{key: whole[key] for key in ("kl_reference", "kl_synthesis", "baseline_constraint")},
+        "reference": {"source": whole["reference_note"], "misfit": whole["reference_misfit"]}
+        | percentiles("reference"),
+        "baseline": {"source": whole["baseline_note"], "misfit": whole["baseline_misfit"]},
+        "gaps": _lines(whole["gaps"]),
+        "suggestion": whole["suggestion"],
+        "warnings": _lines(whole["warnings"]),
+    }
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
+def _members(rows: pd.DataFrame) -> list[dict[Any, Any]]:
+    return rows.sort_values("position").to_dict("records")
+
+
+def _table(members: list[dict[Any, Any]], columns: tuple[str, ...]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column("Scenario", overflow="fold")
+    for column in columns:
+        table.add_column(_COLUMNS[column][0], justify="right", no_wrap=True)
+
+    def add(name: Text, figures: dict[Any, Any]) -> None:
+        shown = (f"{figures[c]:z.{_COLUMNS[c][1]}f}" if c in figures else "" for c in columns)
+        table.add_row(name, *shown)
+
+    for member in members:
+        add(_literal(member["scenario"]), member)
+    table.add_section()
+    whole = members[0]
+    for name, prefix in (("Synthesis", "set_"), ("Reference", "reference_")):
+        figures = {c: whole[prefix + c] for c in columns if prefix + c in whole}
+        add(Text(name), figures | ({"ess_reference": whole["set_ess"]} if prefix == "set_" else {}))
+    return table
+
+
+def _literal(text: str, style: str = "") -> Text:
+    """Text that neither rich nor the terminal will act on."""
+    return Text("".join(c if c.isprintable() else ascii(c)[1:-1] for c in text), style)
+
+
+def _lines(text: str | None) -> list[str]:
+    return text.split("\n") if text else []
+
+
+def _or_null(value: Any) -> Any:
+    return None if value == "" or (isinstance(value, float) and not math.isfinite(value)) else value
