@@ -74,7 +74,9 @@ class StudentT(_Standardised):
         return special.stdtr(self.df, -self._standardise(x) * self._stretch)
 
     def ppf(self, level: Numbers) -> Numbers:
-        return self.loc + self.scale / self._stretch * special.stdtrit(self.df, level)
+        # scipy gives +inf at a level of 0, and at some levels near it.
+        z = np.copysign(special.stdtrit(self.df, level), np.asarray(level) - 0.5)
+        return self.loc + self.scale / self._stretch * z
 
     def crps(self, outcome: Numbers) -> Numbers:
         """The closed form of Jordan, Krüger and Lerch (2019)."""

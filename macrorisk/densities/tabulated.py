@@ -144,7 +144,7 @@ def _refined(log_mass: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         bend = np.maximum(np.append(bend, 0), np.append(0, bend))
         depth = logs.max() - np.maximum(logs[:-1], logs[1:])
         # The far tails may be coarser, and what lies below them needs no knots at all.
-        spacing = np.where(depth < 12, 0.26, 0.52) / np.sqrt(np.maximum(bend, 1))
+        spacing = np.where(depth < 12, 0.18, 0.52) / np.sqrt(np.maximum(bend, 1))
         pieces = np.where(depth < 34, np.clip(np.ceil(widths / spacing), 1, 8), 1).astype(int)
         if pieces.max() == 1 or len(knots) > 600:
             break

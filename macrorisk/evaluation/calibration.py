@@ -15,8 +15,9 @@ from scipy import special
 
 from macrorisk.arrays import Floats, Ints
 from macrorisk.evaluation.comparisons import Verdict
-from macrorisk.evaluation.rossi_sekhposyan import DRAWS, REGIONS, checked, rossi_sekhposyan
+from macrorisk.evaluation.rossi_sekhposyan import REGIONS, checked, rossi_sekhposyan
 
+DRAWS = 10_000
 #: The test that a summary quotes: the largest gap, over all levels.
 HEADLINE = "rossi-sekhposyan"
 _BY_REGION = {

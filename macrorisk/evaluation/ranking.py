@@ -81,7 +81,7 @@ def admit(cell: Cell) -> tuple[Bools, Bools, Rows]:
     available = len(cell.targets)
     counts = cell.scored.sum(axis=0)
     covers = counts / max(available, 1) >= MIN_COVERAGE
-    common = cell.scored[:, covers].all(axis=1)
+    common = np.asarray(cell.scored[:, covers].all(axis=1))
     ranked = covers & (common.sum() >= MIN_TARGETS)
     unranked = []
     for model in np.flatnonzero(~ranked):

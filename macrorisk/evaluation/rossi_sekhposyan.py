@@ -16,7 +16,7 @@ from macrorisk.evaluation.comparisons import Verdict
 
 REGIONS = {"whole": (0.0, 1.0), "left": (0.0, 0.25), "right": (0.75, 1.0)}
 #: Under independence the draws serve every series of one length, so more are affordable.
-DRAWS, BOOTSTRAP_DRAWS = 10_000, 2_000
+DRAWS, BOOTSTRAP_DRAWS = 40_000, 2_000
 
 
 class Uniformity(NamedTuple):
@@ -64,15 +64,11 @@ def checked(pits: Floats) -> Floats:
     return pits
 
 
-def block_length(count: int, overlap: int) -> int:
-    return int(np.cbrt(count) + 1e-9)
-
-
 def _null(pits: Floats, overlap: int) -> Floats:
     """Draws of the statistics for a calibrated model: regions by statistics by draws."""
     if overlap == 0:
         return _independent_null(len(pits))
-    return _bootstrap_null(pits, block_length(len(pits), overlap))
+    return _bootstrap_null(pits, overlap)
 
 
 def _steps(ordered: Floats, low: float, high: float) -> tuple[Floats, Floats]:
@@ -103,28 +99,40 @@ def _independent_null(count: int) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _bootstrap_weights(count: int, block: int) -> Floats:
-    """Each PIT's weight in each draw: the sum of the N(0, 1 / block) draws of its blocks.
+def _bootstrap_weights(count: int, overlap: int) -> Floats:
+    """Each PIT's weight in each draw: the sum of one normal draw for each block that holds it.
 
-    Centring the weights has the same effect as subtracting F from the indicators.
+    Blocks of `floor(n^(1/3))`, or `overlap + 1` if that is more, miss part of the variance: at
+    the sample's ends, through centring, and in the autocovariances that they cut short. The
+    weights are scaled so that none is missed when each error is a sum of `overlap + 1` shocks.
     """
+    block = min(max(int(np.cbrt(count) + 1e-9), overlap + 1), count // 2)
     blocks = count - block + 1
     shocks = np.random.default_rng(count).standard_normal((blocks, BOOTSTRAP_DRAWS))
     weights = np.zeros((count, BOOTSTRAP_DRAWS))
     for step in range(block):
         weights[step : step + blocks] += shocks
-    return (weights - weights.mean(axis=0)) / np.sqrt(block * count)
+    # Centring the weights has the same effect as subtracting F from the indicators.
+    weights -= weights.mean(axis=0)
+    lags = np.abs(np.arange(-overlap, overlap + 1))
+    seen = np.average(np.maximum(1 - lags / block, 0), weights=overlap + 1 - lags)
+    return weights / np.sqrt(seen * count * np.mean(weights**2))
 
 
-def _bootstrap_null(pits: Floats, block: int) -> Floats:
-    """The weighted block bootstrap: `gap(r) = sum(weight * (1{pit <= r} - F(r))) / sqrt(n)`."""
-    order = np.argsort(pits)
-    gaps = np.zeros((len(pits) + 1, BOOTSTRAP_DRAWS))
-    np.cumsum(_bootstrap_weights(len(pits), block)[order], axis=0, out=gaps[1:])
+def _bootstrap_null(pits: Floats, overlap: int) -> Floats:
+    """The weighted block bootstrap, `gap(r) = sum(weight * (1{pit <= r} - F(r))) / sqrt(n)`.
+
+    It runs on the PITs' ranks, which keep their dependence and are uniform, as the hypothesis
+    says. Otherwise a tail that by chance is nearly empty would seem to have no sampling error.
+    """
+    count = len(pits)
+    order = np.argsort(pits, kind="stable")
+    gaps = np.zeros((count + 1, BOOTSTRAP_DRAWS))
+    np.cumsum(_bootstrap_weights(count, overlap)[order], axis=0, out=gaps[1:])
     squares = gaps * gaps
     null = np.empty((len(REGIONS), 2, BOOTSTRAP_DRAWS))
     for row, region in zip(null, REGIONS.values(), strict=True):
-        starts, stops = _steps(pits[order], *region)
+        starts, stops = _steps((np.arange(count) + 0.5) / count, *region)
         row[0] = np.sqrt(squares[stops > starts].max(axis=0))
         row[1] = (stops - starts) @ squares
     return null
