@@ -90,8 +90,12 @@ def ignored(folder: Path) -> list[str]:
 
 def read_all(folder: Path) -> list[RawFile]:
     """The files that `save` wrote and that are still as it left them, for the next refresh."""
+    return _unchanged(folder, _record(folder))
+
+
+def _unchanged(folder: Path, names: Iterable[str]) -> list[RawFile]:
     record = _record(folder)
-    files = _read(folder, [name for name in record if (folder / name).is_file()])
+    files = _read(folder, [name for name in names if (folder / name).is_file()])
     return [file for file in files if file.sha256 in record[file.name]]
 
 
@@ -122,7 +126,19 @@ def save(folder: Path, files: Sequence[RawFile]) -> None:
     _write(folder / RECORD, orjson.dumps(record | both, option=options))
     for file in changed:
         _write(folder / file.name, file.content)
+    for name in _superseded(folder, files):
+        (folder / name).unlink()
+        del record[name]
     _write(folder / RECORD, orjson.dumps(record | new, option=options))
+
+
+def _superseded(folder: Path, files: Sequence[RawFile]) -> list[str]:
+    """Our own downloads of a series whose vintages now come in other files."""
+    names = {file.name for file in files}
+    series = tuple({name.partition("_")[0] + "_" for name in names if name.startswith("alfred/")})
+    record = _record(folder)
+    gone = [name for name in record if name.startswith(series) and name not in names]
+    return [file.name for file in _unchanged(folder, gone)]
 
 
 def _write(path: Path, content: bytes) -> None:

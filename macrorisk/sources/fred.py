@@ -37,12 +37,11 @@ class Series:
         return f"{self.code}.*", f"{self.code}[-_ ]*", f"alfred/{self.code}_*"
 
     def usual_days(self, periods: Days) -> Days:
-        delay = np.timedelta64(self.delay, "D")
         if self.frequency == "weekly":
-            return periods + delay
+            return periods + np.timedelta64(self.delay, "D")
         length = np.timedelta64(3 if self.frequency == "quarterly" else 1, "M")
         following = (periods.astype("datetime64[M]") + length).astype("datetime64[D]")
-        return following - np.timedelta64(1, "D") + delay
+        return following + np.timedelta64(self.delay - 1, "D")
 
 
 def source(name: str, title: str, series: Series, required: bool = False) -> Source:

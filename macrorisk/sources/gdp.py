@@ -30,7 +30,8 @@ def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFra
     """The vintages of `gdp.real` and `gdp.prices`, with the column `copy`: rtdsm or alfred."""
     real_file, price_file = rtdsm.find(files, rtdsm.REAL), rtdsm.find(files, rtdsm.PRICES)
     alfred = fred.releases(REAL, fred.own_files(REAL, files))
-    real, prices = rtdsm.snapshots(real_file, "ROUTPUT"), rtdsm.snapshots(price_file, "P")
+    real = rtdsm.snapshots(real_file, rtdsm.VARIABLES[rtdsm.REAL])
+    prices = rtdsm.snapshots(price_file, rtdsm.VARIABLES[rtdsm.PRICES])
     matched = _matched(real, alfred)
     if not matched:
         name = fred.own_files(REAL, files)[0].name

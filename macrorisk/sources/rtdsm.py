@@ -13,6 +13,7 @@ from macrorisk.sources.base import RawFile, any_format, matches
 from macrorisk.tables.read import read_table
 
 REAL, PRICES = "routputMvQd.xlsx", "pMvQd.xlsx"
+VARIABLES = {REAL: "ROUTPUT", PRICES: "P"}
 PATTERNS = (any_format(REAL), any_format(PRICES))
 
 #: The first snapshot is of November 1965, so lower two-digit years are in the 2000s.

@@ -93,7 +93,7 @@ def number(cell: Cell, decimal: str | None = ".") -> float:
     """
     if isinstance(cell, date):
         raise ValueError(f"{shown(cell)} is a date, not a number")
-    if isinstance(cell, float) or (decimal == "." and _PLAIN.fullmatch(cell)):
+    if not isinstance(cell, str) or (decimal == "." and _PLAIN.fullmatch(cell)):
         value = float(cell)
     elif is_missing(cell):
         return math.nan

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.calendar import parse_quarter, quarter_of, quarter_start
@@ -49,6 +50,7 @@ def _day(year: str, month: str, day: str | None) -> date | None:
     return None
 
 
+@lru_cache(maxsize=2**14)
 def readings(cell: Cell) -> tuple[date | None, date | None]:
     """The cell's day if the month comes first, and if the day does.
 

@@ -1,4 +1,4 @@
-"""How large a table may be. The largest real one, all vintages of the NFCI, is a third of these."""
+"""How large a table may be. The largest real one, all vintages of the NFCI, is a fifth of it."""
 
 from macrorisk.errors import MacroriskError
 

@@ -20,6 +20,10 @@ def _months_from(first: str) -> Iterator[tuple[int, Days]]:
             yield index, MONTHS[index].astype("datetime64[D]")
 
 
+def _next(day: Days, weekdays: str) -> date:
+    return date.fromisoformat(str(np.busday_offset(day, 0, roll="forward", weekmask=weekdays)))
+
+
 def _errors(rng: np.random.Generator, steps: list[float], periods: int) -> Floats:
     """A row of errors for each estimate. Each revision removes one step, and the last has none."""
     noise = np.array([*steps, 0.0])[:, None] * rng.standard_normal((len(steps) + 1, periods))
@@ -49,7 +53,7 @@ def national_accounts(
         index = np.exp(np.cumsum(inflation[estimate, quarters]) / 400)
         base_year = 4 * (benchmark // 12 - 4)
         base = index[base_year : base_year + 4].mean()
-        day = np.busday_offset(first_day + np.timedelta64(25, "D"), 0, roll="forward").item()
+        day = _next(first_day + np.timedelta64(25, "D"), "Mon Tue Wed Thu Fri")
         periods = QUARTERS[quarters].astype("datetime64[D]")
         real.append(Release(periods, np.round(240 * base * volume, 3), day, EXACT))
         prices.append(Release(periods, np.round(100 * index / base, 3), day, EXACT))
@@ -65,7 +69,7 @@ def labour_market(
     for month, first_day in _months_from("1960-03"):
         months = np.arange(1948 * 12 - FIRST_YEAR * 12, month)
         februaries = (month - 1) // 12 - months // 12
-        day = np.busday_offset(first_day, 0, roll="forward", weekmask="Fri").item()
+        day = _next(first_day, "Fri")
         values = estimates[np.clip(februaries, 0, 2), months]
         releases.append(Release(MONTHS[months].astype("datetime64[D]"), values, day, EXACT))
     return releases

@@ -9,7 +9,7 @@ import numpy as np
 
 from macrorisk.realtime.calendar import month_end, quarter_name
 from macrorisk.realtime.vintages import Release
-from macrorisk.sources import rtdsm, spf, spf_dates
+from macrorisk.sources import rtdsm, spf, spf_dates, wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.folder import SIMULATED, save
 from macrorisk.sources.sample import agencies, formats
@@ -44,9 +44,9 @@ def _files() -> tuple[RawFile, ...]:
         SIMULATED: _NOTICE,
         rtdsm.REAL: formats.snapshots("ROUTPUT", _mid_month(real), 1),
         rtdsm.PRICES: formats.snapshots("P", _mid_month(prices), 3),
-        "GDPC1.csv": formats.wide("GDPC1", _since(real, date(1991, 11, 1))),
+        "GDPC1.csv": wide.write("GDPC1", _since(real, date(1991, 11, 1))),
         "GDPCTPI.csv": formats.long("GDPCTPI", _since(prices, date(1996, 1, 1))),
-        "UNRATE.csv": formats.wide("UNRATE", unemployment),
+        "UNRATE.csv": wide.write("UNRATE", unemployment),
         "PAYEMS.csv": formats.long("PAYEMS", payrolls),
         "AWHMAN.csv": formats.long("AWHMAN", hours),
         "NFCI.csv": formats.long("NFCI", agencies.financial_conditions(economy, rng)),

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from macrorisk.arrays import Floats, Ints
+from macrorisk.arrays import Floats, Ints, Numbers
 from macrorisk.sources.sample.agencies import LAST_DAY
 from macrorisk.sources.sample.economy import FIRST_YEAR, QUARTERS, Economy, by_quarter
 
@@ -40,7 +40,7 @@ def survey(economy: Economy, rng: np.random.Generator) -> Survey:
         guess = trend[last] + 0.4 ** (STEPS + 1) * (truth - trend)[last]
         return 100 * np.expm1(foresee(truth, guess, spread * uncertainty) / 100)
 
-    def disagreement(usual: Floats | float) -> Floats:
+    def disagreement(usual: Numbers) -> Floats:
         return usual * uncertainty * np.exp(0.2 * rng.standard_normal(ahead.shape))
 
     # The quarter's first month of unemployment is out when the survey is taken.

@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from xml.sax.saxutils import escape
 
-import numpy as np
-
 from macrorisk.realtime.calendar import quarter_name, quarter_of
 from macrorisk.realtime.vintages import Release, changes
+from macrorisk.sources.wide import side_by_side
 
 Rows = Sequence[Sequence[str | float]]
 
@@ -82,31 +81,13 @@ def _sheet(rows: Rows) -> str:
     return f'<worksheet xmlns="{_SHEETS}"><sheetData>{"".join(xml)}</sheetData></worksheet>'
 
 
-def _columns(releases: Sequence[Release]) -> tuple[list[date], np.ndarray]:
-    periods = np.unique(np.concatenate([release.periods for release in releases]))
-    values = np.full((len(periods), len(releases)), np.nan)
-    for column, release in enumerate(releases):
-        values[periods.searchsorted(release.periods), column] = release.values
-    return periods.tolist(), values
-
-
 def snapshots(variable: str, releases: Mapping[date, Release], digits: int) -> bytes:
     """The real-time data set's workbook, from the release that each month's snapshot holds."""
-    periods, values = _columns(list(releases.values()))
+    periods, values = side_by_side(list(releases.values()))
     header = ["DATE", *(f"{variable}{month:%y}M{month.month}" for month in releases)]
     quarters = (quarter_name(quarter_of(period)).replace("Q", ":Q") for period in periods)
     rows = zip(quarters, values.round(digits).tolist(), strict=True)
     return workbook({variable.lower(): [header, *([name, *row] for name, row in rows)]})
-
-
-def wide(code: str, releases: Sequence[Release]) -> bytes:
-    """ALFRED's table with a column for each vintage."""
-    periods, values = _columns(releases)
-    distinct = np.unique(values)
-    spelled = np.array(["" if np.isnan(v) else str(v) for v in distinct.tolist()], dtype=object)
-    rows = zip(periods, spelled[distinct.searchsorted(values)].tolist(), strict=True)
-    header = ["observation_date", *(f"{code}_{r.known_from:%Y%m%d}" for r in releases)]
-    return _lines([",".join(header), *(f"{period},{','.join(row)}" for period, row in rows)])
 
 
 def spells(releases: Sequence[Release]) -> list[tuple[date, float, date, date]]:

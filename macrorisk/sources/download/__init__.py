@@ -1,0 +1,1 @@
+"""Talking to the publishers. Nothing here reads a data file."""

@@ -1,0 +1,139 @@
+"""Live data: bring the publishers' files up to date, and trust no download before it is checked."""
+
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import dataclass, field
+from datetime import date
+
+import orjson
+
+from macrorisk.errors import MacroriskError
+from macrorisk.sources import archive, fred, rtdsm, spf, spf_dates
+from macrorisk.sources.base import RawFile
+from macrorisk.sources.download.alfred import Alfred, KeyRefused
+from macrorisk.sources.download.publishers import FRED_NOTICE, Publishers, fred_key
+from macrorisk.sources.download.web import DownloadFailed, Web
+from macrorisk.sources.folder import SIMULATED
+from macrorisk.sources.registry import sources
+
+__all__ = ["FRED_NOTICE", "Publishers", "Refreshed", "fred_key", "refresh"]
+
+#: For each series and file: the day it was last found up to date, and its ETag. This is the only
+#: file that changes when nothing is new, and no input is made from it.
+CHECKS = "macrorisk-checks.json"
+
+_CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+
+
+@dataclass(frozen=True)
+class Refreshed:
+    #: Everything to hold until the next refresh, also the files of inputs not asked for now.
+    files: list[RawFile]
+    warnings: list[str]
+
+
+def refresh(
+    inputs: Iterable[str] | None, held: Sequence[RawFile], publishers: Publishers, today: date
+) -> Refreshed:
+    """Download what is new for these inputs. `held` is what the last refresh returned.
+
+    `today` is the day by the clock, not a run's as-of date. Where a download fails, the copy held
+    stays and a warning says how old it is. Only a missing or refused key is an error.
+    """
+    wanted, alfred = sources(inputs), Alfred(publishers, fred_key())
+    if any(file.name == SIMULATED for file in held):
+        raise MacroriskError("live data cannot be added to simulated data")
+    work = _Refresh({file.name: file for file in held}, _read_checks(held), today)
+    # ALFRED goes first, so that a wrong key is reported at once.
+    for series in dict.fromkeys(series for source in wanted for series in source.fred):
+        work.update_series(series, alfred)
+    web = Web(publishers, follow_redirects=True)
+    for name in dict.fromkeys(name for source in wanted for name in source.philadelphia):
+        work.update_file(name, publishers.address(name), web)
+    checks = orjson.dumps(work.checks, option=orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS)
+    files = work.files | {CHECKS: RawFile(CHECKS, checks)}
+    return Refreshed([files[name] for name in sorted(files)], work.warnings)
+
+
+@dataclass
+class _Refresh:
+    files: dict[str, RawFile]
+    checks: dict[str, dict[str, str]]
+    today: date
+    warnings: list[str] = field(default_factory=list)
+
+    def update_series(self, series: fred.Series, alfred: Alfred) -> None:
+        held = archive.files_of(series, list(self.files.values()))
+        try:
+            files, warning = archive.updated(series, held, alfred, self.today)
+        except KeyRefused:
+            raise
+        except MacroriskError as error:
+            self._warn(series.code, "ALFRED", error, held)
+            return
+        for file in held:
+            del self.files[file.name]
+        self.files |= {file.name: file for file in files}
+        self.checks[series.code] = {"checked": self.today.isoformat()}
+        self.warnings += [warning] if warning else []
+
+    def update_file(self, name: str, url: str, web: Web) -> None:
+        held, check = self.files.get(name), self.checks.get(name, {})
+        # An ETag speaks only for the bytes that it came with.
+        tags = check if held and check.get("sha256") == held.sha256 else {}
+        try:
+            reply = web.get(
+                url, {ask: tags[tag] for tag, ask in _CONDITIONS.items() if tag in tags}
+            )
+            if reply.status == 200:
+                if not held or held.content != reply.content:
+                    self.files[name] = _trusted(RawFile(name, reply.content, self.today), held)
+                tags = {tag: reply.headers.get(tag, "") for tag in _CONDITIONS}
+                tags = {tag: value for tag, value in tags.items() if value and value.isascii()}
+            elif reply.status != 304 or not tags:
+                raise DownloadFailed(f"the server answered {reply.status}")
+        except MacroriskError as error:
+            self._warn(name, "the Philadelphia Fed", error, [held] if held else [])
+            return
+        sha256 = self.files[name].sha256
+        self.checks[name] = tags | {"sha256": sha256, "checked": self.today.isoformat()}
+
+    def _warn(self, name: str, publisher: str, error: Exception, held: list[RawFile]) -> None:
+        days = [file.fetched for file in held if file.fetched]
+        if checked := self.checks.get(name, {}).get("checked"):
+            days.append(date.fromisoformat(checked))
+        if not held:
+            instead = "there is no earlier copy"
+        elif days:
+            age = max((self.today - max(days)).days, 0)
+            instead = f"using the copy of {max(days)}, {age} day{'' if age == 1 else 's'} old"
+        else:
+            instead = "using a copy of unknown age"
+        cause = str(error).removeprefix(f"{name}: ").partition("; ")[0]
+        self.warnings.append(f"{name} could not be fetched from {publisher}: {cause}; {instead}")
+
+
+def _trusted(new: RawFile, old: RawFile | None) -> RawFile:
+    history = _history(new)
+    if old and (lost := _history(old) - history):
+        raise DownloadFailed(f"it lacks {len(lost):,} of the last copy's dates")
+    return new
+
+
+def _history(file: RawFile) -> Set[object]:
+    """The dates that a file covers. A later copy may correct figures, but must cover them all."""
+    if file.name == spf_dates.NAME:
+        return set(spf_dates.release_days(file))
+    if variable := rtdsm.VARIABLES.get(file.name):
+        snapshots = rtdsm.snapshots(file, variable)
+        periods = (snapshot.periods.tolist() for snapshot in snapshots.values())
+        return {("snapshot", month) for month in snapshots}.union(*periods)
+    return {
+        (question.variable, quarter)
+        for question in (*spf.MEDIANS, *spf.RANGES)
+        if question.workbooks[0] == file.name
+        for quarter in spf.answers(file, question)[0].tolist()
+    }
+
+
+def _read_checks(held: Sequence[RawFile]) -> dict[str, dict[str, str]]:
+    return next((orjson.loads(file.content) for file in held if file.name == CHECKS), {})
