@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from macrorisk.errors import MacroriskError
+from macrorisk.evaluation.window import Window
 from macrorisk.forecasting import Request, member_origins
 from macrorisk.models.base import Model
 from macrorisk.realtime.calendar import (
@@ -14,6 +15,7 @@ from macrorisk.realtime.calendar import (
     week_of,
 )
 from macrorisk.realtime.information import SERIES, Data
+from macrorisk.realtime.outcomes import outcome_day
 from macrorisk.variables import HORIZONS
 
 #: The track record starts with this target, as in Schick and Opschoor (2026).
@@ -99,3 +101,11 @@ def in_stages(requests: Iterable[Request]) -> list[list[Request]]:
     for request in wanted.values():
         stages[depths[request.model]].append(request)
     return stages
+
+
+def record_window(as_of: date) -> Window | None:
+    """The track record's targets, up to the last whose three outcomes are all due by then."""
+    last = quarter_of(as_of) - 1
+    while outcome_day("growth", last) > as_of:
+        last -= 1
+    return Window(RECORD_START, last) if last >= RECORD_START else None

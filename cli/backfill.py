@@ -1,0 +1,102 @@
+"""`macrorisk backfill` and `macrorisk evaluate`."""
+
+from typing import Annotated
+
+import typer
+
+from . import options
+from .terminal import say, say_warnings
+
+
+def backfill(
+    first: options.FirstTarget,
+    last: options.LastTarget,
+    weeks: options.Weeks = None,
+    horizons: Annotated[
+        str | None, typer.Option(metavar="0,1", help="Quarters ahead, 0 to 3. Default: all.")
+    ] = None,
+    models: options.Models = None,
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+    workers: options.Workers = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
+    ] = None,
+) -> None:
+    """Make and score past forecasts. Only what the store lacks is computed.
+
+    Example: macrorisk backfill --data sample --from 1990Q1 --to 2019Q4 --weeks 4,8,12
+    """
+    from macrorisk.realtime.calendar import WEEKS
+    from macrorisk.variables import HORIZONS
+
+    from ..flows import choices
+    from ..flows.session import prefect_session
+    from ..storage.runs import read_run
+    from .outlook_view import store_flag
+
+    choices.target_span(first, last)
+    choices.chosen_models(models)
+    which_weeks = choices.within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
+    ahead = choices.within(options.parse_numbers(horizons, "--horizons"), HORIZONS, "horizon")
+    source, place = options.prepare_run(data, store, workers)
+    options.export_settings(cluster=cluster)
+    with prefect_session():
+        from ..flows.backfill import backfill
+
+        number = backfill(first, last, which_weeks, ahead, models, source, place.location)
+    found = read_run(place, number).findings
+    say_warnings(found["warnings"])
+    say(
+        f"Run {number}{' (simulated data)' * place.simulated}: {found['requested']} forecasts "
+        f"asked of {len(found['models'])} models, {found['made']} newly computed. "
+        f"Results: {place.location}"
+    )
+    say(f"To rank them: macrorisk evaluate --from {first} --to {last}{store_flag(place)}")
+
+
+def evaluate(
+    first: options.FirstTarget,
+    last: options.LastTarget,
+    exclude: Annotated[
+        str | None,
+        typer.Option(metavar="SPANS|none", help="Targets to leave out. Default: 2020Q1:2020Q4."),
+    ] = None,
+    weeks: options.Weeks = None,
+    models: options.Models = None,
+    variable: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The variable to show; all are stored. Default: joint."),
+    ] = None,
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+    workers: options.Workers = None,
+) -> None:
+    """Rank the models that the store holds, and test their calibration.
+
+    Example: macrorisk evaluate --data sample --from 1990Q1 --to 2019Q4
+    """
+    from macrorisk.evaluation.window import Window
+    from macrorisk.models.registry import select_models
+    from macrorisk.realtime.calendar import WEEKS
+    from macrorisk.variables import JOINT, VARIABLES
+
+    from ..flows import choices
+    from ..flows.session import prefect_session
+    from ..storage.runs import find_run
+    from .ranking_view import show_ranking
+
+    Window.parse(first, last, exclude)
+    asked = options.parse_numbers(weeks, "--weeks")
+    which_weeks = None if asked is None else choices.within(asked, WEEKS, "week")
+    shown = options.one_of(variable, (JOINT, *VARIABLES), "--variable") if variable else None
+    place = options.open_store(store, data)
+    held = find_run(place).models()
+    if models:
+        select_models(models, among=held)
+    options.set_workers(workers)
+    with prefect_session():
+        from ..flows.evaluate import evaluate
+
+        number = evaluate(first, last, exclude, which_weeks, models, place.location)
+    show_ranking(place, number, shown)

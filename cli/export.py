@@ -1,0 +1,46 @@
+"""`macrorisk export`."""
+
+from typing import Annotated
+
+import typer
+
+from macrorisk.errors import MacroriskError
+
+from ..storage.schemas import TABLES
+from . import options
+from .terminal import note
+
+FORMATS = ("csv", "json", "parquet", "xlsx")
+
+
+def export(
+    table: Annotated[str, typer.Argument(metavar="TABLE", help=f"One of {', '.join(TABLES)}.")],
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(FORMATS), help="Default: the output's extension, or csv."),
+    ] = None,
+    output: options.Output = None,
+    run: options.RunNumber = None,
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+) -> None:
+    """Write one of the store's tables, with the current version of each row.
+
+    Example: macrorisk export forecasts --data sample --output forecasts.xlsx
+    """
+    from ..storage.exports import to_bytes
+    from ..storage.runs import find_run, read_table
+
+    table = options.one_of(table.replace("-", "_"), tuple(TABLES), "the table")
+    suffix = output.suffix.lower().lstrip(".") if output else ""
+    format = options.one_of(format or (suffix if suffix in FORMATS else "csv"), FORMATS, "--format")
+    if suffix in FORMATS and suffix != format:
+        raise MacroriskError(f"{output} is not a name for a {format} file")
+    place = options.open_store(store, data)
+    rows = read_table(place, find_run(place, run), table)
+    if place.simulated:
+        rows = rows.assign(simulated=True)
+        note("These results come from simulated data.")
+    if rows.empty:
+        note(f"The table {table} has no rows yet.")
+    options.deliver(to_bytes(rows, format, table), output, binary=format in ("parquet", "xlsx"))

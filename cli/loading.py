@@ -1,0 +1,21 @@
+"""Data for a command that needs no store."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from macrorisk.realtime.information import Data
+from macrorisk.sources import folder
+
+from ..storage.settings import LIVE, SAMPLE, data_location
+
+
+def load_inputs(data: str | None, inputs: Sequence[str]) -> tuple[Data, bool]:
+    """The vintages of these inputs, and whether they are simulated."""
+    location = data_location(data)
+    if location == SAMPLE:
+        from macrorisk.sources.sample.files import sample_files
+
+        return folder.parse_all(folder.select(sample_files(), inputs)), True
+    if location == LIVE:
+        raise NotImplementedError
+    return folder.load(location, inputs), folder.is_simulated(Path(location))

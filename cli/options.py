@@ -1,0 +1,155 @@
+"""The flags that several commands share, so that each means the same everywhere."""
+
+import os
+import sys
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from macrorisk.errors import MacroriskError
+
+if TYPE_CHECKING:
+    from ..storage.store import Store
+
+
+def _text(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Data = Annotated[
+    str | None,
+    _text("--data", metavar="live|sample|DIR", help="The data. Default: live."),
+]
+StoreLocation = Annotated[
+    str | None,
+    _text(
+        "--store",
+        metavar="DIR|URL",
+        help="The store. Default: macrorisk-store, or macrorisk-store-sample with --data sample.",
+    ),
+]
+Models = Annotated[
+    str | None,
+    _text("--models", metavar="A,B", help="Names, patterns such as 'spf-*-ccc', or all."),
+]
+FirstTarget = Annotated[str, _text("--from", metavar="QUARTER", help="The first target quarter.")]
+LastTarget = Annotated[str, _text("--to", metavar="QUARTER", help="The last target quarter.")]
+Weeks = Annotated[
+    str | None,
+    _text("--weeks", metavar="4,8,12", help="Weeks of the quarter, 1 to 12. Default: all."),
+]
+Workers = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="Processes. Default: one a core.")
+]
+RunNumber = Annotated[
+    int | None, typer.Option("--run", metavar="N", help="An earlier run. Default: the newest.")
+]
+Output = Annotated[Path | None, typer.Option("--output", metavar="FILE", help="The file to write.")]
+Model = Annotated[
+    str | None, _text("--model", metavar="NAME", help="The model. Default: the leader.")
+]
+Variable = Annotated[
+    str | None,
+    _text("--variable", metavar="NAME", help="The scenarios' variable. Default: growth."),
+]
+Target = Annotated[str | None, _text("--target", metavar="QUARTER", help="The target quarter.")]
+Units = Annotated[
+    str,
+    typer.Option(
+        "--units", metavar="log|compounded", help="How the scenarios state growth and inflation."
+    ),
+]
+NoBackstop = Annotated[bool, typer.Option("--no-backstop", help="Add no backstop scenario.")]
+NoBaselineConstraint = Annotated[
+    bool, typer.Option("--no-baseline-constraint", help="Let a scenario outweigh the baseline.")
+]
+
+
+def one_of(text: str, choices: Sequence[str], what: str) -> str:
+    if text.strip().lower() not in choices:
+        raise MacroriskError(f"{what} must be one of {', '.join(choices)}, not {text!r}")
+    return text.strip().lower()
+
+
+def deliver(content: bytes, output: Path | None, binary: bool = False) -> None:
+    """Write a result to standard output, or to a file, which is replaced whole or not at all."""
+    from ..storage.files import write_atomically
+
+    if output is None:
+        if binary and sys.stdout.isatty():
+            raise MacroriskError("this format is not text; name a file with --output")
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        if output.exists() and not output.is_file():
+            output.write_bytes(content)  # A pipe or a device must not be replaced.
+        else:
+            write_atomically(output.resolve(), content)
+    except OSError as error:
+        raise MacroriskError(f"cannot write {output}: {error.strerror}") from None
+
+
+def set_workers(workers: int | None) -> None:
+    from ..storage.settings import MAX_WORKERS, number_setting
+
+    export_settings(workers=number_setting("workers", workers, MAX_WORKERS))
+
+
+def open_store(store: str | None, data: str | None = None) -> "Store":
+    """The store that the flags and settings name, which must exist."""
+    from ..storage.settings import store_location
+    from ..storage.store import Store
+
+    found = Store(store_location(store, data))
+    found.require()
+    return found
+
+
+def export_settings(**values: object) -> None:
+    """Pass on settings that flows read as they load, and that worker processes inherit."""
+    for name, value in values.items():
+        if value is not None:
+            os.environ[f"MACRORISK_{name.upper()}"] = str(value)
+
+
+def parse_day(text: str, flag: str) -> date:
+    """Only year-first dates are read, as 03/04/2008 is two different days."""
+    try:
+        year, month, day = text.strip().replace("/", "-").replace(".", "-").split("-")
+        if len(year) == 4:
+            return date(int(year), int(month), int(day))
+    except (ValueError, OverflowError):
+        pass
+    raise MacroriskError(f"{flag} {text!r} is not a date; write it like 2008-11-30")
+
+
+def parse_numbers(text: str | None, flag: str) -> list[int] | None:
+    """Read `4,8,12` or `1-3,8`. None, or `all`, leaves the choice open."""
+    if text is None or text.strip().lower() == "all":
+        return None
+    numbers: list[int] = []
+    for word in filter(None, map(str.strip, text.split(","))):
+        first, dash, last = word[1:].partition("-")
+        try:
+            low, high = int(word[0] + first), int(last if dash else word)
+        except ValueError:
+            raise MacroriskError(f"{flag}: {word!r} is not a whole number") from None
+        if low > high:
+            raise MacroriskError(f"{flag}: the range {word} ends before it starts")
+        numbers += [low, high, *range(low, min(high, low + 100))]
+    return numbers
+
+
+def prepare_run(data: str | None, store: str | None, workers: int | None) -> tuple[str, "Store"]:
+    """Resolve a flow's data and store, and refuse at once what is sure to fail."""
+    from ..storage.settings import data_location, store_location
+    from ..storage.store import Store
+
+    set_workers(workers)
+    source, place = data_location(data), Store(store_location(store, data))
+    place.header()
+    return source, place

@@ -1,0 +1,63 @@
+"""`macrorisk replicate`."""
+
+from typing import Annotated
+
+import typer
+
+from . import options
+from .terminal import note, say, show
+
+#: For each paper, the module whose `replicate` computes its tables, and the inputs that it needs.
+PAPERS = {
+    "spf-garch": ("spf_garch", ("gdp", "unemployment", "spf", "spf_iqr", "nfci")),
+    "scenario-synthesis": ("scenario_synthesis", ()),
+}
+
+
+def replicate(
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help=f"One of {', '.join(PAPERS)}.")],
+    format: Annotated[str, typer.Option(metavar="table|csv")] = "table",
+    data: options.Data = None,
+) -> None:
+    """Compute a paper's tables, and print each figure beside the published one.
+
+    Example: macrorisk replicate scenario-synthesis
+    """
+    from importlib import import_module
+
+    import pandas as pd
+
+    from ..storage.exports import to_bytes
+
+    module, inputs = PAPERS[options.one_of(paper, tuple(PAPERS), "the paper")]
+    format = options.one_of(format, ("table", "csv"), "--format")
+    compute, simulated = import_module(f"macrorisk.replication.{module}").replicate, False
+    if inputs:
+        from .loading import load_inputs
+
+        known, simulated = load_inputs(data, inputs)
+        rows = compute(known)
+    else:
+        rows = compute()
+    if simulated:
+        note("The computed figures come from simulated data, and say nothing about the paper.")
+    if format == "csv":
+        rows = rows.assign(simulated=True) if simulated else rows
+        options.deliver(to_bytes(rows, "csv", paper), None)
+        return
+
+    for table, group in rows.groupby("table", sort=False):
+        title = f"Table {table}" if len(str(table)) <= 4 else str(table)
+        say(f"{title}{' (simulated data)' * simulated}", "bold")
+        lines = [
+            [
+                *(row["row"], row["column"]),
+                "" if pd.isna(row["published"]) else f"{row['published']:g}",
+                "n/a" if pd.isna(row["computed"]) else f"{row['computed']:z.3f}",
+            ]
+            for row in group.to_dict("records")
+        ]
+        show([["Row", "Column", "Published", "Computed"], *lines], left=2)
+        for remark in dict.fromkeys(group["note"].dropna() if "note" in group else []):
+            say(remark)
+        say()

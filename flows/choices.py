@@ -1,0 +1,91 @@
+"""A flow's parameters, checked. The command line checks them too, before Prefect starts."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from macrorisk.errors import MacroriskError
+from macrorisk.forecasting import inputs_of
+from macrorisk.models.base import Model
+from macrorisk.models.registry import get_model, select_models
+from macrorisk.realtime.calendar import parse_quarter
+from macrorisk.realtime.information import Data
+from macrorisk.scenarios.builtin import check_names
+from macrorisk.scenarios.conditions import Scenario
+from macrorisk.schedule import require_data_on
+
+from ..storage.settings import LIVE, setting
+
+#: The publishers' clock, on which a day begins and ends.
+NEW_YORK = ZoneInfo("America/New_York")
+
+
+def today() -> date:
+    return datetime.now(NEW_YORK).date()
+
+
+def chosen_models(wanted: str | None, reference: str | None = None) -> list[Model]:
+    """The models asked for, and the reference if it is not among them."""
+    names = select_models(setting("models", wanted) or "default")
+    return [get_model(name) for name in dict.fromkeys([*names, *filter(None, [reference])])]
+
+
+def needed_inputs(models: Iterable[Model], *others: str) -> list[str]:
+    return list(dict.fromkeys(["gdp", "unemployment", *others, *sorted(_inputs(models))]))
+
+
+def _inputs(models: Iterable[Model]) -> set[str]:
+    return {name for model in models for name in inputs_of(model)}
+
+
+def as_of_day(data: Data, location: str, asked: date | None) -> date:
+    """The day asked for. By default today for live data, and else the newest release's."""
+    day = asked or (today() if location == LIVE else data.newest_release)
+    require_data_on(data, day)
+    return day
+
+
+def require_past(day: date | None) -> None:
+    # East of New York, the user's today may be its tomorrow.
+    if day and day > max(today(), date.today()):
+        raise MacroriskError(f"{day} is outside the data: it has not come yet")
+
+
+def target_span(first: str, last: str) -> tuple[int, int]:
+    span = parse_quarter(first), parse_quarter(last)
+    if span[0] > span[1]:
+        raise MacroriskError(f"the window {first} to {last} ends before it starts")
+    return span
+
+
+def within(values: Sequence[int] | None, allowed: Sequence[int], what: str) -> list[int]:
+    """The weeks or horizons asked for, by default all."""
+    if values is None:
+        return list(allowed)
+    if not values:
+        raise MacroriskError(f"the list of {what}s is empty")
+    for value in values:
+        if value not in allowed:
+            limits = f"{what}s run from {allowed[0]} to {allowed[-1]}"
+            raise MacroriskError(f"there is no {what} {value}: {limits}")
+    return sorted(set(values))
+
+
+def conditionals(texts: Iterable[str]) -> tuple[Scenario, ...]:
+    """Read scenarios written as `NAME: VARIABLE given CONDITIONS`."""
+    scenarios = []
+    for text in texts:
+        head, word, conditions = text.replace(" GIVEN ", " given ").rpartition(" given ")
+        name, _, variable = head.rpartition(":")
+        if not word or not name.strip():
+            example = "'layoffs: growth given unemployment >= q95'"
+            raise MacroriskError(f"cannot read the scenario {text!r}; write it like {example}")
+        scenarios.append(Scenario.parse(name.strip(), variable.strip(), conditions))
+    check_names(scenarios)
+    return tuple(scenarios)
+
+
+def scenario_set_name(path: str) -> str:
+    name = Path(path).stem
+    return f"{name} (file)" if name == "built-in" else name

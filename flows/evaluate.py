@@ -1,0 +1,57 @@
+"""The evaluation: rank the store's models on a window of targets."""
+
+from prefect import flow
+
+from macrorisk.evaluation.window import Window
+
+from ..storage.runs import find_run
+from ..storage.settings import store_location
+from ..storage.store import Store
+from ..tasks.announce import announce_ranking
+from ..tasks.forecast import score
+from ..tasks.holdings import check_ranked, select_holdings
+from ..tasks.judge import judge
+from ..tasks.publish import publish
+from . import naming, runner
+from .progress import finished
+
+
+@flow(name="evaluate", flow_run_name=naming.window_name, task_runner=runner.local_runner())
+def evaluate(
+    first_target: str = "1990Q1",
+    last_target: str = "2019Q4",
+    exclude: str | None = None,
+    weeks: list[int] | None = None,
+    models: str | None = None,
+    store: str | None = None,
+) -> int:
+    """Rank and test the models that the store holds. Returns the run's number.
+
+    Args:
+        first_target: The first target quarter, such as 1990Q1.
+        last_target: The last target quarter.
+        exclude: Targets to leave out, such as 2020Q1:2020Q4 (the default), or none.
+        weeks: Weeks of the quarter, from 1 to 12. By default all that the store holds.
+        models: Names or patterns, separated by commas. By default all that the store holds.
+        store: A folder or a URL.
+    """
+    window, place = Window.parse(first_target, last_target, exclude), Store(store_location(store))
+    base = find_run(place)
+    held = select_holdings(place, base.number, window, weeks, models)
+    with runner.local_workers():
+        # Outcomes may have come, or been corrected, since a week was last scored.
+        scored = {
+            week: score.submit(place, parts, held.outcomes, f"week {week}")
+            for week, parts in held.forecasts.items()
+        }
+        judging = [judge.submit(place, [scored[w]], w, window, held.models) for w in scored]
+        judged = list(finished("Evaluating", judging))
+    check_ranked(place, judged)
+
+    findings = {"models": held.models, "warnings": held.warnings} | window.key
+    parameters = {"from": first_target, "to": last_target, "exclude": exclude}
+    parameters |= {"weeks": weeks, "models": models}
+    results = [*(future.result() for future in scored.values()), *judged]
+    number = publish(place, base.number, results, "evaluate", parameters, findings)
+    announce_ranking(place, number)
+    return number

@@ -1,0 +1,90 @@
+"""The weekly run: ingest, refit, judge, weigh the scenarios, publish."""
+
+from dataclasses import asdict
+from datetime import date
+from functools import cache, partial
+from pathlib import Path
+
+from prefect import flow
+
+from macrorisk.realtime.calendar import week_of
+from macrorisk.scenarios.reading import read_scenarios
+from macrorisk.scenarios.weekly import Options
+from macrorisk.schedule import record_window, weekly_requests
+
+from ..storage.settings import data_location, store_location
+from ..tasks import outlook
+from ..tasks.announce import announce_outlook
+from ..tasks.ingest import ingest
+from ..tasks.judge import judge
+from ..tasks.publish import list_omissions, publish
+from . import choices, naming, runner
+from .steps import forecast_and_score
+
+
+@flow(name="weekly", flow_run_name=naming.weekly_name, task_runner=runner.local_runner())
+def weekly(
+    as_of: date | None = None,
+    models: str | None = None,
+    reference: str | None = None,
+    scenarios: str | None = None,
+    scenario_options: Options | None = None,
+    conditional: list[str] | None = None,
+    data: str | None = None,
+    store: str | None = None,
+) -> int:
+    """Forecast growth, inflation and unemployment as of one day. Returns the run's number.
+
+    Args:
+        as_of: The day. By default that of the schedule, or else of the newest data.
+        models: Names or patterns, separated by commas.
+        reference: The model that leads, in place of the ranking's winner.
+        scenarios: The path of a scenario file to weigh.
+        scenario_options: What that file's scenarios are about.
+        conditional: Scenarios such as "layoffs: growth given unemployment >= q95".
+        data: live, sample, or a data folder.
+        store: A folder or a URL.
+    """
+    store, data = store_location(store, data), data_location(data)
+    as_of = as_of or naming.scheduled_day(data)
+    choices.require_past(as_of)
+    chosen, extra = (
+        choices.chosen_models(models, reference),
+        choices.conditionals(conditional or []),
+    )
+    names = [model.name for model in chosen]
+    file = read_scenarios(Path(scenarios)) if scenarios else None
+
+    pick_day = partial(choices.as_of_day, location=data, asked=as_of)
+    inputs = ingest(data, store, choices.needed_inputs(chosen, "spf"), pick_day)
+    day, requests = inputs.as_of, cache(lambda: weekly_requests(chosen, inputs.as_of))
+    fresh = outlook.check_freshness(inputs)
+    with runner.local_workers():
+        record = forecast_and_score(inputs, requests)
+        window = record_window(day)
+        judged = (
+            judge(inputs.store, record.scored, week_of(day), window, names, day) if window else {}
+        )
+    today = outlook.lead(inputs, record.made, judged, names, reference)
+    omitted = list_omissions(inputs.store, record.made, requests, day)
+    conditioned = outlook.condition(today, extra)
+    steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
+    if scenarios and file:
+        name = choices.scenario_set_name(scenarios)
+        steps.append(outlook.weigh_file(today, name, file, scenario_options or Options()))
+
+    warnings = [
+        *inputs.warnings,
+        *omitted,
+        *record.warnings,
+        *(w for s in steps for w in s.warnings),
+    ]
+    findings = asdict(today.leaders) | {"as_of": day.isoformat(), "models": names}
+    findings |= {"missing": inputs.missing, "made": record.causes.total(), "warnings": warnings}
+    findings |= {"outages": inputs.outages}
+    parameters = {"as_of": day.isoformat(), "models": models, "reference": reference}
+    parameters |= {"scenarios": scenarios, "conditional": conditional, "data": data}
+    results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
+    number = publish(inputs.store, inputs.base_run, results, "weekly", parameters, findings)
+    announce_outlook(inputs.store, number)
+    return number

@@ -1,0 +1,35 @@
+"""What was left out or failed, in a few sentences."""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+from macrorisk.forecasting import FAILED, MADE
+
+
+def omissions(attempts: pd.DataFrame) -> list[str]:
+    """A sentence for each cause among rows of the `attempts` table, failures first."""
+    rows = attempts.loc[attempts["status"] != MADE].sort_values(["status", "origin"], kind="stable")
+    # Reasons that differ only in their dates have one cause.
+    causes = [re.sub(r"\d+", "#", reason) for reason in rows["reason"]]
+    sentences = []
+    for _, group in rows.assign(cause=causes).groupby(["status", "cause"], sort=False):
+        last, origins = group.iloc[-1], sorted(set(group["origin"]))
+        what = f"{listed(group['variable'])} from {listed(group['model'])}"
+        horizons = sorted(set(group["horizon"]))
+        if len(origins) > 1:
+            what += f" at {len(origins)} origins, {origins[0]} to {origins[-1]}"
+        else:
+            what += f" on {origins[0]}, horizon{'s' * (len(horizons) > 1)} {listed(horizons)}"
+        verb = "Failed" if last["status"] == FAILED else "Left out"
+        sentences.append(f"{verb}: {what}: {last['reason']}.")
+    return sentences
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """Distinct items as in a sentence: 'a, b and c'."""
+    names = list(dict.fromkeys(map(str, items)))
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,1 @@
+"""Stored tables, put into words, small tables and charts."""

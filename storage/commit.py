@@ -1,0 +1,102 @@
+"""Make a run visible: add its parts to the newest manifest's, under the next free number.
+
+No lock is held. If another run takes the number first, this one builds on that one and tries
+again, so two runs at once lose nothing.
+"""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+import pandas as pd
+
+from macrorisk.errors import MacroriskError
+
+from .keys import key_of
+from .runs import Parts, Run, head, run_numbers, stack
+from .store import Artifact, Store
+
+#: The tables whose parts grow from run to run, and those in whose parts a run replaces only the
+#: models that it has. Any other part is replaced as a whole.
+_GROWING = ("attempts", "forecasts", "scores")
+_BY_MODEL = ("scenarios", "calibration", "events", "bands")
+
+
+def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
+    """Record `run`, which started from `base` and made or used `parts`."""
+    for _ in range(100):
+        number = max(run_numbers(store), default=0) + 1
+        newest = head(store)
+        tables = {table: dict(paths) for table, paths in newest.tables.items()}
+        own: dict[str, list[str]] = {}
+        for (table, part), artifact in _reconcile(store, base, newest, parts).items():
+            tables.setdefault(table, {})[part] = artifact.path
+            own.setdefault(table, []).append(part)
+        finished = datetime.now(UTC).isoformat(timespec="seconds")
+        run = replace(run, number=number, finished=finished, version=version("macrorisk"))
+        run = replace(run, tables=tables, own=own)
+        if store.files.write(run.path, run.to_bytes(), overwrite=False):
+            return run
+    raise MacroriskError(f"too many runs are writing to {store.location} at once; try again")
+
+
+def _reconcile(store: Store, base: Run, newest: Run, parts: Parts) -> Parts:
+    merged = dict(parts)
+    for (table, part), ours in parts.items():
+        before, theirs = base.artifact(table, part), newest.artifact(table, part)
+        if theirs is None or theirs == ours:
+            continue
+        if table in _BY_MODEL and store.has(theirs):
+            merged[table, part] = _keep_other_models(store, ours, theirs)
+        elif table == "attempts" and theirs != before:
+            merged |= _merge_forecasts(store, base, newest, parts, part)
+        elif table == "scores" and theirs != before and ("attempts", part) not in parts:
+            # Theirs may score forecasts that this run never saw.
+            merged[table, part] = theirs
+    return merged
+
+
+def _keep_other_models(store: Store, ours: Artifact, theirs: Artifact) -> Artifact:
+    rows, earlier = store.read(ours), store.read(theirs)
+    others = earlier.loc[~earlier["model"].isin(rows["model"])]
+    if others.empty:
+        return ours
+    both = stack([rows, others], ours.table)
+    if both.equals(stack([earlier], ours.table)):
+        return theirs
+    return store.write(Artifact(ours.table, key_of("merged", ours.key, theirs.key)), both)
+
+
+def _merge_forecasts(store: Store, base: Run, newest: Run, parts: Parts, part: str) -> Parts:
+    """Keep the forecasts that this run made, and the other run's for all else."""
+
+    def keys(artifact: Artifact | None) -> set[tuple[str, int, str]]:
+        if artifact is None or not store.has(artifact):
+            return set()
+        rows = store.read(artifact, ["origin", "horizon", "key"])
+        return set(rows.itertuples(index=False, name=None))
+
+    new = keys(parts["attempts", part]) - keys(base.artifact("attempts", part))
+    new -= keys(newest.artifact("attempts", part))
+    made_here = [(origin, horizon) for origin, horizon, _ in new]
+    merged = {}
+    for table in _GROWING:
+        ours, theirs = parts.get((table, part)), newest.artifact(table, part)
+        if ours and theirs and store.has(theirs):
+            rows = replace_rows(store.read(theirs), store.read(ours), made_here, table)
+            # A part's forecasts and attempts share one key.
+            key = key_of("merged", ours.key, theirs.key, sorted(made_here))
+            merged[table, part] = store.write(Artifact(table, key), rows)
+    return merged
+
+
+def replace_rows(
+    old: pd.DataFrame, new: pd.DataFrame, units: list[tuple[str, int]], table: str
+) -> pd.DataFrame:
+    """`new`'s rows for these origins and horizons, and `old`'s for all others."""
+
+    def among(rows: pd.DataFrame) -> pd.Series:
+        index = pd.MultiIndex.from_frame(rows.loc[:, ["origin", "horizon"]])
+        return pd.Series(index.isin(units) if units else False, index=rows.index, dtype=bool)
+
+    return stack([old.loc[~among(old)], new.loc[among(new)]], table)

@@ -1,0 +1,105 @@
+"""Keys: hashes of what a result depends on, its code included."""
+
+import ast
+import hashlib
+import re
+import sys
+from collections.abc import Iterator
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+#: 128 bits: far beyond any chance of a collision, and short enough for Windows paths.
+LENGTH = 32
+
+_REFERENCE = re.compile(r"(\w+(?:\.\w+)+):\w+")
+
+
+def key_of(*parts: Any) -> str:
+    """Hash values whose `repr` is complete and stable, arrays, and tuples or lists of them."""
+    return hashlib.sha256(b"".join(_chunks(parts))).hexdigest()[:LENGTH]
+
+
+def _chunks(value: Any) -> Iterator[bytes]:
+    if isinstance(value, tuple | list):
+        yield b"("
+        for part in value:
+            yield from _chunks(part)
+        yield b")"
+    elif isinstance(value, np.ndarray):
+        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    else:
+        yield repr(value).encode() + b","
+
+
+@cache
+def code_key(*modules: str) -> str:
+    """Hash the source of these modules, and of all that they reach within their own package.
+
+    A module reaches what it imports, anywhere in its text, and what it names in a string such as
+    `"package.module:Name"`. Prefect's own cache key would miss the functions that a task calls.
+    """
+    digests: dict[str, str] = {}
+    pending = list(modules)
+    while pending:
+        name = pending.pop()
+        if name not in digests and (read := _read(name)):
+            digests[name] = read[0]
+            pending += read[1]
+    return key_of(sorted(digests.items()))
+
+
+def module_key(module: str) -> str:
+    """Hash the source of one module alone."""
+    read = _read(module)
+    return read[0] if read else module
+
+
+@cache
+def _read(module: str) -> tuple[str, list[str]] | None:
+    path = _locate(module)
+    if path is None:
+        return None
+    # Line ends are normalised, so that a checkout on Windows has the same keys.
+    source = path.read_bytes().replace(b"\r\n", b"\n")
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    top = module.partition(".")[0]
+    reached = [name for name in _named(ast.parse(source), package) if name.split(".")[0] == top]
+    # The root's lazy exports name the whole library, and nothing within it uses them.
+    return key_of(source), [name for name in reached if name != "macrorisk"]
+
+
+def _named(tree: ast.AST, package: str) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            anchor = package.split(".")[: package.count(".") + 2 - node.level] if node.level else []
+            base = ".".join([*anchor, *filter(None, [node.module])])
+            yield base
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Constant) and (found := _REFERENCE.fullmatch(str(node.value))):
+            yield found[1]
+
+
+def _locate(module: str) -> Path | None:
+    """A module's source file, found without importing it."""
+    loaded = getattr(sys.modules.get(module), "__file__", None)
+    if loaded:
+        return Path(loaded) if loaded.endswith(".py") else None
+    parent, _, child = module.rpartition(".")
+    if not parent:
+        spec = find_spec(module) if module not in sys.modules else None
+        return Path(spec.origin) if spec and spec.origin and spec.origin.endswith(".py") else None
+    package = _locate(parent)
+    if package is None or package.name != "__init__.py":
+        return None
+    # Listed, not probed: on a file system that ignores case, `.Model` is not `model.py`.
+    present = {path.name for path in package.parent.iterdir()}
+    if f"{child}.py" in present:
+        return package.with_name(f"{child}.py")
+    inner = package.parent / child / "__init__.py"
+    return inner if child in present and inner.is_file() else None

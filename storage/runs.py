@@ -1,0 +1,122 @@
+"""Run manifests. Each lists every artifact of every table, as that run left the store.
+
+A table is split into parts, such as one model's forecasts for one week of the quarter, and each
+part is one artifact. No row is in two parts, so the newest manifest alone says what to read,
+however many runs came before. A run writes its artifacts first and its manifest last, so it is
+visible whole or not at all.
+"""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+import pandas as pd
+
+from macrorisk.errors import MacroriskError
+
+from . import seal
+from .schemas import TABLES
+from .store import Artifact, Damaged, Store
+
+#: Artifacts by table and part.
+Parts = Mapping[tuple[str, str], Artifact]
+
+
+@dataclass(frozen=True)
+class Run:
+    number: int = 0
+    command: str = ""
+    parameters: dict[str, Any] = field(default_factory=dict)
+    finished: str = ""
+    version: str = ""
+    prefect_run: str | None = None
+    #: What the run decided and noticed: its as-of date, its leader, its warnings.
+    findings: dict[str, Any] = field(default_factory=dict)
+    #: The path of every current artifact, by table and part.
+    tables: dict[str, dict[str, str]] = field(default_factory=dict)
+    #: The parts that this run made or used, by table.
+    own: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def path(self) -> str:
+        return _path(self.number)
+
+    def artifact(self, table: str, part: str) -> Artifact | None:
+        path = self.tables.get(table, {}).get(part)
+        return Artifact.at(path) if path else None
+
+    def parts(self, table: str, own: bool = False) -> dict[str, Artifact]:
+        paths = self.tables.get(table, {})
+        return {
+            part: Artifact.at(paths[part]) for part in (self.own.get(table, []) if own else paths)
+        }
+
+    def models(self) -> list[str]:
+        """The models whose forecasts the store holds."""
+        return sorted({part.partition("/")[0] for part in self.tables.get("forecasts", {})})
+
+    def to_bytes(self) -> bytes:
+        text = json.dumps(asdict(self) | {"seal": seal.BLANK}, indent=1)
+        return seal.seal(self.path, text.encode())
+
+
+def part_name(model: str, week: int) -> str:
+    """The part of `forecasts`, `attempts` and `scores` that holds one model's week."""
+    return f"{model}/{week:02d}"
+
+
+def _path(number: int) -> str:
+    return f"runs/{number:06d}.json"
+
+
+def run_numbers(store: Store) -> list[int]:
+    found = (re.fullmatch(r"runs/(\d+)\.json", name) for name in store.files.names("runs"))
+    return sorted(int(match[1]) for match in found if match)
+
+
+def read_run(store: Store, number: int) -> Run:
+    manifest = json.loads(store.sealed(_path(number)))
+    return Run(**{f.name: manifest[f.name] for f in fields(Run) if f.name in manifest})
+
+
+def newest_first(store: Store) -> Iterator[Run]:
+    """The runs whose manifests are intact."""
+    for number in reversed(run_numbers(store)):
+        try:
+            yield read_run(store, number)
+        except Damaged:
+            continue
+
+
+def head(store: Store) -> Run:
+    """The run that a new one builds on: the newest that is intact, or an empty one."""
+    return next(newest_first(store), Run())
+
+
+def find_run(store: Store, number: int | None = None) -> Run:
+    """The run that a user asks for, by default the newest."""
+    store.require()
+    numbers = run_numbers(store)
+    if not numbers:
+        raise MacroriskError(f"no run has finished in the store {store.location}")
+    if number is not None and number not in numbers:
+        raise MacroriskError(f"the store has no run {number}; `macrorisk runs` lists them")
+    return read_run(store, numbers[-1] if number is None else number)
+
+
+def read_table(store: Store, run: Run, table: str, own: bool = False) -> pd.DataFrame:
+    """A whole table as a run left it or, with `own`, only the parts that it made or used."""
+    return stack([store.read(artifact) for artifact in run.parts(table, own).values()], table)
+
+
+def stack(frames: list[pd.DataFrame], table: str) -> pd.DataFrame:
+    """Parts as one table, in the order of its key."""
+    key = list(TABLES[table].key)
+    filled = [frame for frame in frames if len(frame)]
+    if not filled:
+        return frames[0] if frames else pd.DataFrame(columns=pd.Index(key))
+    # Scenarios keep their own order, which has the baseline first and the backstop last.
+    order = [column for column in key if column != "scenario"]
+    return pd.concat(filled, ignore_index=True).sort_values(order, kind="stable", ignore_index=True)

@@ -1,0 +1,67 @@
+"""Where the data and the store are: from a flag, a `MACRORISK_*` variable, or `macrorisk.toml`."""
+
+import os
+import tomllib
+from difflib import get_close_matches
+from pathlib import Path
+
+from macrorisk.errors import MacroriskError
+
+FILE = "macrorisk.toml"
+LIVE, SAMPLE = "live", "sample"
+MAX_WORKERS = 256
+
+NAMES = ("data", "store", "models", "workers", "cluster", "philadelphia_url", "fred_url", "timeout")
+
+
+def setting(name: str, given: object = None) -> str | None:
+    """The first of: what was given, the environment's value, and the settings file's."""
+    for value in (given, os.environ.get(f"MACRORISK_{name.upper()}"), _from_file().get(name)):
+        if value is not None and value != "":
+            return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return None
+
+
+def number_setting(name: str, given: object, most: int) -> int | None:
+    text = setting(name, given)
+    if text is not None and not (text.isdecimal() and 1 <= int(text) <= most):
+        raise MacroriskError(f"{name} must be a whole number from 1 to {most}, not {text!r}")
+    return None if text is None else int(text)
+
+
+def data_location(given: str | None = None) -> str:
+    """`live`, `sample`, or a folder's absolute path."""
+    text = setting("data", given) or LIVE
+    if text.lower() in (LIVE, SAMPLE):
+        return text.lower()
+    if not Path(text).expanduser().is_dir():
+        raise MacroriskError(f"{text}: there is no such data folder; use live, sample or a folder")
+    return str(Path(text).expanduser().resolve())
+
+
+def store_location(given: str | None = None, data: str | None = None) -> str:
+    """A URL or an absolute path. By default the sample has a store of its own."""
+    sample = (setting("data", data) or "").lower() == SAMPLE
+    text = setting("store", given) or ("macrorisk-store-sample" if sample else "macrorisk-store")
+    if "://" not in text:
+        return str(Path(text).expanduser().resolve())
+    if "@" in text.partition("://")[2].partition("/")[0]:
+        raise MacroriskError("a store's URL is recorded with each run, so it must hold no password")
+    return text
+
+
+def _from_file() -> dict[str, object]:
+    path = Path(FILE)
+    if not path.is_file():
+        return {}
+    try:
+        content = path.read_bytes()
+        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        fields = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise MacroriskError(f"{path.absolute()}: {error}") from None
+    settings = {name.lower().replace("-", "_"): value for name, value in fields.items()}
+    for name in settings.keys() - set(NAMES):
+        hint = ", ".join(get_close_matches(name, NAMES, n=1) or NAMES)
+        raise MacroriskError(f"{path.absolute()}: there is no setting {name!r}; try {hint}")
+    return settings

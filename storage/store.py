@@ -1,0 +1,165 @@
+"""The store: raw files by hash, and tables as immutable parquet artifacts.
+
+store.json                        the format version, and whether the data are simulated
+raw/<sha256>                      a publisher's file, byte for byte
+artifacts/<table>/<key>.parquet   a step's result, keyed by its inputs, parameters and code
+runs/<number>.json                a run's manifest
+"""
+
+import hashlib
+import io
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from macrorisk.errors import MacroriskError
+
+from . import seal
+from .files import Files
+from .schemas import FORMAT
+
+_HEADER = "store.json"
+
+
+class Damaged(MacroriskError):
+    """A file of the store is missing, or does not match its hash."""
+
+    state = "damaged"
+
+
+@dataclass(frozen=True, order=True)
+class Artifact:
+    table: str
+    key: str
+
+    @property
+    def path(self) -> str:
+        return f"artifacts/{self.table}/{self.key}.parquet"
+
+    @classmethod
+    def at(cls, path: str) -> Self:
+        found = re.fullmatch(r"artifacts/([a-z_]+)/([0-9a-f]+)\.parquet", path)
+        if not found:
+            raise Damaged(f"{path!r} is not the path of an artifact")
+        return cls(found[1], found[2])
+
+
+class _Header(NamedTuple):
+    format: int
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class Store:
+    """A folder, or a URL that fsspec knows. It holds no state, so it can go to any worker."""
+
+    location: str
+
+    @property
+    def files(self) -> Files:
+        return Files(self.location)
+
+    @property
+    def simulated(self) -> bool:
+        return self.require().simulated
+
+    def header(self) -> _Header | None:
+        content = self.files.read(_HEADER)
+        if content is None:
+            return None
+        try:
+            fields = json.loads(content)
+            version = int(fields["format"])
+            if version > FORMAT:
+                raise MacroriskError(
+                    f"the store {self.location} has format {version}, and this macrorisk reads "
+                    f"up to format {FORMAT}; upgrade macrorisk"
+                )
+            return _Header(version, bool(fields["simulated"]))
+        except (ValueError, KeyError, TypeError):
+            raise Damaged(f"{self.files.address(_HEADER)} is damaged; restore it") from None
+
+    def require(self) -> _Header:
+        if header := self.header():
+            return header
+        raise MacroriskError(
+            f"there is no store at {self.location}; run `macrorisk weekly` first, or name one "
+            "with --store (for the sample's, add --data sample)"
+        )
+
+    def check_kind(self, simulated: bool) -> None:
+        """Simulated and real data never share a store."""
+        header = self.header()
+        if header and header.simulated != simulated:
+            held, given = ("real", "simulated") if simulated else ("simulated", "real")
+            raise MacroriskError(
+                f"the store {self.location} holds {held} data, and these data are {given}; "
+                "name another with --store"
+            )
+
+    def create(self, simulated: bool) -> None:
+        if self.header() is None:
+            content = json.dumps({"format": FORMAT, "simulated": simulated}) + "\n"
+            self.files.write(_HEADER, content.encode(), overwrite=False)
+        self.check_kind(simulated)
+
+    def put_raw(self, content: bytes) -> None:
+        path = f"raw/{hashlib.sha256(content).hexdigest()}"
+        if self.files.read(path) != content:
+            self.files.write(path, content)
+
+    def get_raw(self, sha256: str) -> bytes:
+        content = self.files.read(f"raw/{sha256}")
+        if content is None or hashlib.sha256(content).hexdigest() != sha256:
+            raise self._damage(f"raw/{sha256}", content)
+        return content
+
+    def sealed(self, path: str) -> bytes:
+        """The bytes of an artifact or a manifest, checked against their hash."""
+        content = self.files.read(path)
+        if content is None or not seal.is_intact(path, content):
+            raise self._damage(path, content)
+        return content
+
+    def has(self, artifact: Artifact) -> bool:
+        """Whether the artifact is there and intact."""
+        try:
+            self.sealed(artifact.path)
+        except Damaged:
+            return False
+        return True
+
+    def read(self, artifact: Artifact, columns: list[str] | None = None) -> pd.DataFrame:
+        file = pq.ParquetFile(pa.BufferReader(self.sealed(artifact.path)))
+        return file.read(columns, use_threads=False).to_pandas(use_threads=False)
+
+    def write(self, artifact: Artifact, rows: pd.DataFrame) -> Artifact:
+        table = pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
+        # A column of text that happens to be all empty must not change type between files.
+        fields = [
+            field.with_type(pa.string()) if field.type in (pa.null(), pa.large_string()) else field
+            for field in table.schema
+        ]
+        table, sink = table.cast(pa.schema(fields)), io.BytesIO()
+        with pq.ParquetWriter(sink, table.schema, compression="zstd", store_schema=False) as writer:
+            writer.write_table(table)
+            writer.add_key_value_metadata({"macrorisk": seal.BLANK})
+        self.files.write(artifact.path, seal.seal(artifact.path, sink.getvalue()))
+        return artifact
+
+    def build(self, artifact: Artifact, compute: Callable[[], pd.DataFrame]) -> Artifact:
+        """Compute an artifact, unless an intact one is already there."""
+        return artifact if self.has(artifact) else self.write(artifact, compute())
+
+    def _damage(self, path: str, content: bytes | None) -> Damaged:
+        state = "missing" if content is None else "damaged"
+        remedy = "`macrorisk verify` says how to rebuild it"
+        damage = Damaged(f"{self.files.address(path)} is {state}; {remedy}")
+        damage.state = state
+        return damage

@@ -1,0 +1,56 @@
+"""Prefect events, to which users attach their own automations."""
+
+from datetime import date, timedelta
+from typing import Any
+
+import pandas as pd
+from prefect.events import emit_event
+
+from macrorisk.scenarios.builtin import MARGINAL
+
+from ..storage.runs import Run
+from ..storage.store import Store
+
+STALE_DATA = "macrorisk.data.stale"
+LARGE_MOVE = "macrorisk.growth-at-risk.moved"
+
+#: A move of this many percentage points, within this long, is announced.
+LARGE_MOVE_POINTS = 1.0
+_RECENT = timedelta(days=35)
+
+
+def emit_alerts(store: Store, run: Run, scenarios: pd.DataFrame, freshness: pd.DataFrame) -> None:
+    def emit(event: str, subject: str, payload: dict[str, Any]) -> None:
+        about = {"as_of": run.findings["as_of"], "run": run.number, "simulated": store.simulated}
+        emit_event(event, {"prefect.resource.id": f"macrorisk.{subject}"}, payload=about | payload)
+
+    for row in freshness.loc[freshness["problem"].notna()].to_dict("records"):
+        emit(STALE_DATA, f"input.{row['series']}", {"problem": row["problem"]})
+    for problem in run.findings["outages"]:
+        emit(STALE_DATA, "download", {"problem": problem})
+    if move := growth_at_risk_move(store, run, scenarios):
+        emit(LARGE_MOVE, "growth-at-risk", move)
+
+
+def growth_at_risk_move(store: Store, run: Run, scenarios: pd.DataFrame) -> dict[str, Any] | None:
+    """The change in next quarter's Growth-at-Risk since the last weekly run, if it is large.
+
+    The target and the model are today's on both days, so a new quarter or leader is no move.
+    """
+    today = date.fromisoformat(run.findings["as_of"])
+    days = (
+        part
+        for part in run.tables["scenarios"]
+        if today - _RECENT <= date.fromisoformat(part) < today
+    )
+    earlier = run.artifact("scenarios", last) if (last := max(days, default=None)) else None
+    if earlier is None or not store.has(earlier):
+        return None
+    wanted = {"model": run.findings["reference"], "variable": "growth", "scenario": MARGINAL}
+    now = scenarios.loc[scenarios["horizon"] == 1].merge(pd.DataFrame([wanted]))
+    both = now.merge(store.read(earlier), on=[*wanted, "target"], suffixes=("", "_before"))
+    for row in both.to_dict("records"):
+        if abs(row["q05"] - row["q05_before"]) >= LARGE_MOVE_POINTS:
+            figures = {"before": row["q05_before"], "now": row["q05"], "since": last}
+            return {"model": row["model"], "target": row["target"]} | figures
+    return None

@@ -1,0 +1,60 @@
+"""Plan, make and score forecasts."""
+
+from collections.abc import Callable
+from datetime import date
+
+from prefect import get_run_logger
+
+from macrorisk.forecasting import Request
+from macrorisk.realtime.outcomes import outcomes
+
+from ..storage.inputs import Inputs
+from ..storage.keys import code_key, key_of, module_key
+from ..storage.runs import Parts
+from ..storage.store import Artifact, Store
+from .base import step
+from .fitting import fit_block, score_part
+from .planning import Block, plan_blocks
+from .workers import offload
+
+
+@step("plan")
+def plan(inputs: Inputs, requests: Callable[[], list[Request]]) -> list[Block]:
+    blocks = plan_blocks(inputs, requests())
+    get_run_logger().info("%d forecasts to make", sum(block.size for block in blocks))
+    return blocks
+
+
+@step("refit {block.name}")
+def refit(inputs: Inputs, block: Block, members: Parts) -> Parts:
+    offload(fit_block, inputs, block, members)
+    get_run_logger().info("Made %d forecasts", block.size)
+    return block.parts()
+
+
+@step("outcomes")
+def find_outcomes(inputs: Inputs) -> Artifact:
+    """The outcomes public by the as-of date, or by the last day that the store has scored.
+
+    So a run for an earlier day does not take back later scores. It is judging that goes by the
+    as-of date.
+    """
+    store, day = inputs.store, inputs.as_of
+    held = inputs.base().artifact("outcomes", "all")
+    if held and store.has(held) and len(known := store.read(held)["outcome_known"]):
+        day = max(day, min(date.fromisoformat(str(known.max())), inputs.data().newest_release))
+    rows = outcomes(inputs.data().known_on(day, ["gdp", "unemployment"]))
+    # Keyed by content, so that a week with no new outcome scores nothing again.
+    return store.build(Artifact("outcomes", key_of(rows.to_csv())), lambda: rows)
+
+
+@step("score {label}")
+def score(store: Store, parts: Parts, known: Artifact, label: str) -> Parts:
+    code = code_key("macrorisk.evaluation.scores"), module_key("macrorisk.tasks.fitting")
+    scored = {}
+    for (table, part), forecasts in parts.items():
+        if table == "forecasts":
+            scores = scored["scores", part] = Artifact("scores", key_of(forecasts, known, code))
+            if not store.has(scores):
+                offload(score_part, store, forecasts, known, scores)
+    return scored

@@ -1,0 +1,82 @@
+"""What the store holds for an evaluation."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from macrorisk.errors import MacroriskError
+from macrorisk.evaluation.window import Window
+from macrorisk.models.registry import get_model, model_names, select_models
+from macrorisk.omissions import listed, omissions
+from macrorisk.realtime.calendar import is_calendar_origin, parse_quarter
+
+from ..storage.runs import Parts, read_run, stack
+from ..storage.store import Artifact, Store
+from .base import step
+from .planning import model_key
+
+
+@dataclass(frozen=True)
+class Holdings:
+    models: list[str]
+    #: The parts of `forecasts`, by week.
+    forecasts: dict[int, dict[tuple[str, str], Artifact]]
+    outcomes: Artifact
+    warnings: list[str]
+
+
+@step("select the models")
+def select_holdings(
+    store: Store, number: int, window: Window, weeks: Sequence[int] | None, wanted: str | None
+) -> Holdings:
+    run = read_run(store, number)
+    parts = run.parts("forecasts")
+    models = select_models(wanted, among=run.models()) if wanted else run.models()
+    forecasts: dict[int, dict[tuple[str, str], Artifact]] = defaultdict(dict)
+    missed, outdated, installed = [], [], model_names()
+    for part, artifact in sorted(parts.items()):
+        model, _, week = part.partition("/")
+        if model not in models or (weeks and int(week) not in weeks):
+            continue
+        rows = store.read(Artifact("attempts", artifact.key))
+        targets = [t for t in set(rows["target"]) if window.holds(np.array(parse_quarter(t)))]
+        origins = [
+            day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))
+        ]
+        rows = rows.loc[rows["target"].isin(targets) & rows["origin"].isin(origins)]
+        if len(rows):
+            forecasts[int(week)]["forecasts", part] = artifact
+            missed.append(rows.loc[rows["reason"].notna()])
+            if model in installed and (rows["code"] != model_key(get_model(model))).any():
+                outdated.append(model)
+    known = run.artifact("outcomes", "all")
+    if not forecasts or known is None:
+        first, last, _ = window.key.values()
+        which = f" in week {listed(weeks)}" if weeks else ""
+        raise MacroriskError(
+            f"the store has no forecasts of {first} to {last}{which}; run `macrorisk backfill`"
+        )
+    warnings = omissions(stack(missed, "attempts"))
+    if outdated:
+        warnings.append(
+            f"Forecasts of {listed(outdated)} were made by other code than is installed now; "
+            "`macrorisk backfill` makes them again."
+        )
+    return Holdings(models, dict(sorted(forecasts.items())), known, warnings)
+
+
+@step("check the ranking")
+def check_ranked(store: Store, judged: Sequence[Parts]) -> None:
+    """Stop if nothing at all could be ranked, with the nearest miss as the reason."""
+    artifacts = [artifact for parts in judged for artifact in parts.values()]
+    if any(len(store.read(a)) for a in artifacts if a.table == "confidence_set"):
+        return
+    unranked = stack([store.read(a) for a in artifacts if a.table == "unranked"], "unranked")
+    reason = "no target in the window has an outcome yet"
+    if len(unranked):
+        nearest = unranked.sort_values("observations").iloc[-1]
+        reason = f"{nearest['model']}: {nearest['reason']}"
+    raise MacroriskError(f"too few observations to rank any model; {reason}")

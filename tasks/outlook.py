@@ -1,0 +1,126 @@
+"""From today's forecasts to the leader, the scenarios and their weights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from macrorisk.densities.codec import decode
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.evaluation.leader import Leaders, choose
+from macrorisk.realtime.calendar import week_of
+from macrorisk.realtime.inventory import inventory
+from macrorisk.scenarios.builtin import BAD_GROWTH, GOOD_GROWTH, scenario_table
+from macrorisk.scenarios.conditions import Scenario
+from macrorisk.scenarios.scenario_set import ScenarioFile
+from macrorisk.scenarios.weekly import Options, synthesis_table
+
+from ..storage.inputs import Inputs
+from ..storage.keys import code_key, key_of, module_key
+from ..storage.runs import Parts, part_name, stack
+from ..storage.store import Artifact
+from .base import step
+
+BUILT_IN_SET = "built-in"
+
+
+@dataclass(frozen=True)
+class Today:
+    """The forecasts of the as-of date, and who leads."""
+
+    inputs: Inputs
+    #: The parts of `forecasts` that hold them.
+    sources: tuple[Artifact, ...]
+    leaders: Leaders
+
+    def forecasts(self) -> pd.DataFrame:
+        return _rows_of_the_day(self.inputs, self.sources, "forecasts")
+
+    def key(self, module: str, *parameters: object) -> str:
+        """The key of a result that `module` makes from today's forecasts and data."""
+        known = self.inputs.data().known_on(self.inputs.as_of).inputs
+        data = [(name, v if isinstance(v, str) else v.digest) for name, v in sorted(known.items())]
+        code = code_key(module), module_key(__name__)
+        forecasts = self.forecasts()["key"].tolist()
+        leaders = self.leaders.reference, self.leaders.correlated
+        return key_of(self.inputs.as_of, data, forecasts, leaders, code, parameters)
+
+
+@dataclass(frozen=True)
+class Made:
+    """What an optional step stored, or why it stored nothing."""
+
+    parts: Parts
+    warnings: tuple[str, ...] = ()
+
+
+def _rows_of_the_day(inputs: Inputs, sources: Sequence[Artifact], table: str) -> pd.DataFrame:
+    tables = (inputs.store.read(Artifact(table, source.key)) for source in sources)
+    return stack([rows.loc[rows["origin"] == inputs.as_of.isoformat()] for rows in tables], table)
+
+
+@step("choose the leader")
+def lead(
+    inputs: Inputs, made: Parts, judged: Parts, models: Sequence[str], named: str | None
+) -> Today:
+    week = week_of(inputs.as_of)
+    sources = tuple(made["forecasts", part_name(model, week)] for model in models)
+    forecasts = _rows_of_the_day(inputs, sources, "forecasts")
+    if forecasts.empty:
+        first = _rows_of_the_day(inputs, sources, "attempts").iloc[0]
+        raise MacroriskError(
+            f"no model made a forecast on {inputs.as_of}; {first['model']}: {first['reason']}"
+        )
+    rankings = [inputs.store.read(a) for a in judged.values() if a.table == "confidence_set"]
+    return Today(inputs, sources, choose(stack(rankings, "confidence_set"), forecasts, week, named))
+
+
+@step("check freshness")
+def check_freshness(inputs: Inputs) -> Parts:
+    rows = inventory(inputs.data().known_on(inputs.as_of))
+    artifact = inputs.store.build(Artifact("freshness", key_of(rows.to_csv())), lambda: rows)
+    return {("freshness", inputs.as_of.isoformat()): artifact}
+
+
+@step("conditional scenarios")
+def condition(today: Today, extra: Sequence[Scenario]) -> Made:
+    correlated = today.leaders.correlated
+    artifact = Artifact("scenarios", today.key(scenario_table.__module__, extra))
+    today.inputs.store.build(artifact, lambda: scenario_table(today.forecasts(), correlated, extra))
+    none = "No conditional scenarios: no model has a joint forecast with correlations."
+    parts = {("scenarios", today.inputs.as_of.isoformat()): artifact}
+    return Made(parts, () if correlated else (none,))
+
+
+@step("weigh the built-in scenarios")
+def weigh_built_in(today: Today, scenarios: Made) -> Made:
+    """The bad and the good scenario for next quarter's growth, against the leader."""
+    [source] = scenarios.parts.values()
+    rows = today.inputs.store.read(source)
+    rows = rows.loc[rows["scenario"].isin([BAD_GROWTH, GOOD_GROWTH]) & (rows["horizon"] == 1)]
+    densities = {row["scenario"]: decode(row["density"]) for row in rows.to_dict("records")}
+    if not densities:
+        return Made({}, ("No synthesis of the built-in scenarios: next quarter has none.",))
+    try:
+        return _weigh(today, BUILT_IN_SET, densities, Options(), source)
+    except Unavailable as reason:
+        return Made({}, (f"No synthesis of the built-in scenarios: {reason}.",))
+
+
+@step("weigh {name}")
+def weigh_file(today: Today, name: str, file: ScenarioFile, options: Options) -> Made:
+    return _weigh(today, name, file, options, file)
+
+
+def _weigh(
+    today: Today, name: str, scenarios: ScenarioFile | dict, options: Options, identity: object
+) -> Made:
+    inputs, reference = today.inputs, today.leaders.reference
+
+    def compute() -> pd.DataFrame:
+        info = inputs.data().known_on(inputs.as_of)
+        return synthesis_table(info, today.forecasts(), reference, name, scenarios, options)
+
+    key = today.key(synthesis_table.__module__, name, options, identity)
+    artifact = inputs.store.build(Artifact("synthesis", key), compute)
+    return Made({("synthesis", f"{inputs.as_of}/{name}"): artifact})

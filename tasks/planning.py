@@ -1,0 +1,148 @@
+"""Which forecasts are still to be made.
+
+One model's forecasts for one week of the quarter are one part of the store. Each forecast has a
+key, a hash of its model's code and of the data released by its origin, and is made again only if
+that key has changed.
+"""
+
+import uuid
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+from macrorisk.forecasting import FAILED, Request, inputs_of
+from macrorisk.models.base import Model
+from macrorisk.realtime.calendar import week_of
+
+from ..storage.inputs import Inputs
+from ..storage.keys import code_key, key_of, module_key
+from ..storage.runs import Parts, Run, part_name
+from ..storage.store import Artifact, Store
+
+#: An origin, as an ISO date, and a horizon.
+Unit = tuple[str, int]
+
+
+@dataclass(frozen=True)
+class Update:
+    """How to bring one part up to date."""
+
+    model: Model
+    #: The key of each forecast to make.
+    todo: dict[Unit, str]
+    #: The key of the part to add them to, if any, and of the part that results.
+    old: str | None
+    new: str
+
+
+class Block:
+    """The work of one task: one week of the models that share their fits.
+
+    It is no dataclass, so that Prefect does not search its thousands of entries for futures.
+    """
+
+    def __init__(self, week: int) -> None:
+        self.week = week
+        self.updates: list[Update] = []
+        #: How many of its forecasts are `new`, or made again for new `data` or `code`.
+        self.causes: Counter[str] = Counter()
+
+    @property
+    def name(self) -> str:
+        return f"{', '.join(update.model.name for update in self.updates)}, week {self.week}"
+
+    @property
+    def size(self) -> int:
+        return sum(len(update.todo) for update in self.updates)
+
+    def parts(self) -> Parts:
+        return {
+            (table, part_name(update.model.name, self.week)): Artifact(table, update.new)
+            for update in self.updates
+            for table in ("forecasts", "attempts")
+        }
+
+    def __repr__(self) -> str:
+        return f"<{self.size} forecasts of {self.name}>"
+
+
+@cache
+def model_key(model: Model) -> str:
+    """Hash a model's code and attributes, its members', and the code that runs it."""
+    modules = [kind.__module__ for kind in type(model).__mro__ if issubclass(kind, Model)]
+    scoring = (
+        ["macrorisk.evaluation.scores", "macrorisk.realtime.outcomes"] if model.members else []
+    )
+    return key_of(
+        model.name,
+        sorted((name, repr(value)) for name, value in vars(model).items()),
+        [model_key(member) for member in model.members],
+        code_key("macrorisk.forecasting", *modules, *scoring),
+        module_key("macrorisk.tasks.fitting"),
+    )
+
+
+def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
+    data, base = inputs.data(), inputs.base()
+
+    @cache
+    def known(name: str, origin: str) -> str:
+        if name not in data.inputs:
+            return data.missing.get(name, "")
+        return data.inputs[name].until(date.fromisoformat(origin)).digest
+
+    @cache
+    def key(model: Model, origin: str) -> str:
+        return key_of(model_key(model), origin, "".join(known(n, origin) for n in inputs_of(model)))
+
+    wanted: dict[tuple[Model, int], set[Unit]] = defaultdict(set)
+    for model, origin, horizon in requests:
+        wanted[model, week_of(origin)].add((origin.isoformat(), horizon))
+    blocks: dict[tuple[str, int], Block] = {}
+    for (model, week), units in wanted.items():
+        block = blocks.setdefault((model.shares_fits, week), Block(week))
+        old, held, lost = _holdings(inputs.store, base, part_name(model.name, week))
+        todo, retry = {}, False
+        for unit in sorted(units | lost):
+            due = key(model, unit[0])
+            was, code, failed = held.get(unit, (None, None, False))
+            if was != due or failed:
+                todo[unit], retry = due, retry or was == due
+                changed = "data" if code == model_key(model) else "code"
+                block.causes["new" if was in (None, due) else changed] += 1
+        ledger = {unit: entry[0] for unit, entry in held.items()} | todo
+        # A failure may have been the machine's, so it is tried again, under a key of its own.
+        fresh = key_of(repr(sorted(ledger.items())), uuid.uuid4().hex if retry else "")
+        new = old if old and not todo else fresh
+        tables = (Artifact(table, new) for table in ("forecasts", "attempts"))
+        if todo and all(map(inputs.store.has, tables)):
+            todo = {}  # A run that was cut short had got this far.
+        block.updates.append(Update(model, todo, old, new))
+    return list(blocks.values())
+
+
+def _holdings(
+    store: Store, base: Run, part: str
+) -> tuple[str | None, dict[Unit, tuple[str, str, bool]], set[Unit]]:
+    """A part's key; the key, code and failure of each forecast in it; and what damage has lost.
+
+    `forecasts` and `attempts` list the same forecasts, so either says what to rebuild if the
+    other is damaged.
+    """
+    pair = [base.artifact(table, part) for table in ("attempts", "forecasts")]
+    intact = [artifact for artifact in pair if artifact and store.has(artifact)]
+    if not intact:
+        return None, {}, set()
+    if len(intact) == 1:
+        rows = store.read(intact[0], ["origin", "horizon"])
+        return None, {}, set(zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True))
+    columns = ["origin", "horizon", "key", "code", "status"]
+    rows, held = store.read(intact[0], columns), {}
+    for origin, horizon, key, code, status in zip(
+        *(rows[c].tolist() for c in columns), strict=True
+    ):
+        if (origin, horizon) not in held or status == FAILED:
+            held[origin, horizon] = key, code, status == FAILED
+    return intact[0].key, held, set()

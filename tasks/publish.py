@@ -1,0 +1,61 @@
+"""Record what a run left out, and make the run visible."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+import pandas as pd
+from prefect import get_run_logger
+from prefect.runtime import flow_run
+
+from macrorisk.errors import MacroriskError
+from macrorisk.forecasting import MADE, Request
+from macrorisk.omissions import omissions
+
+from ..storage.commit import commit
+from ..storage.runs import Parts, Run, read_run, stack
+from ..storage.store import Store
+from .base import step
+
+
+@step("list omissions")
+def list_omissions(
+    store: Store, made: Parts, requests: Callable[[], list[Request]], today: date | None = None
+) -> list[str]:
+    """Say which of the requested forecasts were not made: today's first, then the record's."""
+    columns = ["model", "origin", "horizon", "variable", "status", "reason"]
+    asked = {(model.name, origin.isoformat(), horizon) for model, origin, horizon in requests()}
+    missed, any_made = [], False
+    for artifact in (artifact for artifact in made.values() if artifact.table == "attempts"):
+        rows = store.read(artifact, columns)
+        units = zip(*(rows[column].tolist() for column in columns[:3]), strict=True)
+        rows = rows.loc[pd.Series([unit in asked for unit in units], dtype=bool)]
+        missed.append(rows.loc[rows["status"] != MADE])
+        any_made |= len(missed[-1]) < len(rows)
+    rows = stack(missed, "attempts")
+    now = rows["origin"] == (today.isoformat() if today else "")
+    sentences = omissions(rows.loc[now]) + omissions(rows.loc[~now])
+    if not any_made:
+        raise MacroriskError(f"no forecast could be made. {sentences[0]}")
+    return sentences
+
+
+@step("publish")
+def publish(
+    store: Store,
+    base_run: int,
+    results: Sequence[Parts],
+    command: str,
+    parameters: dict[str, Any],
+    findings: dict[str, Any],
+) -> int:
+    """Write the manifest, and return the run's number."""
+    parts = {place: artifact for result in results for place, artifact in result.items()}
+    given = {name: value for name, value in parameters.items() if value is not None}
+    draft = Run(command=command, parameters=given, findings=findings, prefect_run=flow_run.get_id())
+    run = commit(store, read_run(store, base_run) if base_run else Run(), parts, draft)
+    log = get_run_logger()
+    for warning in findings["warnings"]:
+        log.warning("%s", warning)
+    log.info("Run %d is in %s", run.number, store.location)
+    return run.number
