@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from macrorisk.arrays import Bools, Floats
+from macrorisk.arrays import Floats
 from macrorisk.scenarios.concordance import emr
 from macrorisk.scenarios.entropy import LEAST_PROBABILITY, Untiltable
 from macrorisk.scenarios.results import Synthesis
@@ -65,8 +65,8 @@ class Suggestion:
 def find_gaps(synthesis: Synthesis) -> list[Gap]:
     """The ranges with round ends that the synthesis neglects most, the worst first.
 
-    A range counts for `(p - f)^2 / (p + f)`, in proportion to what it costs the EMR. There is at
-    most one in each tail, and one in between.
+    A range counts for `(p - f)^2 / (p + f)`, in proportion to what it costs the EMR. Up to three
+    are given, which do not overlap.
     """
     step = _round_step(synthesis, 4)
     first, median, last = synthesis.reference.ppf(np.array([0.01, 0.5, 0.99]))
@@ -79,22 +79,15 @@ def find_gaps(synthesis: Synthesis) -> list[Gap]:
     low, high = np.triu_indices(len(ends), 1)
     wanted, given = reference[high] - reference[low], ours[high] - ours[low]
     cost = np.where(wanted - given >= LEAST_GAP, (wanted - given) ** 2 / (wanted + given + 1e-9), 0)
-
-    def worst(among: Bools) -> list[int]:
-        return [int(np.argmax(cost * among))] if np.any(cost * among) else []
-
-    # A tail that reaches past the reference's middle is told as the range that it really is.
-    lower = worst((low == 0) & (wanted <= 0.5))
-    upper = worst((high == len(ends) - 1) & (wanted <= 0.5))
-    start = high[lower[0]] if lower else 1
-    stop = low[upper[0]] if upper else len(ends) - 2
-    between = worst((low >= start) & (high <= stop))
-    tails = max([0.0, *cost[lower + upper]])
-    chosen = lower + upper + [index for index in between if cost[index] > tails / 2]
-    return [
-        Gap(float(ends[low[i]]), float(ends[high[i]]), float(wanted[i]), float(given[i]))
-        for i in sorted(chosen, key=lambda index: -cost[index])
-    ]
+    # A whole tail is easier to picture than a range, so a range must be twice as bad to win.
+    cost = np.where((low == 0) | (high == len(ends) - 1), cost, cost / 2)
+    gaps, least = [], cost.max() / 4
+    while cost.max() > least and len(gaps) < 3:
+        worst = np.argmax(cost)
+        figures = ends[low[worst]], ends[high[worst]], wanted[worst], given[worst]
+        gaps.append(Gap(*map(float, figures)))
+        cost[(low < high[worst]) & (high > low[worst])] = 0
+    return gaps
 
 
 def suggest_scenario(synthesis: Synthesis) -> Suggestion | None:

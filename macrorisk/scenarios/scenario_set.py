@@ -49,9 +49,14 @@ class ScenarioFile:
         return [row for row in self.rows if row.role == "scenario"]
 
     @property
+    def lacking(self) -> list[str]:
+        """Which of a reference and a baseline it does not have."""
+        return [role for role in ROLES[:2] if all(row.role != role for row in self.rows)]
+
+    @property
     def self_contained(self) -> bool:
         """Whether it has its own reference and baseline, and so needs no model and no data."""
-        return {"reference", "baseline"} <= {row.role for row in self.rows}
+        return not self.lacking
 
     def subject(self) -> tuple[str | None, tuple[int, int] | None]:
         """The one variable and the one target that its rows name, if they name any."""

@@ -12,6 +12,7 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.skewt_fit import fit_skew_t
+from macrorisk.densities.tilted import Tilted
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.concordance import emr, kl_divergence
 from macrorisk.scenarios.entropy import Untiltable
@@ -142,8 +143,8 @@ def _warnings(grid: Grid, members: tuple[Member, ...]) -> Iterator[str]:
                 " but rules out. The weights and the EMR are not affected."
             )
             break
-    far = [m.name for m in members if m.role == "scenario" and m.ess_baseline < 0.1]
-    if far:
+    tilts = [m for m in members if m.role == "scenario" and isinstance(m.density, Tilted)]
+    if far := [member.name for member in tilts if member.ess_baseline < 0.1]:
         yield f"Far from the baseline (ESS under 0.1%), and so shaped by its tail: {_some(far)}."
     if piled := [member.name for member in members if piled_at_ends(member.density) > 1e-3]:
         yield (

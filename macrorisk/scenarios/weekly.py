@@ -45,6 +45,8 @@ class Options:
             raise MacroriskError(f"the units must be log or compounded, not {self.units!r}")
         if self.target is not None and self.horizon is not None:
             raise MacroriskError("give a target or a horizon, not both")
+        if self.variable is not None and self.variable.casefold() in VARIABLES:
+            object.__setattr__(self, "variable", self.variable.casefold())
         if self.target is not None:
             parse_span(self.target)
 
@@ -106,7 +108,8 @@ def file_table(
     variable, span = _subject(file, options, info)
     reference, baseline = file.own_densities()
     origin, target = info.origin if info else None, _span_name(span) if span else None
-    labels = Labels(scenario_set, origin, None, variable, target, "as in the file")
+    units = "compounded" if options.units == "compounded" else "as in the file"
+    labels = Labels(scenario_set, origin, None, variable, target, units)
     return _weigh(reference, baseline, file, options, labels)
 
 
