@@ -5,12 +5,13 @@ import math
 from typing import Any
 
 import pandas as pd
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from macrorisk.scenarios.table import MEMBER_COLUMNS
+
+from .terminal import literal
 
 #: Each column's heading and decimals.
 _COLUMNS = {
@@ -33,7 +34,7 @@ def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -
     whole = members[0]
 
     def say(line: str, style: str = "") -> None:
-        console.print(_literal(line, style), soft_wrap=not console.is_terminal)
+        console.print(literal(line, style))
 
     say(f"Scenario weights: {whole['scenario_set']}", "bold")
     model = (
@@ -108,7 +109,7 @@ def _members(rows: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _table(members: list[dict[Any, Any]], columns: tuple[str, ...]) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(box=None, pad_edge=False, header_style="bold")
     table.add_column("Scenario", overflow="fold")
     for column in columns:
         table.add_column(_COLUMNS[column][0], justify="right", no_wrap=True)
@@ -118,18 +119,15 @@ def _table(members: list[dict[Any, Any]], columns: tuple[str, ...]) -> Table:
         table.add_row(name, *shown)
 
     for member in members:
-        add(_literal(member["scenario"]), member)
-    table.add_section()
+        add(literal(member["scenario"]), member)
     whole = members[0]
     for name, prefix in (("Synthesis", "set_"), ("Reference", "reference_")):
         figures = {c: whole[prefix + c] for c in columns if prefix + c in whole}
-        add(Text(name), figures | ({"ess_reference": whole["set_ess"]} if prefix == "set_" else {}))
+        add(
+            Text(name, "bold"),
+            figures | ({"ess_reference": whole["set_ess"]} if prefix == "set_" else {}),
+        )
     return table
-
-
-def _literal(text: str, style: str = "") -> Text:
-    """Text that neither rich nor the terminal will act on."""
-    return Text("".join(c if c.isprintable() else ascii(c)[1:-1] for c in text), style)
 
 
 def _lines(text: str | None) -> list[str]:

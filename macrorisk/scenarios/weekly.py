@@ -11,7 +11,7 @@ from macrorisk.densities.compounded import Compounded
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.calendar import parse_span, quarter_name
 from macrorisk.realtime.information import InformationSet
-from macrorisk.scenarios.baseline import survey_baseline
+from macrorisk.scenarios.baseline import EXCLUDED_YEAR, survey_baseline
 from macrorisk.scenarios.entropy import Untiltable
 from macrorisk.scenarios.scenario_set import Fitted, ScenarioFile
 from macrorisk.scenarios.statement import Statement
@@ -94,6 +94,8 @@ def synthesis_table(
     if baseline is None:
         survey = survey_baseline(info, variable, first - info.quarter)
         note = f"the SPF consensus, with the spread of its past errors (sd {survey.scale:.2f})"
+        if info.origin.year >= EXCLUDED_YEAR:
+            note += f", leaving out targets in {EXCLUDED_YEAR}"
         baseline = Fitted(BASELINE, in_units(survey), note)
     labels = Labels(scenario_set, info.origin, model, variable, quarter_name(first), units)
     if not isinstance(scenarios, ScenarioFile):

@@ -62,7 +62,7 @@ def test_names_stay_text(tmp_path):
     file.write_text(f"scenario,p50,sd\nReference,0,3\nBaseline,2,2\n{rows}", encoding="utf-8")
     printed = run(file)
     for name in [*names[:4], r"a\x1b[2Jb", r"c\u202ed"]:
-        assert f" {name} " in printed
+        assert f"\n{name} " in printed
     assert all(character.isprintable() for character in printed.replace("\n", ""))
     listed = json.loads(run(file, "--format", "json"))["scenarios"]
     assert [scenario["name"] for scenario in listed[1:-1]] == names

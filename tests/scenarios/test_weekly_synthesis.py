@@ -127,7 +127,7 @@ def test_a_files_own_reference_always_wins(data):
     rows = table(data, "scenario,p15,p50,p85\nReference,-2,2,6\nA,,1,\n", model="rival")
     assert (rows["reference"][0], rows["reference_p50"][0]) == ("file", pytest.approx(2))
     assert "'rival' was not used" in rows["warnings"][0]
-    assert "SPF" in rows["baseline_note"][0]
+    assert rows["baseline_note"][0].endswith("(sd 2.00), leaving out targets in 2020")
 
 
 def test_a_span_is_a_label_when_the_file_needs_no_forecast(data):
