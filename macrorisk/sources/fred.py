@@ -40,8 +40,8 @@ class Series:
         if self.frequency == "weekly":
             return periods + np.timedelta64(self.delay, "D")
         length = np.timedelta64(3 if self.frequency == "quarterly" else 1, "M")
-        following = (periods.astype("datetime64[M]") + length).astype("datetime64[D]")
-        return following + np.timedelta64(self.delay - 1, "D")
+        following = periods.astype("datetime64[M]") + length
+        return (following + np.timedelta64(self.delay - 1, "D")).astype("datetime64[D]")
 
 
 def source(name: str, title: str, series: Series, required: bool = False) -> Source:

@@ -22,8 +22,8 @@ PRICES = fred.Series("GDPCTPI", "quarterly", bounds=(1e-9, np.inf))
 
 #: The month of ALFRED's first vintage of real GDP.
 ALFRED_BEGINS = date(1991, 12, 1)
-#: Half of the last digit that the snapshots print, and room for binary fractions.
-ROUNDING = {"gdp.real": 0.05 + 1e-6, "gdp.prices": 0.005 + 1e-6}
+#: Half of the last digit where snapshots print only one decimal, and room for binary fractions.
+ROUNDING = 0.05 + 1e-6
 
 
 def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
@@ -70,7 +70,7 @@ def _matched(snapshots: dict[date, Release], alfred: list[Release]) -> dict[date
     matched = {}
     for month, snapshot in snapshots.items():
         candidates = by_end.get(snapshot.periods[-1], []) if month >= ALFRED_BEGINS else []
-        if same := next((c for c in candidates if _agree(snapshot, c, ROUNDING["gdp.real"])), None):
+        if same := next((c for c in candidates if _agree(snapshot, c, ROUNDING)), None):
             matched[month] = same
     return matched
 
@@ -121,7 +121,7 @@ def _spliced(
     copied = []
     for release in alfred:
         day = release.known_from
-        kept = day in held and (day not in chosen or _agree(chosen[day], release, ROUNDING[series]))
+        kept = day in held and (day not in chosen or _agree(chosen[day], release, ROUNDING))
         if release.basis != BACKDATED and (kept or day > snapshots[-1].known_from):
             chosen[day] = release
             copied.append(day)

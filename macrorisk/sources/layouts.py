@@ -67,7 +67,9 @@ def whole_rows(table: Table) -> Table:
     end = len(table)
     while end > 1 and not table.has_figures(end - 1) and not _opens_with_digit(table, end - 1):
         end -= 1
-    table = table if end == len(table) else table.take(range(end))
+    # A row of units may stand under the header.
+    start = int(end > 1 and not table.has_figures(0) and not _opens_with_digit(table, 0))
+    table = table.take(range(start, end))
     width = max(index for index, label in enumerate(table.header) if label) + 1
     if table.widths[-1] < width <= min(table.widths[:-1], default=width):
         cause = f"the last row has {table.widths[-1]} of {width} cells, so the file is cut short"

@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import islice
 
 from macrorisk.errors import MacroriskError
+from macrorisk.tables.cells import is_number
 from macrorisk.tables.limits import check_cells
 
 #: In order of preference: commas also occur inside the numbers of the other kinds of file.
@@ -21,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_FIGURE = re.compile(r"\s*[-+−–(]?[.,]?\d[\d.,/:\- Qq]*%?\)?\s*")
+_PERIOD = re.compile(r"\s*\d[\d./:\- Qq]*")
 _PAGE = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?<(!doctype|!--|html|head|body|meta|script|title|table|div|h1|error)",
     re.IGNORECASE,
@@ -57,7 +58,8 @@ def _delimiter(text: str) -> str:
 
     def merit(delimiter: str) -> tuple[int, int]:
         rows = [row for row in csv.reader(lines, delimiter=delimiter) if len(row) > 1]
-        figures = sum(bool(_FIGURE.fullmatch(cell)) for row in rows for cell in row[:30])
+        firsts = [cell for row in rows for cell in row[:8] if cell]
+        figures = sum(bool(_PERIOD.fullmatch(cell)) or is_number(cell) for cell in firsts)
         return figures, 0 if figures else len(rows)
 
     return max(DELIMITERS, key=merit)

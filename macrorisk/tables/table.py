@@ -85,15 +85,15 @@ class Table:
     def under_header(self, is_header: Callable[[list[str]], bool], expected: str) -> Self:
         """The rows below the header, without notes. `expected` describes it for the message.
 
-        A note has no number, and either opens like one (`#`, `*`, `Source:`, `Note:`) or stands
-        at the end, after an empty row.
+        A note has no number, and either opens like one (`#`, `*`, `Source:`, `Note:`) or is a
+        single cell at the end, after an empty row.
         """
         top = self.find_header(is_header)
         if top is None:
             raise self.error(f"no header row with {expected} was found")
         end = len(self)
         for row in range(len(self) - 1, top + 1, -1):
-            if self.has_figures(row):
+            if self.has_figures(row) or sum(cell != "" for cell in self.rows[row]) > 1:
                 break
             if self.row_numbers[row] > self.row_numbers[row - 1] + 1:
                 end = row

@@ -1,0 +1,123 @@
+"""Data folders, and the sample as one."""
+
+import shutil
+from datetime import date
+
+import numpy as np
+import pytest
+
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.sources import folder
+from macrorisk.sources.base import RawFile
+from macrorisk.sources.registry import SOURCES
+from macrorisk.sources.sample import files
+
+DAY = date(2024, 3, 1)
+FLAGS = RawFile("USRECQ.csv", b"observation_date,USRECQ\n2023-10-01,0\n", DAY)
+
+
+def test_only_the_files_that_are_needed_are_read_in_any_letter_case(tmp_path):
+    (tmp_path / "usrecq.CSV").write_bytes(FLAGS.content)
+    (tmp_path / "USRECQ.csv.bak").write_bytes(b"junk")
+    (tmp_path / "PAYEMS.csv").mkdir()
+    data = folder.load(tmp_path, ["recessions", "nfci"])
+    assert list(data.inputs) == ["recessions"] and data.missing == {"nfci": "there is no NFCI.csv"}
+    with pytest.raises(MacroriskError, match=r"PAYEMS\.csv: it cannot be read"):
+        folder.load(tmp_path, ["payrolls"])
+
+
+def test_what_is_missing_or_unknown_stops_the_run(tmp_path):
+    for path, name, cause in [
+        (tmp_path, "unemployment", "there is no UNRATE.csv"),
+        (tmp_path, "weather", "there is no input 'weather'"),
+        (tmp_path / "nowhere", "gdp", "no such data folder"),
+    ]:
+        with pytest.raises(MacroriskError, match=cause) as caught:
+            folder.load(path, [name])
+        assert not isinstance(caught.value, Unavailable)
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [
+        ("gdp", "GDPC1.csv"),
+        ("unemployment", "UNRATE.csv"),
+        ("spf", "medianLevel.xlsx"),
+        ("spf", "spf-release-dates.txt"),
+    ],
+)
+def test_a_real_file_that_is_empty_cut_or_a_web_page_stops_the_run(us_folder, name, file):
+    found = folder.read_folder(us_folder, [name])[name]
+    whole = next(each.content for each in found if each.name == file)
+    others = [each for each in found if each.name != file]
+    between_rows = whole[: whole.index(b"\n", len(whole) * 9 // 10) + 1]
+    cuts = [whole[: len(whole) // 2], *([between_rows] if file.endswith(".csv") else [])]
+    for content in (b"", b"<html></html>", *cuts):
+        with pytest.raises(MacroriskError, match=f"^{file}") as caught:
+            folder.parse(name, [*others, RawFile(file, content)])
+        assert not isinstance(caught.value, Unavailable)
+
+
+def test_a_fetch_day_is_kept_only_for_the_bytes_that_were_fetched(tmp_path):
+    folder.save(tmp_path, [FLAGS])
+    assert folder.read_all(tmp_path) == [FLAGS]
+    assert not folder.load(tmp_path, ["recessions"]).inputs["recessions"].until(DAY).backdated
+    (tmp_path / FLAGS.name).write_bytes(FLAGS.content + b"2024-01-01,1\n")
+    assert folder.read_all(tmp_path) == []
+    assert folder.load(tmp_path, ["recessions"]).inputs["recessions"].backdated
+
+
+def test_saving_replaces_its_own_files_and_never_a_users(tmp_path):
+    newer = RawFile(FLAGS.name, FLAGS.content + b"2024-01-01,1\n", date(2024, 5, 1))
+    (tmp_path / "notes.txt").write_text("mine")
+    folder.save(tmp_path, [FLAGS])
+    folder.save(tmp_path, [newer])
+    assert folder.read_all(tmp_path) == [newer]
+    with pytest.raises(MacroriskError, match="did not write this file"):
+        folder.save(tmp_path, [FLAGS, RawFile("NOTES.txt", b"ours")])
+    assert (tmp_path / "notes.txt").read_text() == "mine" and folder.read_all(tmp_path) == [newer]
+
+
+def test_a_save_that_fails_halfway_keeps_the_old_file_and_its_day(tmp_path, monkeypatch):
+    folder.save(tmp_path, [FLAGS])
+    writes = iter([None])
+
+    def fsync(_):
+        if next(writes, "full"):
+            raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(folder.os, "fsync", fsync)
+    with pytest.raises(MacroriskError, match=r"USRECQ\.csv.*No space left"):
+        folder.save(tmp_path, [RawFile(FLAGS.name, b"newer", date(2024, 5, 1))])
+    assert folder.read_all(tmp_path) == [FLAGS] and len(list(tmp_path.iterdir())) == 2
+
+
+def test_simulated_and_real_files_never_share_a_folder(sample_data, tmp_path):
+    shutil.copy(sample_data / folder.SIMULATED, tmp_path)
+    assert folder.is_simulated(sample_data) and not folder.is_simulated(tmp_path / "real")
+    with pytest.raises(MacroriskError, match="cannot share"):
+        folder.save(tmp_path, [FLAGS])
+    folder.save(tmp_path / "real", [FLAGS])
+    with pytest.raises(MacroriskError, match="cannot share"):
+        files.write_sample(tmp_path / "real")
+
+
+def test_the_sample_is_the_same_every_time(sample_data):
+    for file in files._files.__wrapped__():
+        assert (sample_data / file.name).read_bytes() == file.content
+
+
+def test_the_sample_behaves_like_an_economy(sample_data):
+    data = folder.load(sample_data)
+    assert set(data.inputs) == set(SOURCES)
+    now, then = data.known_on(data.newest_release), data.known_on(date(2012, 1, 31))
+    span = (4 * 1990, 4 * 2011 + 3)
+    growth = now.history("growth").span(*span)
+    jobless = np.diff(now.history("unemployment").span(span[0] - 1, span[1]))
+    assert np.corrcoef(growth, jobless)[0, 1] < -0.4
+    assert np.corrcoef(growth, now.quarterly("spf.growth.0").span(*span))[0, 1] > 0.5
+    assert growth[now.quarterly("recessions").span(*span) == 1].mean() < 0 < growth.mean()
+    assert 0.1 < np.abs(growth - then.history("growth").span(*span))[-8:].mean() < 2
+    assert now.quarterly("gdp.real").at(span[0]) > 1.1 * then.quarterly("gdp.real").at(span[0])
+    assert not then.vintages("nfci").backdated
+    assert then.earlier(date(2011, 1, 1)).vintages("nfci").backdated
