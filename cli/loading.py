@@ -6,7 +6,8 @@ from pathlib import Path
 from macrorisk.realtime.information import Data
 from macrorisk.sources import folder
 
-from ..storage.settings import LIVE, SAMPLE, data_location
+from ..storage.settings import LIVE, SAMPLE, data_location, publishers, today
+from .terminal import note
 
 
 def load_inputs(data: str | None, inputs: Sequence[str]) -> tuple[Data, bool]:
@@ -17,5 +18,10 @@ def load_inputs(data: str | None, inputs: Sequence[str]) -> tuple[Data, bool]:
 
         return folder.parse_all(folder.select(sample_files(), inputs)), True
     if location == LIVE:
-        raise NotImplementedError
+        from macrorisk.sources.live import refresh
+
+        refreshed = refresh(inputs, [], publishers(), today())
+        for warning in refreshed.warnings:
+            note(f"Warning: {warning}", "yellow")
+        return folder.parse_all(folder.select(refreshed.files, inputs)), False
     return folder.load(location, inputs), folder.is_simulated(Path(location))

@@ -8,7 +8,7 @@ import typer
 
 from macrorisk.errors import MacroriskError
 
-from . import backfill, condition, export, models, replicate, synthesize, upkeep, weekly
+from . import backfill, condition, export, models, operate, replicate, synthesize, upkeep, weekly
 from .terminal import note
 
 app = typer.Typer(
@@ -28,6 +28,8 @@ COMMANDS = (
     export.export,
     replicate.replicate,
     models.models,
+    operate.fetch,
+    operate.serve,
     upkeep.runs,
     upkeep.trace,
     upkeep.verify,

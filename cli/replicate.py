@@ -1,6 +1,6 @@
 """`macrorisk replicate`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -42,6 +42,9 @@ def replicate(
     if simulated:
         note("The computed figures come from simulated data, and say nothing about the paper.")
     if format == "csv":
+        for remark in _notes(rows):
+            note(remark)
+        rows = rows.drop(columns="note", errors="ignore")
         rows = rows.assign(simulated=True) if simulated else rows
         options.deliver(to_bytes(rows, "csv", paper), None)
         return
@@ -58,6 +61,10 @@ def replicate(
             for row in group.to_dict("records")
         ]
         show([["Row", "Column", "Published", "Computed"], *lines], left=2)
-        for remark in dict.fromkeys(group["note"].dropna() if "note" in group else []):
+        for remark in _notes(group):
             say(remark)
         say()
+
+
+def _notes(rows: Any) -> list[str]:
+    return list(dict.fromkeys(rows["note"].dropna())) if "note" in rows else []

@@ -10,7 +10,7 @@ from macrorisk.realtime.information import Data
 from macrorisk.schedule import backfill_requests, require_backfill
 from macrorisk.variables import HORIZONS
 
-from ..storage.settings import LIVE, data_location, store_location
+from ..storage.settings import LIVE, data_location, store_location, today
 from ..tasks.ingest import ingest
 from ..tasks.publish import list_omissions, publish
 from . import choices, naming, runner
@@ -45,7 +45,7 @@ def backfill(
     requests_until = cache(lambda day: backfill_requests(chosen, targets, weeks, horizons, day))
 
     def last_day(known: Data) -> date:
-        day = choices.today() if data == LIVE else known.newest_release
+        day = today() if data == LIVE else known.newest_release
         require_backfill(requests_until(day), day)
         return day
 

@@ -1,9 +1,8 @@
 """A flow's parameters, checked. The command line checks them too, before Prefect starts."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from macrorisk.errors import MacroriskError
 from macrorisk.forecasting import inputs_of
@@ -15,14 +14,7 @@ from macrorisk.scenarios.builtin import check_names
 from macrorisk.scenarios.conditions import Scenario
 from macrorisk.schedule import require_data_on
 
-from ..storage.settings import LIVE, setting
-
-#: The publishers' clock, on which a day begins and ends.
-NEW_YORK = ZoneInfo("America/New_York")
-
-
-def today() -> date:
-    return datetime.now(NEW_YORK).date()
+from ..storage.settings import LIVE, setting, today
 
 
 def chosen_models(wanted: str | None, reference: str | None = None) -> list[Model]:

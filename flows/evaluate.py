@@ -1,5 +1,7 @@
 """The evaluation: rank the store's models on a window of targets."""
 
+from typing import Any
+
 from prefect import flow
 
 from macrorisk.evaluation.window import Window
@@ -40,8 +42,8 @@ def evaluate(
     held = select_holdings(place, base.number, window, weeks, models)
     with runner.local_workers():
         # Outcomes may have come, or been corrected, since a week was last scored.
-        scored = {
-            week: score.submit(place, parts, held.outcomes, f"week {week}")
+        scored: dict[int, Any] = {
+            week: score.submit(place, [parts], held.outcomes, week)
             for week, parts in held.forecasts.items()
         }
         judging = [judge.submit(place, [scored[w]], w, window, held.models) for w in scored]

@@ -5,8 +5,7 @@ from datetime import date
 from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 
-from ..storage.settings import LIVE, SAMPLE, setting
-from .choices import NEW_YORK
+from ..storage.settings import LIVE, NEW_YORK, SAMPLE, setting
 
 
 def scheduled_day(data: str) -> date | None:

@@ -31,6 +31,4 @@ def settle() -> None:
 
         while STARTED and ended(STARTED) < len(STARTED) and time.monotonic() < deadline:
             time.sleep(0.05)
-        # Events are written by a loop of their own, at the same short interval.
-        time.sleep(0.25)
     STARTED.clear()

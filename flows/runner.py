@@ -33,7 +33,7 @@ def backfill_runner() -> TaskRunner[Any]:
     if address is None:
         return local_runner()
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise MacroriskError("a cluster needs Dask: install macrorisk[dask]") from None
     return DaskTaskRunner(address=address, client_kwargs={"timeout": 15})

@@ -9,12 +9,20 @@ server stops, so not even `kill -9` leaves one behind.
 import os
 import sys
 import threading
+import time
+
+#: How long the server may take to write out its last events.
+STOP_SECONDS = 8
 
 
 def main(port: int) -> None:
+    running = []
+
     def follow_parent() -> None:
         os.read(sys.stdin.fileno(), 1)
-        # SQLite commits are atomic, and the parent has seen every record stored.
+        for server in running:
+            server.should_exit = True
+            time.sleep(STOP_SECONDS)
         os._exit(0)
 
     threading.Thread(target=follow_parent, daemon=True).start()
@@ -22,7 +30,12 @@ def main(port: int) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    uvicorn.run(create_app(final=True), host="127.0.0.1", port=port, log_level="error")
+    app = create_app(final=True)
+    options = uvicorn.Config(app, "127.0.0.1", port, log_level="error", timeout_graceful_shutdown=1)
+    running.append(uvicorn.Server(options))
+    running[0].run()
+    # Everything is stored by now, and tearing down the interpreter would take another second.
+    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -31,12 +31,16 @@ _QUIET = {
 _SERVER = {
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "50",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
+    # Prefect rounds this down to whole seconds, and at zero it keeps a core busy.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
-    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.2",
     "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
-    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+    # Runs are scheduled a quarter ahead, so that those missed in that much downtime still fire.
+    "PREFECT_SERVER_SERVICES_SCHEDULER_MIN_RUNS": "14",
+    # It has no login, so no web page but its own UI may call it.
+    "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "http://127.0.0.1",
 }
+_RECORD_ONLY = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_UI_ENABLED": "0"}
 
 
 def prefect_home() -> Path:
@@ -52,6 +56,8 @@ def address_file() -> Path:
 def configure() -> None:
     for name, value in _QUIET.items():
         os.environ.setdefault(name, value)
+    # Prefect's log goes to its UI. The terminal gets one line for an error, from the command.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     if not os.environ.get("PREFECT_API_URL"):
         os.environ["PREFECT_HOME"] = str(prefect_home())
 
@@ -60,8 +66,6 @@ def configure() -> None:
 def prefect_session() -> Iterator[None]:
     """Run flows quietly: against `PREFECT_API_URL`, a running `serve`, or a server of our own."""
     configure()
-    # Prefect's log goes to its UI. The terminal gets one line for an error, from the command.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     if not os.environ.get("PREFECT_API_URL") and (served := serving()):
         os.environ["PREFECT_API_URL"] = served
     with joined_server() if os.environ.get("PREFECT_API_URL") else own_server():
@@ -114,7 +118,7 @@ def own_server(port: int = 0, with_ui: bool = False) -> Iterator[str]:
         url = os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
         for name in ("NO_PROXY", "no_proxy"):
             os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
-        role = {} if with_ui else {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_UI_ENABLED": "0"}
+        role = {"PREFECT_UI_API_URL": "/api"} if with_ui else _RECORD_ONLY
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", "macrorisk.flows.server", str(port)],
             env=_SERVER | os.environ | role | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"},
@@ -133,7 +137,7 @@ def own_server(port: int = 0, with_ui: bool = False) -> Iterator[str]:
 
 
 def _await_start(server: subprocess.Popen[bytes], url: str, log: Path) -> None:
-    from . import weekly  # noqa: F401  Loaded now, while there is nothing else to do.
+    from . import records, steps  # noqa: F401  Loaded now, while there is only waiting to do.
 
     deadline = time.monotonic() + START_SECONDS
     while not _answers(url):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 from prefect.futures import PrefectFuture
 
@@ -53,9 +54,10 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
             members = {member.name for update in block.updates for member in update.model.members}
             places = [("forecasts", part_name(name, block.week)) for name in members]
             fits[block] = forecast.refit.submit(inputs, block, {p: record.made[p] for p in places})
+        for week in sorted({block.week for block in blocks}):
+            parts: list[Any] = [fits.get(b, b.parts()) for b in blocks if b.week == week]
+            scoring.append(forecast.score.submit(inputs.store, parts, record.outcomes, week))
         for block in blocks:
-            parts = fits.get(block, block.parts())
-            scoring.append(forecast.score.submit(inputs.store, parts, record.outcomes, block.name))
             record.made |= block.parts()
             record.causes += block.causes if block.size else Counter()
         list(finished("Forecasting", list(fits.values()), [block.size for block in due]))

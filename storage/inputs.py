@@ -13,7 +13,7 @@ from macrorisk.sources.base import RawFile
 
 from .keys import key_of
 from .runs import Parts, Run, read_run
-from .store import Artifact, Store
+from .store import Artifact, Damaged, Store
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,14 @@ def keep_raw(store: Store, files: Mapping[str, Sequence[RawFile]]) -> Artifact:
     return store.build(listing, lambda: pd.DataFrame(rows, columns=columns))
 
 
-def held_raw(store: Store, listing: Artifact) -> list[RawFile]:
-    """The files of a table that `keep_raw` wrote."""
+def held_raw(store: Store, listing: Artifact) -> tuple[list[RawFile], list[str]]:
+    """The intact files of a table that `keep_raw` wrote, and the names of the damaged ones."""
     rows = store.read(listing, ["name", "fetched", "sha256"]).drop_duplicates()
-    return [
-        RawFile(name, store.get_raw(sha256), date.fromisoformat(fetched) if fetched else None)
-        for name, fetched, sha256 in rows.itertuples(index=False, name=None)
-    ]
+    files, lost = [], []
+    for name, fetched, sha256 in rows.itertuples(index=False, name=None):
+        try:
+            day = date.fromisoformat(fetched) if fetched else None
+            files.append(RawFile(name, store.get_raw(sha256), day))
+        except Damaged:
+            lost.append(name)
+    return files, lost

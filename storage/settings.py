@@ -2,14 +2,20 @@
 
 import os
 import tomllib
+from datetime import date, datetime
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
 
 from macrorisk.errors import MacroriskError
+from macrorisk.sources.download.publishers import Publishers, fred_key
 
 FILE = "macrorisk.toml"
 LIVE, SAMPLE = "live", "sample"
 MAX_WORKERS = 256
+#: The publishers' clock, on which a day begins and ends.
+NEW_YORK = ZoneInfo("America/New_York")
 
 NAMES = ("data", "store", "models", "workers", "cluster", "philadelphia_url", "fred_url", "timeout")
 
@@ -32,6 +38,8 @@ def number_setting(name: str, given: object, most: int) -> int | None:
 def data_location(given: str | None = None) -> str:
     """`live`, `sample`, or a folder's absolute path."""
     text = setting("data", given) or LIVE
+    if text.lower() == LIVE:
+        publishers()
     if text.lower() in (LIVE, SAMPLE):
         return text.lower()
     if not Path(text).expanduser().is_dir():
@@ -48,6 +56,18 @@ def store_location(given: str | None = None, data: str | None = None) -> str:
     if "@" in text.partition("://")[2].partition("/")[0]:
         raise MacroriskError("a store's URL is recorded with each run, so it must hold no password")
     return text
+
+
+def publishers() -> Publishers:
+    """Where live data come from. It stops at once if there is no key to fetch them with."""
+    fred_key()
+    given: dict[str, Any] = {name: setting(name) for name in ("philadelphia_url", "fred_url")}
+    given["timeout"] = number_setting("timeout", None, 3600)
+    return Publishers(**{name: value for name, value in given.items() if value})
+
+
+def today() -> date:
+    return datetime.now(NEW_YORK).date()
 
 
 def _from_file() -> dict[str, object]:

@@ -1,6 +1,7 @@
 """Plan, make and score forecasts."""
 
-from collections.abc import Callable
+from collections import ChainMap
+from collections.abc import Callable, Sequence
 from datetime import date
 
 from prefect import get_run_logger
@@ -48,11 +49,11 @@ def find_outcomes(inputs: Inputs) -> Artifact:
     return store.build(Artifact("outcomes", key_of(rows.to_csv())), lambda: rows)
 
 
-@step("score {label}")
-def score(store: Store, parts: Parts, known: Artifact, label: str) -> Parts:
+@step("score week {week}")
+def score(store: Store, made: Sequence[Parts], known: Artifact, week: int) -> Parts:
     code = code_key("macrorisk.evaluation.scores"), module_key("macrorisk.tasks.fitting")
     scored = {}
-    for (table, part), forecasts in parts.items():
+    for (table, part), forecasts in ChainMap(*map(dict, made)).items():
         if table == "forecasts":
             scores = scored["scores", part] = Artifact("scores", key_of(forecasts, known, code))
             if not store.has(scores):

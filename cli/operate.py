@@ -1,0 +1,105 @@
+"""`macrorisk serve` and `macrorisk fetch`."""
+
+import os
+import signal
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macrorisk.errors import MacroriskError
+
+from . import options
+from .terminal import note, say
+
+
+def serve(
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, metavar="N", help="The UI's port, on loopback.")
+    ] = 4200,
+    models: options.Models = None,
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+    workers: options.Workers = None,
+) -> None:
+    """Run the weekly flow every Friday evening, and show all runs in the Prefect UI.
+
+    It starts a Prefect server, or joins the one at PREFECT_API_URL. Ctrl-C stops it.
+
+    Example: macrorisk serve --data sample
+    """
+    from macrorisk.sources.folder import is_simulated
+
+    from ..flows import choices, session
+    from ..storage.settings import SAMPLE, setting
+
+    choices.chosen_models(models)
+    source, place = options.prepare_run(data, store, workers)
+    simulated = source == SAMPLE or is_simulated(Path(source))
+    place.check_kind(simulated)
+    session.configure()
+    # A service manager's stop, and a Ctrl-C to a job in the background, end it in the same way.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        if os.environ.get("PREFECT_API_URL"):
+            url = stack.enter_context(session.joined_server())
+        elif running := session.serving():
+            raise MacroriskError(
+                f"macrorisk serve is running already; to join it, set PREFECT_API_URL={running}"
+            )
+        else:
+            url = stack.enter_context(session.own_server(port, with_ui=True))
+            session.address_file().write_text(url)
+            stack.callback(session.address_file().unlink, missing_ok=True)
+        from prefect.settings import get_current_settings
+
+        from ..flows.deployments import deployments, run_deployments
+
+        name = "macrorisk-simulated" if simulated else "macrorisk"
+        served = deployments(name, source, place.location, setting("models", models))
+        for deployment in served:
+            deployment.apply()
+        say(f"Prefect UI: {get_current_settings().ui_url or url.removesuffix('/api')}")
+        say(f"Serving {name}: weekly (Fridays at 18:00, New York time), backfill and evaluate")
+        say(
+            f"Data: {source}{' (simulated)' * simulated}. Store: {place.location}. Ctrl-C stops it."
+        )
+        run_deployments(served)
+    note("Stopped.")
+
+
+def fetch(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The data folder to fill or update.")
+    ],
+    data: Annotated[
+        str, typer.Option("--data", metavar="live|sample", help="What to save.")
+    ] = "live",
+) -> None:
+    """Save the publishers' files in a folder, for use offline with --data DIR.
+
+    Example: macrorisk fetch us-data
+    """
+    from macrorisk.sources import folder as folders
+    from macrorisk.sources.live import FRED_NOTICE, refresh
+    from macrorisk.sources.sample.files import sample_files
+
+    from ..storage.settings import LIVE, SAMPLE, publishers, today
+
+    if options.one_of(data, (LIVE, SAMPLE), "--data") == SAMPLE:
+        folders.save(folder, sample_files())
+        say(f"Saved the simulated economy in {folder}.")
+        return
+    held = folders.read_all(folder) if folder.is_dir() else []
+    refreshed = refresh(None, held, publishers(), today())
+    for warning in refreshed.warnings:
+        note(f"Warning: {warning}", "yellow")
+    folders.save(folder, refreshed.files)
+    folders.load(folder, ["gdp", "unemployment"])
+    new = {(f.name, f.sha256) for f in refreshed.files if f.fetched} - {
+        (f.name, f.sha256) for f in held
+    }
+    say(f"Saved {len(new)} new files in {folder}. Use them with --data {folder}")
+    say(FRED_NOTICE)

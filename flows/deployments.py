@@ -1,0 +1,36 @@
+"""The deployments that `macrorisk serve` registers and runs."""
+
+from typing import Any, cast
+
+from prefect import serve
+from prefect.deployments.runner import RunnerDeployment
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+
+from ..storage.settings import NEW_YORK
+from .backfill import backfill
+from .evaluate import evaluate
+from .weekly import weekly
+
+#: Friday at 18:00, after the morning's releases and the day's revisions.
+WEEKLY = Cron("0 18 * * 5", timezone=NEW_YORK.key)
+
+
+def deployments(name: str, data: str, store: str, models: str | None) -> list[RunnerDeployment]:
+    # By default Prefect loads a flow from its file's path, which breaks its relative imports.
+    shared: dict[str, Any] = {"name": name, "entrypoint_type": EntrypointType.MODULE_PATH}
+    sources = {"data": data, "store": store, "models": models}
+    made = [
+        weekly.to_deployment(**shared, parameters=sources, schedule=WEEKLY),
+        backfill.to_deployment(**shared, parameters=sources),
+        evaluate.to_deployment(**shared, parameters={"store": store}),
+    ]
+    return cast(list[RunnerDeployment], made)
+
+
+def run_deployments(served: list[RunnerDeployment]) -> None:
+    """Run them, one at a time and oldest first, until Ctrl-C.
+
+    The schedule stays on when this stops, so that runs missed meanwhile are made up.
+    """
+    serve(*served, limit=1, pause_on_shutdown=False, print_starting_message=False)
