@@ -197,7 +197,13 @@ def maximise(
                     reach = 2.0 if i in (OMEGA, GAMMA) else 0.3
                     room = abs(bounds[int(step[i] > 0), i] - point[i])
                     length = min(length, min(room, reach) / abs(step[i]))
-            converged = gain < 1e-10
+            # A climb that is about to reach the best peak so far has nothing to add.
+            apart = 0.0
+            for i in range(size):
+                apart = max(apart, abs(point[i] + step[i] - best[i]))
+            if least < np.inf and apart < 0.03 and abs(loss - gain / 2 - least) < 0.02:
+                break
+            converged = gain < 1e-8
             if converged or not np.isfinite(gain):
                 break
             for _ in range(30):
