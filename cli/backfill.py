@@ -27,7 +27,7 @@ def backfill(
 
     Example: macrorisk backfill --data sample --from 1990Q1 --to 2019Q4 --weeks 4,8,12
     """
-    from macrorisk.realtime.calendar import WEEKS
+    from macrorisk.realtime.calendar import WEEKS, target_span, within
     from macrorisk.variables import HORIZONS
 
     from ..flows import choices
@@ -35,10 +35,10 @@ def backfill(
     from ..storage.runs import read_run
     from .outlook_view import store_flag
 
-    choices.target_span(first, last)
+    target_span(first, last)
     choices.chosen_models(models)
-    which_weeks = choices.within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
-    ahead = choices.within(options.parse_numbers(horizons, "--horizons"), HORIZONS, "horizon")
+    which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
+    ahead = within(options.parse_numbers(horizons, "--horizons"), HORIZONS, "horizon")
     source, place = options.prepare_run(data, store, workers)
     options.export_settings(cluster=cluster)
     with prefect_session():
@@ -78,17 +78,16 @@ def evaluate(
     """
     from macrorisk.evaluation.window import Window
     from macrorisk.models.registry import select_models
-    from macrorisk.realtime.calendar import WEEKS
+    from macrorisk.realtime.calendar import WEEKS, within
     from macrorisk.variables import JOINT, VARIABLES
 
-    from ..flows import choices
     from ..flows.session import prefect_session
     from ..storage.runs import find_run
     from .ranking_view import show_ranking
 
     Window.parse(first, last, exclude)
     asked = options.parse_numbers(weeks, "--weeks")
-    which_weeks = None if asked is None else choices.within(asked, WEEKS, "week")
+    which_weeks = None if asked is None else within(asked, WEEKS, "week")
     shown = options.one_of(variable, (JOINT, *VARIABLES), "--variable") if variable else None
     place = options.open_store(store, data)
     held = find_run(place).models()

@@ -117,14 +117,12 @@ def export_settings(**values: object) -> None:
 
 
 def parse_day(text: str, flag: str) -> date:
-    """Only year-first dates are read, as 03/04/2008 is two different days."""
+    from macrorisk.realtime import calendar
+
     try:
-        year, month, day = text.strip().replace("/", "-").replace(".", "-").split("-")
-        if len(year) == 4:
-            return date(int(year), int(month), int(day))
-    except (ValueError, OverflowError):
-        pass
-    raise MacroriskError(f"{flag} {text!r} is not a date; write it like 2008-11-30")
+        return calendar.parse_day(text)
+    except MacroriskError as error:
+        raise MacroriskError(f"{flag}: {error}") from None
 
 
 def parse_numbers(text: str | None, flag: str) -> list[int] | None:

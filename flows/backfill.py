@@ -5,7 +5,7 @@ from functools import cache
 
 from prefect import flow
 
-from macrorisk.realtime.calendar import WEEKS
+from macrorisk.realtime.calendar import WEEKS, target_span, within
 from macrorisk.realtime.information import Data
 from macrorisk.schedule import backfill_requests, require_backfill
 from macrorisk.variables import HORIZONS
@@ -39,9 +39,9 @@ def backfill(
         store: A folder or a URL.
     """
     store, data = store_location(store, data), data_location(data)
-    targets, chosen = choices.target_span(first_target, last_target), choices.chosen_models(models)
-    weeks = choices.within(weeks, WEEKS, "week")
-    horizons = choices.within(horizons, HORIZONS, "horizon")
+    targets, chosen = target_span(first_target, last_target), choices.chosen_models(models)
+    weeks = within(weeks, WEEKS, "week")
+    horizons = within(horizons, HORIZONS, "horizon")
     requests_until = cache(lambda day: backfill_requests(chosen, targets, weeks, horizons, day))
 
     def last_day(known: Data) -> date:

@@ -1,6 +1,6 @@
 """A flow's parameters, checked. The command line checks them too, before Prefect starts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
@@ -8,7 +8,6 @@ from macrorisk.errors import MacroriskError
 from macrorisk.forecasting import inputs_of
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model, select_models
-from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.realtime.information import Data
 from macrorisk.scenarios.builtin import check_names
 from macrorisk.scenarios.conditions import Scenario
@@ -42,26 +41,6 @@ def require_past(day: date | None) -> None:
     # East of New York, the user's today may be its tomorrow.
     if day and day > max(today(), date.today()):
         raise MacroriskError(f"{day} is outside the data: it has not come yet")
-
-
-def target_span(first: str, last: str) -> tuple[int, int]:
-    span = parse_quarter(first), parse_quarter(last)
-    if span[0] > span[1]:
-        raise MacroriskError(f"the window {first} to {last} ends before it starts")
-    return span
-
-
-def within(values: Sequence[int] | None, allowed: Sequence[int], what: str) -> list[int]:
-    """The weeks or horizons asked for, by default all."""
-    if values is None:
-        return list(allowed)
-    if not values:
-        raise MacroriskError(f"the list of {what}s is empty")
-    for value in values:
-        if value not in allowed:
-            limits = f"{what}s run from {allowed[0]} to {allowed[-1]}"
-            raise MacroriskError(f"there is no {what} {value}: {limits}")
-    return sorted(set(values))
 
 
 def conditionals(texts: Iterable[str]) -> tuple[Scenario, ...]:

@@ -1,38 +1,18 @@
 """Keys: hashes of what a result depends on, its code included."""
 
 import ast
-import hashlib
 import re
 import sys
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
-import numpy as np
+from macrorisk.hashing import key_of
 
-#: 128 bits: far beyond any chance of a collision, and short enough for Windows paths.
-LENGTH = 32
+__all__ = ["code_key", "key_of", "module_key"]
 
 _REFERENCE = re.compile(r"(\w+(?:\.\w+)+):\w+")
-
-
-def key_of(*parts: Any) -> str:
-    """Hash values whose `repr` is complete and stable, arrays, and tuples or lists of them."""
-    return hashlib.sha256(b"".join(_chunks(parts))).hexdigest()[:LENGTH]
-
-
-def _chunks(value: Any) -> Iterator[bytes]:
-    if isinstance(value, tuple | list):
-        yield b"("
-        for part in value:
-            yield from _chunks(part)
-        yield b")"
-    elif isinstance(value, np.ndarray):
-        yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
-    else:
-        yield repr(value).encode() + b","
 
 
 @cache

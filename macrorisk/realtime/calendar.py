@@ -5,6 +5,8 @@ and messages spell it `2008Q4`.
 """
 
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 
 import numpy as np
@@ -76,3 +78,33 @@ def calendar_origin(quarter: int, week: int) -> date:
 
 def is_calendar_origin(day: date) -> bool:
     return day == calendar_origin(quarter_of(day), week_of(day))
+
+
+def target_span(first: str, last: str) -> tuple[int, int]:
+    span = parse_quarter(first), parse_quarter(last)
+    if span[0] > span[1]:
+        raise MacroriskError(f"the window {first} to {last} ends before it starts")
+    return span
+
+
+def within(values: Iterable[int] | None, allowed: Sequence[int], what: str) -> list[int]:
+    """The weeks or horizons asked for, by default all."""
+    if values is None:
+        return list(allowed)
+    values = list(values)
+    if not values:
+        raise MacroriskError(f"the list of {what}s is empty")
+    for value in values:
+        if value not in allowed:
+            limits = f"{what}s run from {allowed[0]} to {allowed[-1]}"
+            raise MacroriskError(f"there is no {what} {value}: {limits}")
+    return sorted(set(values))
+
+
+def parse_day(text: str) -> date:
+    """Read `2008-11-30`. Only year-first dates will do, as 03/04/2008 is two different days."""
+    found = re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", text.strip())
+    with suppress(ValueError):
+        if found:
+            return date(*(int(part) for part in found.groups() if part))
+    raise MacroriskError(f"{text!r} is not a date; write it like 2008-11-30")

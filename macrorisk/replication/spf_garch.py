@@ -1,6 +1,6 @@
 """Schick and Opschoor (2026): Tables 2 to 5 and A.1 to A.10, beside `spf_garch.csv`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from importlib.resources import files
 from typing import Any, NamedTuple
@@ -55,10 +55,11 @@ NESTED = {
 _STARS = {0: "not significant", 1: "below 0.10", 2: "below 0.05", 3: "below 0.01"}
 
 
-def replicate(data: Data) -> pd.DataFrame:
-    """Every figure of the tables. `computed` is missing where the data do not reach."""
+def replicate(data: Data, only: Collection[str] | None = None) -> pd.DataFrame:
+    """The figures of all tables, or `only` some. `computed` is missing where the data do not reach."""
     with files(__package__ or "").joinpath("spf_garch.csv").open() as file:
         published = pd.read_csv(file, comment="#", dtype=str)
+    published = published.loc[published["table"].isin(["2", *(only or EXERCISES)])]
     tables = {
         str(name): rows.to_dict("records") for name, rows in published.groupby("table", sort=False)
     }
@@ -74,7 +75,8 @@ def replicate(data: Data) -> pd.DataFrame:
 
 def _requests(tables: dict[str, list[dict]], until: date) -> list[Request]:
     requests = []
-    for name, (statistic, horizons, window) in EXERCISES.items():
+    for name in sorted(tables.keys() & EXERCISES.keys()):
+        statistic, horizons, window = EXERCISES[name]
         models = [get_model(row["subject"]) for row in tables[name]]
         if statistic == "fit":
             origins = [calendar_origin(IN_SAMPLE_QUARTER, week) for week in WEEKS]
