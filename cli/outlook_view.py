@@ -6,6 +6,7 @@ import pandas as pd
 
 from macrorisk.realtime.calendar import quarter_name, quarter_of, week_of
 from macrorisk.report import summary
+from macrorisk.scenarios.events import STANDARD, in_percent
 from macrorisk.variables import JOINT
 
 from ..storage.runs import read_run, read_table
@@ -28,6 +29,7 @@ def show_outlook(store: Store, number: int) -> None:
     scenarios_from = f"; scenarios from {correlated}" if correlated not in (None, leader) else ""
     say(f"Outlook as of {day}, {week}, from {leader}{scenarios_from}{mark}", "bold")
     show(summary.outlook_grid(table("scenarios"), leader, correlated))
+    say(chances_sentence(table("events"), leader, day))
     say()
     ranking = table("confidence_set")
     say(f"{leader} leads: {found['reason']}.{_window(ranking)}")
@@ -41,6 +43,12 @@ def show_outlook(store: Store, number: int) -> None:
     say_warnings(found["warnings"])
     say(f"Run {number} made {found['made']} new forecasts{mark}. Results: {store.location}")
     say(f"Any table: macrorisk export forecasts{store_flag(store)}")
+
+
+def chances_sentence(events: pd.DataFrame, model: str, day: date) -> str:
+    found = {r["event"]: r["probability"] for r in events.to_dict("records") if r["model"] == model}
+    chances = [f"{e.replace('-', ' ')} {in_percent(found[e])}" for e in STANDARD if e in found]
+    return f"Chance by {quarter_name(quarter_of(day) + 3)}: {', '.join(chances) or 'not known'}."
 
 
 def store_flag(store: Store) -> str:

@@ -13,7 +13,7 @@ from macrorisk.scenarios.weekly import Options
 from macrorisk.schedule import record_window, weekly_requests
 
 from ..storage.settings import data_location, store_location
-from ..tasks import outlook
+from ..tasks import outlook, paths
 from ..tasks.announce import announce_outlook
 from ..tasks.ingest import ingest
 from ..tasks.judge import judge
@@ -69,6 +69,7 @@ def weekly(
     omitted = list_omissions(inputs.store, record.made, requests, day)
     conditioned = outlook.condition(today, extra)
     steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
+    steps.append(paths.draw_paths(today, record.scored))
     if scenarios and file:
         name = choices.scenario_set_name(scenarios)
         steps.append(outlook.weigh_file(today, name, file, scenario_options or Options()))

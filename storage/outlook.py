@@ -1,16 +1,22 @@
 """The newest weekly run's forecasts, for the commands that work from the store alone."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import pandas as pd
 
-from macrorisk.errors import MacroriskError
+from macrorisk.densities.paths import Paths
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.information import InformationSet
+from macrorisk.scenarios.simulation import DRAWS, model_paths
 
+from .estimates import stored_estimate
 from .inputs import load_data
-from .runs import Run, find_run, newest_first, read_table
-from .store import Store
+from .keys import code_key, key_of, module_key
+from .runs import Run, find_run, newest_first, part_name, read_table
+from .store import Artifact, Store
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,35 @@ class Outlook:
     correlated: str | None
     simulated: bool
     run: Run
+    store: Store
+
+    def paths(self, model: str | None = None, draws: int = DRAWS) -> Paths:
+        """A model's paths, by default the leader's: the draws behind the run's events and bands."""
+        scores, model = self.run.parts("scores"), model or self.reference
+        return stored_paths(self.store, self.info, self.forecasts, scores, model, draws)
+
+
+def stored_paths(
+    store: Store,
+    info: InformationSet,
+    forecasts: pd.DataFrame,
+    scores: Mapping[str, Artifact],
+    model: str,
+    draws: int = DRAWS,
+) -> Paths:
+    """One model's paths, from all models' `forecasts` of the day and the parts of `scores`."""
+    own = forecasts.loc[forecasts["model"] == model]
+    if own.empty:
+        others = ", ".join(sorted(set(forecasts["model"])))
+        raise Unavailable(f"{model!r} made no forecast on {info.origin}; these did: {others}")
+    part = scores.get(part_name(model, info.week))
+    record = store.read(part) if part else pd.DataFrame()
+    return model_paths(replace(info, estimate=partial(stored_estimate, store)), own, record, draws)
+
+
+def paths_key(scores: Mapping[str, Artifact]) -> str:
+    """What `stored_paths` depends on, besides the day's data and forecasts."""
+    return key_of(sorted(scores.items()), code_key(model_paths.__module__), module_key(__name__))
 
 
 def weekly_run(store: Store, number: int | None = None) -> Run:
@@ -49,4 +84,5 @@ def latest_outlook(store: Store, number: int | None = None) -> Outlook:
         found["correlated"],
         store.simulated,
         run,
+        store,
     )

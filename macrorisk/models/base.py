@@ -4,8 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from macrorisk.densities.base import Density
 from macrorisk.densities.joint import Joint
+from macrorisk.densities.paths import Paths
 from macrorisk.realtime.information import InformationSet
 from macrorisk.variables import HORIZONS, VARIABLES
 
@@ -54,3 +57,12 @@ class Model(ABC):
     @abstractmethod
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         """Forecast the quarter `info.quarter + horizon`, or raise `Unavailable` with a reason."""
+
+    def paths(self, info: InformationSet, draws: int, rng: np.random.Generator) -> Paths | None:
+        """Draws of whole paths, from a model with its own dynamics.
+
+        They must cover the origin's quarter, and may have other variables and more quarters than
+        the forecasts. `info` holds no members' forecasts. None, the default, has the stored
+        marginals joined by a copula of the model's past errors.
+        """
+        return None

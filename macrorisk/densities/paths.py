@@ -1,0 +1,146 @@
+"""Paths: weighted draws over named variables and consecutive quarters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from macrorisk.arrays import Floats, Numbers
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.realtime.calendar import quarter_name
+
+
+class Quantity(NamedTuple):
+    """A variable in one quarter, or its mean from `first` to `last`."""
+
+    variable: str
+    first: int
+    last: int
+
+    @property
+    def target(self) -> str:
+        return ":".join(dict.fromkeys(map(quarter_name, (self.first, self.last))))
+
+    def __str__(self) -> str:
+        return f"{'mean ' * (self.first < self.last)}{self.variable} in {self.target}"
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """`values[draw, quarter, variable]`, where quarter 0 is `first`.
+
+    All work goes one variable and quarter at a time, so `values` is kept in Fortran order. An
+    array that is made in that order is not copied.
+    """
+
+    values: Floats = field(repr=False)
+    variables: tuple[str, ...]
+    first: int
+    #: Scaled to sum to one. None means that all draws weigh the same.
+    weights: Floats | None = field(default=None, repr=False)
+    #: Each variable's value in its last published quarter, for events about a change.
+    last_published: Mapping[str, float] = field(default_factory=dict)
+    #: How the paths were made, in sentences.
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        values, names = np.asfortranarray(self.values, dtype=float), tuple(self.variables)
+        if (
+            values.ndim != 3
+            or not values.size
+            or not values.shape[2] == len(set(names)) == len(names)
+        ):
+            raise MacroriskError(
+                f"paths need an array of draws by quarters by {len(names)} distinct variables,"
+                f" not one of shape {values.shape}"
+            )
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "variables", names)
+        for cell in self.cells():
+            if not np.isfinite(self.draws(cell)).all():
+                raise MacroriskError(f"a path has no finite value of {cell}")
+        if self.weights is not None:
+            weights = np.asarray(self.weights, dtype=float)
+            if weights.shape != (len(self),) or weights.min() < 0 or not 0 < weights.sum() < np.inf:
+                raise MacroriskError("each path needs one weight, not negative, and not all zero")
+            object.__setattr__(self, "weights", weights / weights.sum())
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def last(self) -> int:
+        return self.first + self.values.shape[1] - 1
+
+    @cached_property
+    def masses(self) -> Floats:
+        """The probability of each draw."""
+        return np.full(len(self), 1 / len(self)) if self.weights is None else self.weights
+
+    @property
+    def effective_size(self) -> float:
+        """How many equally weighted draws would be as precise: `1 / sum(masses^2)`."""
+        return float(1 / (self.masses @ self.masses))
+
+    def cells(self) -> Iterator[Quantity]:
+        """Every variable in every quarter."""
+        for variable in self.variables:
+            for quarter in range(self.first, self.last + 1):
+                yield Quantity(variable, quarter, quarter)
+
+    def window(self, quantity: Quantity) -> Floats:
+        """A row for each draw, and a column for each of the quantity's quarters."""
+        variable, first, last = quantity
+        if variable not in self.variables:
+            close = get_close_matches(variable, self.variables, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(self.variables)}"
+            raise Unavailable(f"the forecast has no variable {variable!r}; {hint}")
+        if not self.first <= first <= last <= self.last:
+            raise Unavailable(
+                f"{quantity.target} is {'partly ' * (first <= self.last and last >= self.first)}"
+                f"outside the forecast, which runs from {quarter_name(self.first)} to"
+                f" {quarter_name(self.last)}"
+            )
+        quarters = slice(first - self.first, last - self.first + 1)
+        return self.values[:, quarters, self.variables.index(variable)]
+
+    def draws(self, quantity: Quantity) -> Floats:
+        window = self.window(quantity)
+        return window[:, 0] if quantity.first == quantity.last else window.mean(axis=1)
+
+    def moments(self, quantity: Quantity) -> tuple[float, float]:
+        """The weighted mean and standard deviation."""
+        draws = self.draws(quantity)
+        mean = float(self.masses @ draws)
+        squares = draws - mean
+        squares *= squares
+        return mean, float(np.sqrt(self.masses @ squares))
+
+    def quantiles(self, quantity: Quantity, levels: Numbers) -> Numbers:
+        return weighted_quantiles(self.draws(quantity), self.weights, levels)
+
+    def select(
+        self, variables: Sequence[str] | None = None, span: tuple[int, int] | None = None
+    ) -> Self:
+        """The same draws, of fewer variables or quarters."""
+        names = tuple(dict.fromkeys(variables or self.variables))
+        first, last = span or (self.first, self.last)
+        if (names, first, last) == (self.variables, self.first, self.last):
+            return self
+        windows = [self.window(Quantity(name, first, last)).T for name in names]
+        return replace(self, values=np.array(windows).T, variables=names, first=first)
+
+
+def weighted_quantiles(draws: Floats, weights: Floats | None, levels: Numbers) -> Numbers:
+    """The least draw with at least each level's share of the weight at or below it."""
+    # Rounding must not push a share that is met exactly on to the next draw.
+    shares = np.asarray(levels) * (1 - 1e-12)
+    if weights is None:
+        # A vectorised sort is several times as fast as `np.quantile`'s selection.
+        return np.sort(draws)[(shares * len(draws)).astype(int)]
+    order = np.argsort(draws)
+    below = np.cumsum(weights[order])
+    return draws[order[np.searchsorted(below, shares * below[-1], side="right")]]

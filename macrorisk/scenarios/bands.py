@@ -1,0 +1,56 @@
+"""Joint bands beside pointwise ones (Kolsrud, 2015; Akram, Binning and Maih, 2016).
+
+A pointwise band holds one variable in one quarter with its level's probability. A joint band
+holds a whole path, every variable in every quarter, with that probability.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
+from macrorisk.errors import MacroriskError
+
+LEVELS = (0.5, 0.68, 0.9)
+#: A spread this small is rounding: the variable is held fixed in that quarter.
+FIXED = 1e-9
+
+
+def distances(paths: Paths, cells: Iterable[Quantity] | None = None) -> Floats:
+    """Each draw's Chebyshev distance: the largest `|value - mean| / sd` over the cells."""
+    largest, gap = np.zeros(len(paths)), np.empty(len(paths))
+    for cell in paths.cells() if cells is None else cells:
+        mean, sd = paths.moments(cell)
+        if sd > FIXED:
+            np.abs(np.subtract(paths.draws(cell), mean, out=gap), out=gap)
+            gap /= sd
+            np.maximum(largest, gap, out=largest)
+    return largest
+
+
+def bands(paths: Paths, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
+    """A row for each variable, target and level, with the median and both kinds of band.
+
+    The joint band is the envelope of the most central draws that hold the level's share of the
+    weight. It follows skewness and bounds, as `mean ± c * sd` would not.
+    """
+    shares = np.unique(np.asarray(levels, dtype=float))
+    if not len(shares) or not np.all((shares > 0) & (shares < 1)):
+        raise MacroriskError("a band's level must lie between 0 and 1, such as 0.68")
+    distance = distances(paths)
+    # Each draw belongs to the narrowest band that holds it, so that it is looked at only once.
+    ring = np.searchsorted(weighted_quantiles(distance, paths.weights, shares), distance)
+    members = [np.flatnonzero((ring == n) & (paths.masses > 0)) for n in range(len(shares))]
+    rows = []
+    for cell in paths.cells():
+        draws, lower, upper = paths.draws(cell), np.inf, -np.inf
+        median, *ends = paths.quantiles(cell, np.r_[0.5, (1 - shares) / 2, (1 + shares) / 2])
+        for n, level in enumerate(shares):
+            inside = draws[members[n]]
+            lower, upper = inside.min(initial=lower), inside.max(initial=upper)
+            pointwise = ends[n], ends[n + len(shares)]
+            rows.append((cell.variable, cell.target, level, median, *pointwise, lower, upper))
+    ranges = ["pointwise_lower", "pointwise_upper", "joint_lower", "joint_upper"]
+    return pd.DataFrame(rows, columns=pd.Index(["variable", "target", "level", "median", *ranges]))
