@@ -56,7 +56,7 @@ _STARS = {0: "not significant", 1: "below 0.10", 2: "below 0.05", 3: "below 0.01
 
 
 def replicate(data: Data, only: Collection[str] | None = None) -> pd.DataFrame:
-    """The figures of all tables, or `only` some. `computed` is missing where the data do not reach."""
+    """The figures of all tables or `only` some, computed as far as the data reach."""
     with files(__package__ or "").joinpath("spf_garch.csv").open() as file:
         published = pd.read_csv(file, comment="#", dtype=str)
     published = published.loc[published["table"].isin(["2", *(only or EXERCISES)])]

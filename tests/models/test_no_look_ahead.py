@@ -1,0 +1,108 @@
+"""The first law, for every registered model: a forecast sees no data published after its date."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from macrorisk.backtest import remembering, run
+from macrorisk.forecasting import FAILED, Request, inputs_of
+from macrorisk.models.garch.names import NAMES
+from macrorisk.models.registry import get_model, model_names
+from macrorisk.realtime.information import Data
+from macrorisk.realtime.vintages import BACKDATED, Vintages
+from macrorisk.sources import folder
+
+OTHERS = [name for name in model_names() if name not in NAMES]
+#: Estimates are kept by their arguments' content, so any leak into one makes it anew.
+ESTIMATE = remembering()
+
+
+@pytest.fixture(scope="module")
+def rows(sample_folder):
+    files = folder.read_folder(sample_folder, None)
+    return {name: folder.parse(name, own) for name, own in files.items()}
+
+
+def data_of(rows):
+    return Data({name: Vintages.from_frame(table) for name, table in rows.items() if len(table)})
+
+
+def with_another_future(rows, origin, deleted, seed):
+    """Change every row known after the origin, and delete a share of them."""
+    rng, changed = np.random.default_rng(seed), {}
+    for name, table in rows.items():
+        later = (table["known_from"] > pd.Timestamp(origin)).to_numpy()
+        noise = np.where(later, rng.uniform(0.5, 1.5, len(table)), 1.0)
+        kept = ~later | (rng.random(len(table)) >= deleted)
+        changed[name] = table.assign(value=table["value"] * noise).loc[kept]
+    return changed
+
+
+def check(rows, names, origin, horizon, deleted, seed):
+    models = [get_model(name) for name in names]
+    requests = [Request(m, origin, m.horizons[horizon % len(m.horizons)]) for m in models]
+    needed = {name: rows[name] for model in models for name in inputs_of(model)}
+    true = run(data_of(needed), requests, ESTIMATE)
+    other = run(data_of(with_another_future(needed, origin, deleted, seed)), requests, ESTIMATE)
+    assert set(true.forecasts["model"]) == set(names), set(true.attempts["reason"])
+    assert FAILED not in set(true.attempts["status"])
+    pd.testing.assert_frame_equal(true.forecasts, other.forecasts, check_exact=True)
+    pd.testing.assert_frame_equal(true.attempts, other.attempts)
+
+    for model in models:
+        if true.forecasts.loc[true.forecasts["model"] == model.name, "real_time"].any():
+            assert not any(has_backdated(rows[name], origin) for name in inputs_of(model))
+
+
+def has_backdated(table, origin):
+    known = table.loc[table["known_from"] <= pd.Timestamp(origin)]
+    ordered = known.assign(exact=known["basis"] != BACKDATED).sort_values(["known_from", "exact"])
+    current = ordered.drop_duplicates(["series", "period"], keep="last").dropna(subset="value")
+    return (current["basis"] == BACKDATED).any()
+
+
+@settings(max_examples=12, phases=[Phase.generate])
+@given(
+    origin=st.dates(date(1990, 1, 1), date(2025, 6, 30)),
+    horizon=st.integers(0, 3),
+    deleted=st.sampled_from([0.0, 0.5, 1.0]),
+    seed=st.integers(0, 99),
+)
+def test_garch_models_ignore_the_future(rows, origin, horizon, deleted, seed):
+    check(rows, list(NAMES), origin, horizon, deleted, seed)
+
+
+@pytest.mark.parametrize("name", OTHERS)
+@pytest.mark.parametrize(("origin", "deleted"), [(date(2001, 2, 9), 0.0), (date(2001, 2, 28), 1.0)])
+def test_every_other_model_ignores_the_future(rows, name, origin, deleted):
+    """These are costly, so they get two origins: one off the calendar and one on it."""
+    check(rows, [name], origin, 1, deleted, seed=0)
+
+
+def test_the_same_change_to_the_past_is_noticed(rows):
+    request = [Request(get_model("spf-garch"), date(2008, 11, 30), 0)]
+    changed = with_another_future(rows, date(2008, 10, 31), 0.0, seed=0)
+    before, after = (run(data_of(r), request).forecasts["mean"] for r in (rows, changed))
+    assert (before != after).all()
+
+
+def test_backdated_data_are_marked_and_true_vintages_are_not(sample):
+    def real_time(name, origin):
+        return set(run(sample, [Request(get_model(name), origin, 0)]).forecasts["real_time"])
+
+    assert real_time("spf-garch", date(2008, 11, 30)) == {True}
+    assert real_time("spf-garch-nfci-mean", date(2008, 11, 30)) == {False}
+    assert real_time("spf-garch-nfci-mean", sample.newest_release) == {True}
+
+
+def test_an_information_set_has_no_way_to_a_later_day(sample):
+    info = sample.known_on(date(2008, 11, 30), ["gdp"])
+    with pytest.raises(ValueError, match="after the origin"):
+        info.earlier(date(2008, 12, 1))
+    assert info.vintages("gdp").until(date(2020, 1, 1)).digest == info.vintages("gdp").digest
+    with pytest.raises(LookupError, match="not among the model's inputs"):
+        info.release("nfci")
