@@ -17,7 +17,7 @@ _REFERENCE = re.compile(r"(\w+(?:\.\w+)+):\w+")
 
 @cache
 def code_key(*modules: str) -> str:
-    """Hash the source of these modules, and of all that they reach within their own package.
+    """Hash the source of these modules, and of all they reach in their package and in ours.
 
     A module reaches what it imports, anywhere in its text, and what it names in a string such as
     `"package.module:Name"`. Prefect's own cache key would miss the functions that a task calls.
@@ -46,10 +46,12 @@ def _read(module: str) -> tuple[str, list[str]] | None:
     # Line ends are normalised, so that a checkout on Windows has the same keys.
     source = path.read_bytes().replace(b"\r\n", b"\n")
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    top = module.partition(".")[0]
-    reached = [name for name in _named(ast.parse(source), package) if name.split(".")[0] == top]
-    # The root's lazy exports name the whole library, and nothing within it uses them.
-    return key_of(source), [name for name in reached if name != "macrorisk"]
+    tops = {module.partition(".")[0], "macrorisk"}
+    reached = [name for name in _named(ast.parse(source), package) if name.split(".")[0] in tops]
+    if module.startswith("macrorisk."):
+        # The root's lazy exports name the whole library, and nothing within it uses them.
+        reached = [name for name in reached if name != "macrorisk"]
+    return key_of(source), reached
 
 
 def _named(tree: ast.AST, package: str) -> Iterator[str]:
