@@ -20,6 +20,7 @@ ENTRY_POINT_GROUP = "macrorisk.models"
 #: For each name, a class or function that takes the name and returns the model.
 BUILT_IN = {
     **dict.fromkeys(garch.NAMES, "macrorisk.models.garch.model:GarchModel"),
+    "gar": "macrorisk.models.gar.model:GrowthAtRisk",
 }
 
 #: The weekly run's models. They cover the findings of Schick and Opschoor (2026): the survey

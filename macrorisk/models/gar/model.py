@@ -1,0 +1,86 @@
+"""Growth-at-Risk (Adrian, Boyarchenko and Giannone, 2019), for each of the three variables.
+
+    quantile[level] = constant[level] + a[level] * lag + b[level] * NFCI
+
+The four quantiles are sorted where they cross, and a skew-t is fitted to them.
+"""
+
+from dataclasses import astuple
+from itertools import product
+
+import numpy as np
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.skewt import SkewT
+from macrorisk.densities.skewt_fit import fit_skew_t
+from macrorisk.errors import Unavailable
+from macrorisk.models.base import Forecast, Model
+from macrorisk.models.quantile_regression import quantile_regression
+from macrorisk.realtime import predictors
+from macrorisk.realtime.calendar import parse_quarter
+from macrorisk.realtime.information import InformationSet
+from macrorisk.variables import HORIZONS, VARIABLES
+
+LEVELS = np.array([0.05, 0.25, 0.75, 0.95])
+FIRST_ROW = parse_quarter("1973Q1")
+#: Ten years, which leaves two rows beyond each outer quantile.
+MIN_ROWS = 40
+#: Every forecast needs a standard deviation, and one near 2 would be all tail.
+LEAST_DF = 3.0
+
+
+class GrowthAtRisk(Model):
+    description = "Growth-at-Risk: quantile regressions on the lag and the NFCI, and a skew-t"
+    inputs = ("gdp", "unemployment", "nfci")
+
+    def __init__(self, name: str = "gar") -> None:
+        self.name = name
+
+    def forecast(self, info: InformationSet, horizon: int) -> Forecast:
+        return info.once("growth at risk", lambda: _forecasts(info))[horizon]
+
+
+def _forecasts(info: InformationSet) -> dict[int, Forecast]:
+    """Every horizon at once, as twelve skew-t fits together cost little more than one."""
+    quantiles: dict[tuple[int, str], Floats] = {}
+    left_out: dict[int, dict[str, str]] = {horizon: {} for horizon in HORIZONS}
+    for horizon, variable in product(HORIZONS, VARIABLES):
+        try:
+            quantiles[horizon, variable] = predicted_quantiles(info, variable, horizon)
+        except Unavailable as reason:
+            left_out[horizon][variable] = str(reason)
+    marginals: dict[int, dict[str, SkewT]] = {horizon: {} for horizon in HORIZONS}
+    details: dict[int, dict[str, float]] = {horizon: {} for horizon in HORIZONS}
+    if quantiles:
+        fit = fit_skew_t(LEVELS, np.sort(list(quantiles.values())), LEAST_DF)
+        fitted = zip(quantiles.items(), np.transpose(astuple(fit.density)), fit.misfit, strict=True)
+        for ((horizon, variable), predicted), parameters, misfit in fitted:
+            marginals[horizon][variable] = SkewT(*parameters)
+            details[horizon][f"{variable}_crossed"] = float(np.any(np.diff(predicted) < 0))
+            details[horizon][f"{variable}_misfit"] = misfit
+    return {h: Forecast(marginals[h], None, left_out[h], details[h]) for h in HORIZONS}
+
+
+def regression_rows(
+    info: InformationSet, variable: str, horizon: int
+) -> tuple[Floats, Floats, Floats]:
+    """The past quarters' predictors, the values that followed them, and today's predictors."""
+    series = predictors.lag(info, variable), predictors.financial_conditions(info)
+    target = info.history(variable).span(FIRST_ROW + horizon, info.quarter + horizon)
+    columns = [one.span(FIRST_ROW, info.quarter) for one in series]
+    design = np.column_stack([np.ones(len(target)), *columns])
+    complete = ~np.isnan(design.sum(axis=1) + target)
+    if complete.sum() < MIN_ROWS:
+        raise Unavailable(
+            f"too few observations: {complete.sum()} complete quarters, of {MIN_ROWS} needed"
+        )
+    return design[complete], target[complete], design[-1]
+
+
+def predicted_quantiles(info: InformationSet, variable: str, horizon: int) -> Floats:
+    """The regressions' forecast at each of `LEVELS`, before sorting."""
+    design, target, today = regression_rows(info, variable, horizon)
+    quantiles = quantile_regression(design, target, LEVELS) @ today
+    if not np.ptp(quantiles) > 1e-8:
+        raise Unavailable(f"the quantile regressions leave {variable} no spread")
+    return quantiles
