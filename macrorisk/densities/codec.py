@@ -29,6 +29,7 @@ FAMILIES = {
     "moment-tilted": "macrorisk.densities.tilted:MomentTilted",
     "mixture": "macrorisk.densities.mixture:Mixture",
     "compounded": "macrorisk.densities.compounded:Compounded",
+    "normal-mixture": "macrorisk.densities.normal_mixture:NormalMixture",
 }
 _NAMES = {place: name for name, place in FAMILIES.items()}
 _OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_PASSTHROUGH_DATACLASS
