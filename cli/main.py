@@ -8,7 +8,18 @@ import typer
 
 from macrorisk.errors import MacroriskError
 
-from . import backfill, condition, export, models, operate, replicate, synthesize, upkeep, weekly
+from . import (
+    backfill,
+    condition,
+    export,
+    models,
+    operate,
+    paths,
+    replicate,
+    synthesize,
+    upkeep,
+    weekly,
+)
 from .terminal import note
 
 app = typer.Typer(
@@ -25,6 +36,9 @@ COMMANDS = (
     backfill.evaluate,
     synthesize.synthesize,
     condition.condition,
+    paths.events,
+    paths.bands,
+    paths.plausibility,
     export.export,
     replicate.replicate,
     models.models,

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from macrorisk.omissions import listed
 from macrorisk.scenarios.table import MEMBER_COLUMNS
 
 from .terminal import literal
@@ -49,6 +50,8 @@ def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -
         say(f"Reference: {whole['reference_note']}.")
         say(f"Baseline: {whole['baseline_note']}.")
     console.print(_table(members, _BRIEF if brief else tuple(_COLUMNS)))
+    if len(quantities := _lines(whole.get("quantities"))) > 1:
+        say(f"Weighed jointly on {listed(quantities, 24)}. P15 to P85 are of the first.")
     say(
         f"EMR {whole['set_emr']:.3f} (0.5 is a perfect match). ESS {whole['set_ess']:.1f}%,"
         f" so the set is {whole['incompleteness']:.1f}% incomplete."
@@ -87,8 +90,11 @@ def synthesis_json(rows: pd.DataFrame, simulated: bool = False) -> str:
         "scenarios": [
             {"name": member["scenario"], "role": member["role"]}
             | {column: member[column] for column in MEMBER_COLUMNS}
+            | _by_quantity(member)
             for member in members
         ],
+        "quantities": _lines(whole.get("quantities")),
+        "left_out": json.loads(whole.get("left_out") or "{}"),
         **percentiles("set"),
         "emr_unregularised": whole["set_emr_unregularised"],
         "ess_unregularised": whole["set_ess_unregularised"],
@@ -102,6 +108,13 @@ def synthesis_json(rows: pd.DataFrame, simulated: bool = False) -> str:
         "warnings": _lines(whole["warnings"]),
     }
     return json.dumps(document, indent=2, allow_nan=False)
+
+
+def _by_quantity(member: dict[Any, Any]) -> dict[str, Any]:
+    """A joint member's P15, P50 and P85 of each variable and target."""
+    if not (quantities := _lines(member.get("quantities"))):
+        return {}
+    return {"percentiles": dict(zip(quantities, json.loads(member["percentiles"]), strict=True))}
 
 
 def _members(rows: pd.DataFrame) -> list[dict[Any, Any]]:
@@ -130,8 +143,8 @@ def _table(members: list[dict[Any, Any]], columns: tuple[str, ...]) -> Table:
     return table
 
 
-def _lines(text: str | None) -> list[str]:
-    return text.split("\n") if text else []
+def _lines(text: object) -> list[str]:
+    return text.split("\n") if text and isinstance(text, str) else []
 
 
 def _or_null(value: Any) -> Any:

@@ -29,7 +29,9 @@ def synthesize(
 
     FILE has a column scenario, and any of p15, p50, p85, other percentiles, mean and
     sd. Without a row named Reference, the latest weekly run's leading model is the reference.
-    Without a row named Baseline, the SPF consensus is the baseline.
+    Without a row named Baseline, the SPF consensus is the baseline. With the columns variable and
+    target, a scenario may have several rows. FILE may also be a stress-test table of the Federal
+    Reserve, or a year's folder of them.
 
     Example: macrorisk synthesize examples/scenarios.csv --format json
     """
@@ -59,7 +61,9 @@ def synthesize(
             lacking = " or ".join(role.title() for role in scenarios.lacking)
             raise MacroriskError(f"{file} has no {lacking} row, and {error}") from None
         info, forecasts, simulated = outlook.info, outlook.forecasts, outlook.simulated
-        rows = synthesis_table(info, forecasts, outlook.reference, file.name, scenarios, chosen)
+        rows = synthesis_table(
+            info, forecasts, outlook.reference, file.name, scenarios, chosen, outlook.paths
+        )
 
     if format == "json":
         print(synthesis_json(rows, simulated))

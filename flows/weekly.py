@@ -65,11 +65,11 @@ def weekly(
         judged = (
             judge(inputs.store, record.scored, week_of(day), window, names, day) if window else {}
         )
-    today = outlook.lead(inputs, record.made, judged, names, reference)
+    today = outlook.lead(inputs, record.made, record.scored, judged, names, reference)
     omitted = list_omissions(inputs.store, record.made, requests, day)
     conditioned = outlook.condition(today, extra)
     steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
-    steps.append(paths.draw_paths(today, record.scored))
+    steps.append(paths.draw_paths(today))
     if scenarios and file:
         name = choices.scenario_set_name(scenarios)
         steps.append(outlook.weigh_file(today, name, file, scenario_options or Options()))

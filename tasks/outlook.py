@@ -1,11 +1,13 @@
 """From today's forecasts to the leader, the scenarios and their weights."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
 from macrorisk.densities.codec import decode
+from macrorisk.densities.paths import Paths
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.evaluation.leader import Leaders, choose
 from macrorisk.realtime.calendar import week_of
@@ -17,6 +19,7 @@ from macrorisk.scenarios.weekly import Options, synthesis_table
 
 from ..storage.inputs import Inputs
 from ..storage.keys import code_key, key_of, module_key
+from ..storage.outlook import paths_key, stored_paths
 from ..storage.runs import Parts, part_name, stack
 from ..storage.store import Artifact
 from .base import step
@@ -32,9 +35,18 @@ class Today:
     #: The parts of `forecasts` that hold them.
     sources: tuple[Artifact, ...]
     leaders: Leaders
+    #: The parts of `scores`, from which the paths' copulas are estimated.
+    scores: Mapping[str, Artifact]
 
     def forecasts(self) -> pd.DataFrame:
         return _rows_of_the_day(self.inputs, self.sources, "forecasts")
+
+    def paths_of(self) -> Callable[[str], Paths]:
+        info = self.inputs.data().known_on(self.inputs.as_of)
+        return partial(stored_paths, self.inputs.store, info, self.forecasts(), self.scores)
+
+    def paths_key(self) -> str:
+        return paths_key(self.scores)
 
     def key(self, module: str, *parameters: object) -> str:
         """The key of a result that `module` makes from today's forecasts and data."""
@@ -61,7 +73,12 @@ def _rows_of_the_day(inputs: Inputs, sources: Sequence[Artifact], table: str) ->
 
 @step("choose the leader")
 def lead(
-    inputs: Inputs, made: Parts, judged: Parts, models: Sequence[str], named: str | None
+    inputs: Inputs,
+    made: Parts,
+    scored: Sequence[Parts],
+    judged: Parts,
+    models: Sequence[str],
+    named: str | None,
 ) -> Today:
     week = week_of(inputs.as_of)
     sources = tuple(made["forecasts", part_name(model, week)] for model in models)
@@ -72,7 +89,9 @@ def lead(
             f"no model made a forecast on {inputs.as_of}; {first['model']}: {first['reason']}"
         )
     rankings = [inputs.store.read(a) for a in judged.values() if a.table == "confidence_set"]
-    return Today(inputs, sources, choose(stack(rankings, "confidence_set"), forecasts, week, named))
+    leaders = choose(stack(rankings, "confidence_set"), forecasts, week, named)
+    scores = {part: artifact for parts in scored for (_, part), artifact in parts.items()}
+    return Today(inputs, sources, leaders, scores)
 
 
 @step("check freshness")
@@ -109,7 +128,7 @@ def weigh_built_in(today: Today, scenarios: Made) -> Made:
 
 @step("weigh {name}")
 def weigh_file(today: Today, name: str, file: ScenarioFile, options: Options) -> Made:
-    return _weigh(today, name, file, options, file)
+    return _weigh(today, name, file, options, (file, today.paths_key()))
 
 
 def _weigh(
@@ -119,7 +138,9 @@ def _weigh(
 
     def compute() -> pd.DataFrame:
         info = inputs.data().known_on(inputs.as_of)
-        return synthesis_table(info, today.forecasts(), reference, name, scenarios, options)
+        return synthesis_table(
+            info, today.forecasts(), reference, name, scenarios, options, today.paths_of()
+        )
 
     key = today.key(synthesis_table.__module__, name, options, identity)
     artifact = inputs.store.build(Artifact("synthesis", key), compute)

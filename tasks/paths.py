@@ -1,27 +1,24 @@
 """From today's forecasts to paths, and from those to events and bands."""
 
-from collections.abc import Sequence
-from functools import partial
-
 from macrorisk.scenarios.events import STANDARD
 from macrorisk.scenarios.path_tables import path_tables
 
 from ..storage.keys import key_of, module_key
-from ..storage.outlook import paths_key, stored_paths
-from ..storage.runs import Parts
 from ..storage.store import Artifact
 from .base import step
 from .outlook import Made, Today
 
 
 @step("events and bands")
-def draw_paths(today: Today, scored: Sequence[Parts]) -> Made:
+def draw_paths(today: Today) -> Made:
     """The draws themselves are not stored: they are large, and quickly drawn again."""
     store, day = today.inputs.store, today.inputs.as_of
-    info, forecasts = today.inputs.data().known_on(day), today.forecasts()
-    scores = {part: artifact for parts in scored for (_, part), artifact in parts.items()}
-    paths_of = partial(stored_paths, store, info, forecasts, scores)
-    key = today.key(path_tables.__module__, paths_key(scores), module_key(__name__))
+    info, forecasts, paths_of = (
+        today.inputs.data().known_on(day),
+        today.forecasts(),
+        today.paths_of(),
+    )
+    key = today.key(path_tables.__module__, today.paths_key(), module_key(__name__))
     events, bands, models = Artifact("events", key), Artifact("bands", key), set(forecasts["model"])
     if store.has(events) and store.has(bands):
         # Only a model that lacks an event is drawn again, to say why.

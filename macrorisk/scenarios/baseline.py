@@ -8,16 +8,21 @@ from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.outcomes import FIRST_TARGET, outcome
 from macrorisk.realtime.predictors import consensus
+from macrorisk.realtime.series import Quarterly
 
 LEAST_ERRORS = 20
 #: The errors of this year would set the spread alone.
 EXCLUDED_YEAR = 2020
 
 
-def survey_baseline(info: InformationSet, variable: str, horizon: int) -> Normal:
-    """A normal around the SPF median, with the root mean square of its past errors as its sd."""
-    centre = consensus(info, variable, horizon).at(info.quarter)
-    errors = survey_errors(info, variable, horizon)
+def survey_baseline(info: InformationSet, variable: str, horizon: int, quarters: int = 1) -> Normal:
+    """A normal around the SPF median, with the root mean square of its past errors as its sd.
+
+    With several `quarters` it is of their mean, from `horizon` on.
+    """
+    horizons = range(horizon, horizon + quarters)
+    centre = float(np.mean([consensus(info, variable, h).at(info.quarter) for h in horizons]))
+    errors = survey_errors(info, variable, horizon, quarters)
     if len(errors) < LEAST_ERRORS:
         raise Unavailable(
             f"the survey for {variable} has {len(errors)} past errors at horizon {horizon},"
@@ -26,14 +31,24 @@ def survey_baseline(info: InformationSet, variable: str, horizon: int) -> Normal
     return Normal(centre, float(np.sqrt(np.mean(errors**2))))
 
 
-def survey_errors(info: InformationSet, variable: str, horizon: int) -> Floats:
+def survey_errors(info: InformationSet, variable: str, horizon: int, quarters: int = 1) -> Floats:
     """Each outcome public by the origin, less its consensus from a survey as old as today's."""
-    past = consensus(info, variable, horizon)
-    errors = [
-        found[0] - forecast
-        for target in range(max(past.first + horizon, FIRST_TARGET), info.quarter)
-        if target // 4 != EXCLUDED_YEAR
-        and not np.isnan(forecast := past.at(target - horizon))
-        and (found := outcome(info, variable, target))
-    ]
-    return np.array(errors)
+
+    def known(target: int) -> float:
+        found = outcome(info, variable, target) if target // 4 != EXCLUDED_YEAR else None
+        return found[0] if found else np.nan
+
+    first = FIRST_TARGET - horizon
+    outcomes = info.once(
+        ("baseline outcomes", variable),
+        lambda: Quarterly(FIRST_TARGET, np.array([*map(known, range(FIRST_TARGET, info.quarter))])),
+    )
+    errors = np.mean(
+        [
+            outcomes.span(first + h, info.quarter + h)
+            - consensus(info, variable, h).span(first, info.quarter)
+            for h in range(horizon, horizon + quarters)
+        ],
+        axis=0,
+    )
+    return errors[~np.isnan(errors)]

@@ -3,10 +3,12 @@
 import math
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.calendar import parse_span, quarter_of
+from macrorisk.scenarios import stress_tests
 from macrorisk.scenarios.results import Synthesis
 from macrorisk.scenarios.scenario_set import ROLES, Row, ScenarioFile
 from macrorisk.scenarios.statement import Statement
@@ -32,8 +34,27 @@ _PERCENTILE = re.compile(
 
 
 def read_scenarios(path: Path | str) -> ScenarioFile:
-    """Read a CSV file or a workbook. Any fault raises an error with its row and cause."""
-    return scenarios_in(read_file(path))
+    """Read a CSV file, a workbook or stress-test tables. A fault names its row and cause."""
+    if Path(path).is_dir():
+        tests = stress_tests.read_stress_tests(path)
+    elif stress_tests.is_stress_table(table := read_file(path)):
+        tests = stress_tests.stress_tests_in(table)
+    else:
+        return scenarios_in(table)
+    return ScenarioFile(str(path), (), published=(*stress_tests.stress_paths(tests, str(path)),))
+
+
+def read_views(path: Path | str) -> ScenarioFile:
+    """Views to tilt paths to: one scenario's rows, which need no name."""
+    expected = "the columns variable and target, and one such as mean, sd or p50"
+    table = read_file(path).under_header(partial(_is_header, beside="variable"), expected)
+    if len(table) > MOST_SCENARIOS:
+        raise table.error(f"it has {len(table):,} views, and may have {MOST_SCENARIOS}")
+    file = _file(table)
+    for row in file.rows:
+        if row.name != file.rows[0].name:
+            raise file.error(row, "a tilt takes one scenario, and this is a second")
+    return file
 
 
 def synthesize_file(
@@ -56,13 +77,17 @@ def synthesize_file(
 
 def scenarios_in(whole: Table) -> ScenarioFile:
     table = whole.under_header(_is_header, "a column scenario and one such as p50, median or mean")
+    file = _file(table)
+    _check_rows(file)
+    return file
+
+
+def _file(table: Table) -> ScenarioFile:
     columns = {kind: table.column(*headers) for kind, headers in _HEADERS.items()}
     levels = _percentile_columns(table)
     notes = _unused(table, {*columns.values(), *levels.values()}, columns["scenario"] or 0)
     rows = tuple(_row(table, index, columns, levels) for index in range(len(table)))
-    file = ScenarioFile(table.name, rows, notes)
-    _check_rows(file)
-    return file
+    return ScenarioFile(table.name, rows, notes)
 
 
 def _percent(key: str) -> float | None:
@@ -73,10 +98,10 @@ def _percent(key: str) -> float | None:
     return float(digits) if digits and digits.count(".") <= 1 and digits != "." else None
 
 
-def _is_header(keys: list[str]) -> bool:
+def _is_header(keys: list[str], beside: str = "scenario") -> bool:
     moments = _HEADERS["mean"] + _HEADERS["sd"] + _HEADERS["variance"]
     has_figure = any(key in moments or _percent(key) is not None for key in keys)
-    return has_figure and any(key in _HEADERS["scenario"] for key in keys)
+    return has_figure and any(key in _HEADERS[beside] for key in keys)
 
 
 def _percentile_columns(table: Table) -> dict[float, int]:
@@ -115,7 +140,7 @@ def _row(table: Table, index: int, columns: dict[str, int | None], levels: dict[
         value = math.nan if column is None else table.number(index, column)
         return None if math.isnan(value) else value
 
-    name = text("scenario")
+    name = "view" if columns["scenario"] is None else text("scenario")
     if not cells.plain(name):
         raise table.error("the scenario has no name", index)
     called = cells.plain(name).casefold()

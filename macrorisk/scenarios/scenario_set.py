@@ -7,6 +7,7 @@ from macrorisk.densities.families import Normal
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.entropy import Untiltable
+from macrorisk.scenarios.stated_path import StatedPath
 from macrorisk.scenarios.statement import Statement
 from macrorisk.scenarios.tilting import tilt
 
@@ -43,6 +44,19 @@ class ScenarioFile:
     rows: tuple[Row, ...]
     #: What was in the file and was not used.
     notes: tuple[str, ...] = ()
+    #: Stress-test scenarios, in place of rows. What they state depends on the forecast's reach.
+    published: tuple[StatedPath, ...] = ()
+
+    @property
+    def varying(self) -> list[str]:
+        """Which of `variable` and `target` differ between its rows."""
+        kinds = ("variable", "target")
+        return [k for k in kinds if len({getattr(row, k) for row in self.rows} - {None}) > 1]
+
+    @property
+    def joint(self) -> bool:
+        """Whether it is weighed in several dimensions."""
+        return bool(self.published or self.varying)
 
     @property
     def scenarios(self) -> list[Row]:
@@ -50,8 +64,11 @@ class ScenarioFile:
 
     @property
     def lacking(self) -> list[str]:
-        """Which of a reference and a baseline it does not have."""
-        return [role for role in ROLES[:2] if all(row.role != role for row in self.rows)]
+        """Which of a reference and a baseline it does not have, for all that it is about."""
+        varying = self.varying
+        held = {(row.role, tuple(getattr(row, kind) for kind in varying)) for row in self.rows}
+        subjects = {subject for _, subject in held} or {()}
+        return [role for role in ROLES[:2] if any((role, s) not in held for s in subjects)]
 
     @property
     def self_contained(self) -> bool:
@@ -66,8 +83,8 @@ class ScenarioFile:
                 if getattr(row, kind) != getattr(named[0], kind):
                     raise self.error(
                         row,
-                        f"its {kind} is not that of row {named[0].number}. A synthesis covers one"
-                        " variable and one target: keep one of each in the file",
+                        f"its {kind} is not that of row {named[0].number}. Quadrature covers one"
+                        " variable and one target: weigh this file with `macrorisk synthesize`",
                     )
         variable = next((row.variable for row in self.rows if row.variable), None)
         return variable, next((row.target for row in self.rows if row.target), None)

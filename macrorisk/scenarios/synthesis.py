@@ -4,7 +4,7 @@ The baseline, the scenarios and a backstop are mixed with the weights that make 
 to tell from a statistical reference. What the mixture still lacks is the set's incompleteness.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -25,6 +25,11 @@ from macrorisk.scenarios.weights import REGULARISATION, optimal_weights
 BASELINE, BACKSTOP = "Baseline", "Backstop"
 #: Time grows with about the cube of the count, and memory with its square.
 MOST_SCENARIOS = 500
+THIN_REFERENCE = (
+    "The reference has thinner tails than the {}, so the ESS and the incompleteness are"
+    " ill-conditioned: they turn on outcomes that the reference all but rules out. The weights and"
+    " the EMR are not affected."
+)
 
 
 def synthesize(
@@ -94,13 +99,17 @@ def _check(
     if not 1 <= len(scenarios) <= MOST_SCENARIOS:
         count = len(scenarios)
         raise MacroriskError(f"a synthesis takes 1 to {MOST_SCENARIOS} scenarios, not {count}")
+    check_names(scenarios, baseline_name, backstop)
+    given = (reference, baseline, *scenarios.values())
+    if any(isinstance(density, Density) and density.shape != () for density in given):
+        raise MacroriskError("each density of a synthesis must be a single forecast")
+
+
+def check_names(scenarios: Collection[str], baseline_name: str, backstop: bool) -> None:
     if baseline_name in scenarios:
         raise MacroriskError(f"a scenario cannot share the baseline's name, {baseline_name!r}")
     if backstop and BACKSTOP in (*scenarios, baseline_name):
         raise MacroriskError(f"the name {BACKSTOP!r} is taken: rename it, or turn the backstop off")
-    given = (reference, baseline, *scenarios.values())
-    if any(isinstance(density, Density) and density.shape != () for density in given):
-        raise MacroriskError("each density of a synthesis must be a single forecast")
 
 
 def _backstop(baseline: Density, percentiles: Floats) -> tuple[Density, list[str]]:
@@ -137,11 +146,7 @@ def _warnings(grid: Grid, members: tuple[Member, ...]) -> Iterator[str]:
     mixture = np.array([member.weight for member in members]) @ grid.members
     for subject, masses in (("baseline", grid.members[0]), ("weighted scenarios", mixture)):
         if grid.beyond_reference(masses) > 100 * FAR_TAIL:
-            yield (
-                f"The reference has thinner tails than the {subject}, so the ESS and the"
-                " incompleteness are ill-conditioned: they turn on outcomes that the reference all"
-                " but rules out. The weights and the EMR are not affected."
-            )
+            yield THIN_REFERENCE.format(subject)
             break
     tilts = [m for m in members if m.role == "scenario" and isinstance(m.density, Tilted)]
     if far := [member.name for member in tilts if member.ess_baseline < 0.1]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,40 +51,60 @@ def to_table(
 
     Text that is not known is empty. `gaps` and `warnings` have a sentence or two on each line.
     """
-    about = {
-        "reference": labels.model or "file",
-        "variable": labels.variable or "",
-        "target": labels.target or "",
-        "units": labels.units,
-    }
     whole = _set_figures(synthesis) | {
         "baseline_constraint": synthesis.baseline_constraint,
-        "reference_note": reference.note,
-        "baseline_note": baseline.note,
-        "reference_misfit": np.nan if reference.misfit is None else reference.misfit,
-        "baseline_misfit": np.nan if baseline.misfit is None else baseline.misfit,
+        **sources(reference, baseline),
         "gaps": "\n".join(
             gap.sentence(labels.variable or "outcomes") for gap in find_gaps(synthesis)
         ),
         "suggestion": found.sentence() if (found := suggest_scenario(synthesis)) else "",
         "warnings": "\n".join([*warnings, *synthesis.warnings]),
-        "reference_density": encode(synthesis.reference),
+        "quantities": "",
+        "left_out": "",
     }
+    members = [
+        {
+            "scenario": member.name,
+            "role": member.role,
+            **{column: getattr(member, column) for column in MEMBER_COLUMNS},
+            "density": encode(member.density),
+            "percentiles": "",
+        }
+        for member in synthesis.members
+    ]
+    return member_rows(labels, members, whole)
+
+
+def member_rows(
+    labels: Labels, members: Sequence[dict[str, Any]], whole: dict[str, Any]
+) -> pd.DataFrame:
     rows = [
         {
             "origin": labels.origin.isoformat() if labels.origin else "",
             "scenario_set": labels.scenario_set,
-            "scenario": member.name,
-            **about,
-            "role": member.role,
+            "scenario": member["scenario"],
+            "reference": labels.model or "file",
+            "variable": labels.variable or "",
+            "target": labels.target or "",
+            "units": labels.units,
+            "role": member["role"],
             "position": position,
-            **{column: getattr(member, column) for column in MEMBER_COLUMNS},
-            "density": encode(member.density),
+            **member,
             **whole,
         }
-        for position, member in enumerate(synthesis.members)
+        for position, member in enumerate(members)
     ]
     return pd.DataFrame(rows)
+
+
+def sources(reference: Fitted, baseline: Fitted) -> dict[str, Any]:
+    return {
+        "reference_note": reference.note,
+        "baseline_note": baseline.note,
+        "reference_misfit": np.nan if reference.misfit is None else reference.misfit,
+        "baseline_misfit": np.nan if baseline.misfit is None else baseline.misfit,
+        "reference_density": encode(reference.density),
+    }
 
 
 def _set_figures(synthesis: Synthesis) -> dict[str, float]:

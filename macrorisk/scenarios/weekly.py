@@ -1,54 +1,27 @@
-"""Scenarios against the week's forecasts: where the reference and the baseline come from."""
+"""Scenarios against the week's forecasts, as rows of the `synthesis` table."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
 from macrorisk.densities.base import Density
-from macrorisk.densities.codec import decode
-from macrorisk.densities.compounded import Compounded
-from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.calendar import parse_span, quarter_name
+from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.errors import MacroriskError
 from macrorisk.realtime.information import InformationSet
-from macrorisk.scenarios.baseline import EXCLUDED_YEAR, survey_baseline
+from macrorisk.scenarios.defaults import Defaults
 from macrorisk.scenarios.entropy import Untiltable
+from macrorisk.scenarios.joint_file import joint_file_table
+from macrorisk.scenarios.options import UNITS, Options
 from macrorisk.scenarios.scenario_set import Fitted, ScenarioFile
 from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.synthesis import BASELINE, synthesize
+from macrorisk.scenarios.synthesis import synthesize
 from macrorisk.scenarios.table import Labels, to_table
 from macrorisk.scenarios.tilting import tilt
-from macrorisk.variables import RATES_OF_CHANGE, VARIABLES
+from macrorisk.variables import RATES_OF_CHANGE
 
-UNITS = ("log", "compounded")
+__all__ = ["UNITS", "Options", "file_table", "synthesis_table"]
 
-
-@dataclass(frozen=True)
-class Options:
-    """What the scenarios are about, and how to weigh them.
-
-    What is left as None comes from the file, or else is the leader, growth and horizon 1.
-    """
-
-    model: str | None = None
-    variable: str | None = None
-    #: A quarter such as `2009Q1`. Give this or `horizon`.
-    target: str | None = None
-    horizon: int | None = None
-    #: The units of the scenarios and of the results, for growth and inflation.
-    units: str = "log"
-    backstop: bool = True
-    baseline_constraint: bool = True
-
-    def __post_init__(self) -> None:
-        if self.units not in UNITS:
-            raise MacroriskError(f"the units must be log or compounded, not {self.units!r}")
-        if self.target is not None and self.horizon is not None:
-            raise MacroriskError("give a target or a horizon, not both")
-        if self.variable is not None and self.variable.casefold() in VARIABLES:
-            object.__setattr__(self, "variable", self.variable.casefold())
-        if self.target is not None:
-            parse_span(self.target)
+_DEFAULT = Options()
 
 
 def synthesis_table(
@@ -57,49 +30,32 @@ def synthesis_table(
     reference_model: str,
     scenario_set: str,
     scenarios: ScenarioFile | Mapping[str, Density],
-    options: Options = Options(),
+    options: Options = _DEFAULT,
+    paths_of: Callable[[str], Paths] | None = None,
 ) -> pd.DataFrame:
     """The rows of the `synthesis` table for one set of scenarios.
 
     `forecasts` holds the origin's rows of the `forecasts` table. A file's own reference and
     baseline win over the model's and the survey's. Scenarios given as densities are in our units,
-    and each becomes the baseline tilted to its P15, P50 and P85.
+    and each becomes the baseline tilted to its P15, P50 and P85. A span or a joint file needs
+    `paths_of`, which gives a model's paths by its name.
     """
     file = scenarios if isinstance(scenarios, ScenarioFile) else None
     if file and file.self_contained:
         return file_table(file, scenario_set, options, info)
+    defaults = Defaults(info, forecasts, options.model or reference_model, options.units, paths_of)
+    if file and file.joint:
+        return joint_file_table(file, scenario_set, options, info, defaults)
     variable, span = _subject(file, options, info)
-    variable = variable or "growth"
-    first, last = span or (info.quarter + 1,) * 2
-    if variable not in VARIABLES:
-        raise MacroriskError(f"the variable must be one of {', '.join(VARIABLES)}: {variable!r}")
-    if first != last:
-        raise MacroriskError(
-            f"the models and the survey forecast single quarters, not {_span_name((first, last))}:"
-            " name one quarter, or give the file its own Reference and Baseline rows"
-        )
-    if first < info.quarter:
-        raise MacroriskError(f"the target {quarter_name(first)} ended before {info.origin}")
-    units = options.units if variable in RATES_OF_CHANGE else "percent"
-
-    def in_units(density: Density) -> Density:
-        return Compounded(density) if units == "compounded" else density
-
-    reference = file.fitted("reference") if file else None
-    model = None if reference else options.model or reference_model
-    if reference is None:
-        forecast = _forecast(forecasts, model or "", variable, quarter_name(first))
-        reference = Fitted(model or "", in_units(forecast), f"its forecast of {info.origin}")
-    baseline = file.fitted("baseline") if file else None
-    if baseline is None:
-        survey = survey_baseline(info, variable, first - info.quarter)
-        note = f"the SPF consensus, with the spread of its past errors (sd {survey.scale:.2f})"
-        if info.origin.year >= EXCLUDED_YEAR:
-            note += f", leaving out targets in {EXCLUDED_YEAR}"
-        baseline = Fitted(BASELINE, in_units(survey), note)
-    labels = Labels(scenario_set, info.origin, model, variable, quarter_name(first), units)
+    quantity = Quantity(variable or "growth", *(span or (info.quarter + 1,) * 2))
+    own = file.fitted("reference") if file else None
+    reference = own or defaults.reference(quantity)
+    baseline = (file.fitted("baseline") if file else None) or defaults.baseline(quantity)
+    model = None if own else defaults.model
+    units = options.units if quantity.variable in RATES_OF_CHANGE else "percent"
+    labels = Labels(scenario_set, info.origin, model, quantity.variable, quantity.target, units)
     if not isinstance(scenarios, ScenarioFile):
-        scenarios = {name: in_units(density) for name, density in scenarios.items()}
+        scenarios = {name: defaults.in_units(quantity, d) for name, d in scenarios.items()}
     return _weigh(reference, baseline, scenarios, options, labels)
 
 
@@ -107,6 +63,8 @@ def file_table(
     file: ScenarioFile, scenario_set: str, options: Options, info: InformationSet | None = None
 ) -> pd.DataFrame:
     """The same rows for a file with its own reference and baseline. Its subject is only a label."""
+    if file.joint:
+        return joint_file_table(file, scenario_set, options, info)
     variable, span = _subject(file, options, info)
     reference, baseline = file.own_densities()
     origin, target = info.origin if info else None, _span_name(span) if span else None
@@ -119,9 +77,7 @@ def _subject(
     file: ScenarioFile | None, options: Options, info: InformationSet | None
 ) -> tuple[str | None, tuple[int, int] | None]:
     """The variable and the target that the file or the options name. They must agree."""
-    asked = parse_span(options.target) if options.target else None
-    if options.horizon is not None and info:
-        asked = info.quarter + options.horizon, info.quarter + options.horizon
+    asked = options.span(info)
     if file is None:
         return options.variable, asked
     variable, span = file.subject()
@@ -133,20 +89,7 @@ def _subject(
 
 
 def _span_name(span: tuple[int, int]) -> str:
-    return ":".join(dict.fromkeys(map(quarter_name, span)))
-
-
-def _forecast(forecasts: pd.DataFrame, model: str, variable: str, target: str) -> Density:
-    rows = forecasts
-    for column, wanted in (("model", model), ("variable", variable), ("target", target)):
-        held = ", ".join(sorted(set(rows[column]) - {"joint"})) or "none"
-        rows = rows.loc[rows[column] == wanted]
-        if rows.empty:
-            raise Unavailable(
-                f"there is no forecast by {model!r} of {variable} in {target};"
-                f" the {column}s at hand are: {held}"
-            )
-    return decode(rows["density"].iloc[0])
+    return Quantity("", *span).target
 
 
 def _weigh(

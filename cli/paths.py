@@ -1,0 +1,148 @@
+"""`macrorisk events`, `bands` and `plausibility`: questions about the last weekly run's paths."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macrorisk.errors import MacroriskError
+
+from . import options
+
+Format = Annotated[str, typer.Option("--format", metavar="table|json")]
+Tilt = Annotated[
+    Path | None,
+    typer.Option(
+        "--tilt",
+        metavar="FILE",
+        help="Your views, to tilt the paths to: the columns variable and target, and any of "
+        "mean, sd, variance and percentiles such as p10.",
+    ),
+]
+Units = Annotated[
+    str,
+    typer.Option(
+        "--units", metavar="log|compounded", help="How your files state growth and inflation."
+    ),
+]
+Draws = Annotated[
+    int | None, typer.Option("--draws", metavar="N", help="How many paths. Default: 100000.")
+]
+
+
+def events(
+    questions: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[EVENT]...", help="Default: the weekly run's standard events."),
+    ] = None,
+    model: options.Model = None,
+    tilt: Tilt = None,
+    units: Units = "log",
+    draws: Draws = None,
+    format: Format = "table",
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+) -> None:
+    """The chance of a recession, or of any event that you describe.
+
+    \b
+    Join conditions with and, or, not and brackets, and say when:
+      growth < 0 in 2 consecutive quarters
+      inflation between 1 and 3 in every quarter of 2009Q1:2009Q3
+      (growth < 0 and inflation > 4) in any quarter
+      mean growth < 1 and not recession
+      unemployment >= last + 2 in 2009Q2
+
+    Example: macrorisk events 'growth < 0 in any quarter' --data sample
+    """
+    from macrorisk.scenarios.events import STANDARD, chance, standard_events
+
+    from .paths_view import Answer
+
+    answer = Answer.open(store, data, model, draws, tilt, units, format)
+    if questions:
+        chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
+    else:
+        chances, left_out = standard_events(answer.paths)
+    rows = [
+        {"event": text, "definition": STANDARD.get(text, text), **vars(found)}
+        for text, found in chances.items()
+    ]
+    notes = [f"Left out: {name}: {reason}." for name, reason in left_out.items()]
+    if any(found.probability in (0, 1) for found in chances.values()):
+        notes.append("0% and 100% mean on none and on all of these paths, not certainty.")
+    cells = ([r["event"], f"{r['probability']:.2%}", f"{r['error']:.2%}"] for r in rows)
+    answer.give("events", rows, notes, [["Event", "Chance", "Monte Carlo error"], *cells])
+
+
+def bands(
+    levels: Annotated[
+        str, typer.Option(metavar="0.68,0.9", help="The bands' probabilities.")
+    ] = "0.68",
+    variables: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Those that a band must hold. Default: all.")
+    ] = None,
+    target: Annotated[
+        str | None,
+        typer.Option(metavar="2009Q1:2009Q3", help="The quarters that it must hold. Default: all."),
+    ] = None,
+    model: options.Model = None,
+    tilt: Tilt = None,
+    units: Units = "log",
+    draws: Draws = None,
+    format: Format = "table",
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+) -> None:
+    """Bands that hold a whole path, beside those that hold one quarter at a time.
+
+    Example: macrorisk bands --levels 0.68,0.9 --variables growth --data sample
+    """
+    from macrorisk.realtime.calendar import parse_span
+    from macrorisk.scenarios import bands as method
+
+    from .paths_view import Answer, bands_grid
+
+    try:
+        shares = [float(word) for word in levels.split(",")]
+    except ValueError:
+        raise MacroriskError(f"--levels {levels!r} is not a list like 0.68,0.9") from None
+    names = variables.lower().replace(",", " ").split() if variables else None
+    span = parse_span(target) if target else None
+    answer = Answer.open(store, data, model, draws, tilt, units, format)
+    rows = method.bands(answer.paths.select(names, span), shares).to_dict("records")
+    notes = ["A joint band holds all the variables and quarters shown at once."]
+    answer.give("bands", rows, notes, bands_grid(rows), left=2)
+
+
+def plausibility(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A column quarter and a column a variable; or the Federal Reserve's stress-test "
+            "table, or a year's folder of them.",
+        ),
+    ],
+    model: options.Model = None,
+    tilt: Tilt = None,
+    units: Units = "log",
+    draws: Draws = None,
+    format: Format = "table",
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+) -> None:
+    """How far-fetched your path is, and which variable and quarter make it so.
+
+    Example: macrorisk plausibility examples/path.csv
+    """
+    from macrorisk.scenarios import plausibility as method
+    from macrorisk.scenarios.path_reading import read_paths
+
+    from .paths_view import Answer, is_compounded, plausibility_record
+
+    stated = read_paths(file, is_compounded(units))
+    answer = Answer.open(store, data, model, draws, tilt, units, format, other_files=True)
+    found = [method.plausibility(answer.paths, path) for path in stated]
+    notes = list(dict.fromkeys(note for result in found for note in result.notes))
+    answer.give("paths", [*map(plausibility_record, found)], notes)

@@ -1,0 +1,166 @@
+"""A scenario file about several variables or targets, or a stress test, against the forecasts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.densities.joint import CopulaJoint
+from macrorisk.densities.paths import Quantity
+from macrorisk.errors import MacroriskError
+from macrorisk.omissions import listed
+from macrorisk.realtime.information import InformationSet
+from macrorisk.scenarios.defaults import Defaults
+from macrorisk.scenarios.joint_synthesis import MOST_DIMENSIONS, synthesize_joint
+from macrorisk.scenarios.joint_table import to_joint_table
+from macrorisk.scenarios.options import Options
+from macrorisk.scenarios.scenario_set import Fitted, Row, ScenarioFile
+from macrorisk.scenarios.statement import Statement
+from macrorisk.scenarios.table import Labels
+from macrorisk.variables import HORIZONS, JOINT, RATES_OF_CHANGE, to_compounded
+
+
+def joint_file_table(
+    file: ScenarioFile,
+    scenario_set: str,
+    options: Options,
+    info: InformationSet | None,
+    defaults: Defaults | None = None,
+) -> pd.DataFrame:
+    """The rows of the `synthesis` table. Without `defaults` the file must be self-contained."""
+    if file.published and defaults:
+        file = _as_rows(file, options, defaults)
+    parts = _by_quantity(file, options, info)
+    references, baselines = (_sides(parts, role, defaults) for role in ("reference", "baseline"))
+    notes, count = list(file.notes), len(parts)
+    model = defaults.model if defaults and "reference" in file.lacking else None
+    if defaults and model:
+        correlation = defaults.correlation(list(parts))
+    else:
+        correlation = np.eye(count)
+        notes.append("The file's reference has no correlations, so its rows count as independent.")
+        if options.model:
+            notes.append(f"The file has its own reference, so {options.model!r} was not used.")
+    # Names that differ only in letter case are one scenario, as the reader takes them.
+    names = {row.name.casefold(): row.name for row in reversed(file.scenarios)}
+    scenarios: dict[str, dict[str, Statement]] = {
+        names[r.name.casefold()]: {} for r in file.scenarios
+    }
+    for quantity, part in parts.items():
+        for row in part.scenarios:
+            scenarios[names[row.name.casefold()]][str(quantity)] = row.statement
+    reference, baseline = (
+        CopulaJoint({str(q): fitted.density for q, fitted in side.items()}, correlation)
+        for side in (references, baselines)
+    )
+    try:
+        found = synthesize_joint(
+            reference,
+            baseline,
+            scenarios,
+            backstop=options.backstop,
+            baseline_constraint=options.baseline_constraint,
+            baseline_name=_together(baselines).name,
+        )
+    except MacroriskError as error:
+        raise MacroriskError(f"{file.source}: {error}") from None
+    variable = next(iter(parts)).variable if count == 1 else JOINT
+    whole = Quantity(variable, min(q.first for q in parts), max(q.last for q in parts))
+    origin = info.origin if info else None
+    labels = Labels(scenario_set, origin, model, variable, whole.target, options.units)
+    return to_joint_table(found, _together(references), _together(baselines), labels, notes)
+
+
+def _as_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
+    """A stress test's values as medians: in each quarter forecast, or over the target asked for."""
+    paths, span = defaults.paths, options.span(defaults.info)
+    # The survey, which gives the baseline, reaches no further.
+    reach = paths.first, min(paths.last, paths.first + max(HORIZONS))
+    variables = [options.variable] if options.variable else paths.variables
+    rows, notes = [], []
+    for whole in file.published:
+        path = whole.cut_to(variables, *(span or reach))
+        groups: dict[Quantity, list[float]] = defaultdict(list)
+        for cell, value in path.values.items():
+            groups[Quantity(cell.variable, *span) if span else cell].append(value)
+        for (variable, first, last), values in groups.items():
+            if len(values) <= last - first:
+                raise MacroriskError(f"{path.source}: it covers only part of {options.target}")
+            median = float(np.mean(values))
+            if options.units == "compounded" and variable in RATES_OF_CHANGE:
+                median = float(to_compounded(median))
+            rows.append(
+                Row(path.name, "scenario", Statement({0.5: median}), 0, variable, (first, last))
+            )
+        notes += path.notes
+    return ScenarioFile(file.source, tuple(rows), tuple(dict.fromkeys(notes)))
+
+
+def _by_quantity(
+    file: ScenarioFile, options: Options, info: InformationSet | None
+) -> dict[Quantity, ScenarioFile]:
+    """The file's rows for each variable and target. A column with one value may have blanks."""
+    asked, common = {"variable": options.variable, "target": options.span(info)}, {}
+    for kind, flag in asked.items():
+        named = {getattr(row, kind) for row in file.rows} - {None}
+        if flag and named - {flag}:
+            raise MacroriskError(f"{file.source} names its own {kind}s, so leave out --{kind}")
+        common[kind] = None if len(named) > 1 else next(iter(named), flag)
+    parts: dict[Quantity, list[Row]] = defaultdict(list)
+    for row in file.rows:
+        variable, target = row.variable or common["variable"], row.target or common["target"]
+        if not variable or not target:
+            raise file.error(row, "in a joint scenario, each row needs its variable and its target")
+        parts[Quantity(variable, *target)].append(row)
+    if len(parts) > MOST_DIMENSIONS:
+        raise MacroriskError(
+            f"{file.source}: it is about {len(parts)} variables and targets, and the limit is"
+            f" {MOST_DIMENSIONS}"
+        )
+    for count, (quantity, rows) in enumerate(parts.items(), 1):
+        if not _independent(list(parts)[:count]):
+            raise file.error(rows[0], f"{quantity} follows from the other targets; leave one out")
+    return {quantity: replace(file, rows=tuple(rows)) for quantity, rows in parts.items()}
+
+
+def _independent(quantities: Sequence[Quantity]) -> bool:
+    """A year's mean beside all four of its quarters has no joint density."""
+    cells = [{(q.variable, n) for n in range(q.first, q.last + 1)} for q in quantities]
+    every = set().union(*cells)
+    return np.linalg.matrix_rank([[float(c in own) for c in every] for own in cells]) == len(cells)
+
+
+def _sides(
+    parts: dict[Quantity, ScenarioFile], role: str, defaults: Defaults | None
+) -> dict[Quantity, Fitted]:
+    """For each quantity, the file's own reference or baseline, or else the default."""
+    found = {}
+    for quantity, part in parts.items():
+        own = part.fitted(role)
+        try:
+            if own is None and defaults is None:
+                raise MacroriskError(f"{quantity} has no {role.title()} row")
+            found[quantity] = own or getattr(defaults, role)(quantity)
+        except MacroriskError as error:
+            row = part.rows[0]
+            # A stress test's figures have no one row.
+            raise (
+                part.error(row, str(error))
+                if row.number
+                else MacroriskError(f"{part.source}: {error}")
+            ) from None
+    return found
+
+
+def _together(sides: dict[Quantity, Fitted]) -> Fitted:
+    """The first quantity's density, with the notes of all and the worst misfit."""
+    about: dict[str, list[Quantity]] = defaultdict(list)
+    for quantity, fitted in sides.items():
+        about[fitted.note].append(quantity)
+    notes = [
+        f"for {listed(which)}, {note}" if len(about) > 1 else note for note, which in about.items()
+    ]
+    misfit = max((f.misfit for f in sides.values() if f.misfit is not None), default=None)
+    return replace(next(iter(sides.values())), note="; ".join(notes), misfit=misfit)

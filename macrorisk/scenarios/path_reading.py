@@ -1,0 +1,100 @@
+"""The user's path file: a row for each quarter and a column for each variable.
+
+The long layout, with the columns `variable` and `value`, is read too. A column `scenario` lets
+one file hold several paths.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from macrorisk.densities.paths import Quantity
+from macrorisk.errors import MacroriskError
+from macrorisk.scenarios import stress_tests
+from macrorisk.scenarios.stated_path import StatedPath, gap_in
+from macrorisk.tables import cells
+from macrorisk.tables.read import Table, read_file
+from macrorisk.variables import RATES_OF_CHANGE, to_log_rate
+
+MOST_PATHS, MOST_ROWS = 100, 20_000
+_QUARTER = ("quarter", "target", "date", "period")
+_COMMENTS = ("note", "notes", "comment", "comments", "source")
+
+
+class _Entry(NamedTuple):
+    quarter: int
+    row: int
+    column: int
+    value: float
+
+
+def read_paths(path: Path | str, compounded: bool = False) -> list[StatedPath]:
+    """A user's file, or a stress-test table or folder, whose units are known."""
+    if Path(path).is_dir():
+        return stress_tests.stress_paths(stress_tests.read_stress_tests(path), str(path))
+    whole = read_file(path)
+    if stress_tests.is_stress_table(whole):
+        return stress_tests.stress_paths(stress_tests.stress_tests_in(whole), whole.name)
+    table = whole.under_header(_is_header, "a column quarter and one for a variable")
+    if len(table) > MOST_ROWS:
+        raise table.error(f"a path file may have {MOST_ROWS:,} rows, and this has {len(table):,}")
+    found: dict[str, dict[str, list[_Entry]]] = defaultdict(lambda: defaultdict(list))
+    for name, variable, entry in _entries(table, Path(path).stem):
+        found[name][variable].append(entry)
+    if not 1 <= len(found) <= MOST_PATHS:
+        raise table.error(f"it has {len(found)} paths, and may have 1 to {MOST_PATHS}")
+    return [_path(table, name, entries, compounded) for name, entries in found.items()]
+
+
+def _is_header(keys: list[str]) -> bool:
+    return any(key in _QUARTER for key in keys) and sum(map(bool, keys)) > 1
+
+
+def _entries(table: Table, unnamed: str) -> Iterator[tuple[str, str, _Entry]]:
+    when, who = table.require(*_QUARTER), table.column("scenario", "scenario name", "name", "path")
+    what, quarters = table.column("variable"), table.quarters(when).tolist()
+    names = [unnamed] * len(table) if who is None else table.texts(who)
+    if "" in names:
+        raise table.error("the path has no name", names.index(""), who)
+    if what is None:
+        others = (c for c, key in enumerate(table.keys) if key not in _COMMENTS)
+        columns = [c for c in others if c not in (when, who) and any(table.texts(c))]
+    else:
+        columns = [table.require("value")]
+    for column in columns:
+        for row, value in enumerate(table.numbers(column).tolist()):
+            label = table.header[column] if what is None else table.rows[row][what]
+            if math.isnan(value):
+                continue
+            if not (variable := variable_name(label)):
+                raise table.error("the number belongs to no variable", row, column)
+            yield names[row], variable, _Entry(quarters[row], row, column, value)
+
+
+def variable_name(label: cells.Cell) -> str:
+    """`Policy rate (%)` is `policy_rate`."""
+    words = cells.plain(label).casefold().replace("-", " ").replace("_", " ").split()
+    return "_".join(filter(None, (cells.header_key(word).strip("%") for word in words)))
+
+
+def _path(
+    table: Table, name: str, entries: dict[str, list[_Entry]], compounded: bool
+) -> StatedPath:
+    values, places = {}, {}
+    for variable, own in entries.items():
+        own.sort()
+        if fault := gap_in([entry.quarter for entry in own]):
+            entry = own[fault[0]]
+            raise table.error(f"{cells.shown(variable)} {fault[1]}", entry.row, entry.column)
+        for quarter, row, column, value in own:
+            cell = Quantity(variable, quarter, quarter)
+            places[cell] = table.place(row, column)
+            if compounded and variable in RATES_OF_CHANGE:
+                if value <= -100:
+                    raise MacroriskError(f"{places[cell]}: a compounded rate must be above -100")
+                value = float(to_log_rate(value))
+            values[cell] = value
+    notes = ("Compounded rates were converted to log changes.",) * compounded
+    return StatedPath(name, table.name, values, notes, places=places)

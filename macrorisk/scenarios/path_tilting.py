@@ -1,0 +1,97 @@
+"""Entropic tilting of paths (Robertson, Tallman and Whiteman, 2005).
+
+The draws stay as they are. They get the weights nearest to their old ones, by Kullback-Leibler
+divergence, under which each view holds. Other variables and quarters move as they are correlated.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.scenarios.entropy import Untiltable, tilt_nodes
+from macrorisk.scenarios.scenario_set import ScenarioFile
+from macrorisk.scenarios.statement import Statement
+from macrorisk.variables import RATES_OF_CHANGE, to_compounded
+
+#: A tilt that leaves fewer effective draws is refused, and one under `FEW_DRAWS` is warned of.
+LEAST_DRAWS, FEW_DRAWS = 200, 2_000
+#: The solver holds a few arrays of draws by figures, each then of up to 200 MB.
+MOST_CELLS = 25_000_000
+
+
+def tilt_paths(
+    paths: Paths, views: Mapping[Quantity, Statement], compounded: bool = False
+) -> Paths:
+    """With `compounded`, views of growth and inflation are compounded rates. The paths are not."""
+    stated = []
+    for quantity, statement in views.items():
+        draws = paths.draws(quantity)
+        convert = compounded and quantity.variable in RATES_OF_CHANGE
+        stated.append((str(quantity), to_compounded(draws) if convert else draws, statement))
+    weights = tilt_masses(paths.masses, stated)
+    size = 1 / (weights @ weights)
+    note = f"Tilted to {len(views)} view{'s' * (len(views) > 1)}, which leaves {size:,.0f}"
+    note += f" effective draws of {len(paths):,}."
+    note += " That is few, so the figures are noisy: draw more." * bool(size < FEW_DRAWS)
+    return replace(paths, weights=weights, notes=(*paths.notes, note))
+
+
+def tilt_to_file(paths: Paths, file: ScenarioFile, compounded: bool = False) -> Paths:
+    """Tilt to all the rows of a file of views, as `reading.read_views` gives it."""
+    views: dict[Quantity, Statement] = {}
+    for row in file.rows:
+        if row.variable is None or row.target is None:
+            raise file.error(row, "a view needs a variable and a target")
+        quantity = Quantity(row.variable, *row.target)
+        if quantity in views:
+            raise file.error(row, f"{quantity} is stated twice; put its figures in one row")
+        try:
+            paths.window(quantity)
+        except Unavailable as reason:
+            raise file.error(row, str(reason)) from None
+        views[quantity] = row.statement
+    try:
+        tilted = tilt_paths(paths, views, compounded)
+    except MacroriskError as error:
+        raise type(error)(f"{file.source}: the paths cannot be tilted to it: {error}") from None
+    return replace(tilted, notes=tilted.notes + file.notes)
+
+
+def tilt_masses(masses: Floats, views: Sequence[tuple[str, Floats, Statement]]) -> Floats:
+    """New masses for draws. Each view is a label, its value on each draw, and a statement."""
+    count = sum(len(s.quantiles) + s.has_moments + (s.sd is not None) for _, _, s in views)
+    if not count or count * len(masses) > MOST_CELLS:
+        raise MacroriskError(
+            f"a tilt of {len(masses):,} draws takes 1 to {MOST_CELLS // len(masses)} figures,"
+            f" not {count}"
+        )
+    scores = np.array([score for view in views for score in _scores(masses, *view)])
+    with np.errstate(divide="ignore"):
+        weights = tilt_nodes(np.log(masses), scores.T, np.zeros(count)).weights
+    if (size := 1 / (weights @ weights)) < LEAST_DRAWS:
+        raise Untiltable(
+            f"it is too far out: it would rest on {size:.0f} effective draws of {len(masses):,},"
+            f" and needs {LEAST_DRAWS}"
+        )
+    return weights
+
+
+def _scores(masses: Floats, label: str, draws: Floats, view: Statement) -> Iterator[Floats]:
+    """Functions of the draws that have mean zero when the view holds."""
+    for value in [*view.quantiles.values(), *[view.mean] * (view.mean is not None)]:
+        for side, beyond in (("below", draws <= value), ("above", draws > value)):
+            if masses @ beyond < 1e-12:
+                raise Untiltable(f"it is too far out: no draw has {label} {side} {value:.3g}")
+    for level, value in view.quantiles.items():
+        yield (draws <= value).astype(float) - level
+    if view.has_moments:
+        if view.mean is None and view.quantiles:
+            raise MacroriskError(f"beside percentiles, the spread of {label} needs a mean too")
+        centred = draws - (masses @ draws if view.mean is None else view.mean)
+        yield centred
+        if view.sd is not None:
+            yield (centred / view.sd) ** 2 - 1
