@@ -65,7 +65,7 @@ class Defaults:
         _require_known(variable)
         survey = survey_baseline(self.info, variable, first - self.info.quarter, last - first + 1)
         note = f"the SPF consensus, with the spread of its past errors (sd {survey.scale:.2f})"
-        if self.info.origin.year > EXCLUDED_YEAR:
+        if self.info.origin.year >= EXCLUDED_YEAR:
             note += f", leaving out targets in {EXCLUDED_YEAR}"
         return Fitted(BASELINE, self.in_units(quantity, survey), note)
 

@@ -1,0 +1,65 @@
+"""`events`, `bands` and `plausibility`, on a made-up weekly run whose record is empty."""
+
+import json
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from macrorisk.cli import options, paths_view
+from macrorisk.cli.main import app
+from macrorisk.errors import MacroriskError
+from macrorisk.storage.outlook import Outlook
+from macrorisk.storage.runs import Run
+from macrorisk.storage.store import Store
+from support.paths import MARGINALS, ORIGIN, day_forecasts, sample_data
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.fixture
+def run(monkeypatch, tmp_path):
+    info, store = sample_data().known_on(ORIGIN), Store(str(tmp_path))
+    outlook = Outlook(info, day_forecasts(), "spf-garch", None, True, Run(), store)
+    monkeypatch.setattr(options, "open_store", lambda *_: store)
+    monkeypatch.setattr(paths_view, "latest_outlook", lambda _: outlook)
+    return lambda *words: CliRunner().invoke(app, [*map(str, words)], catch_exceptions=False).stdout
+
+
+def test_events_are_the_standard_ones_or_the_users(run):
+    assert "rising-unemployment" in run("events")
+    assert "simulated" in run("events")
+    [found] = json.loads(run("events", "growth < 0 in 2009Q1", "--format", "json"))["events"]
+    assert found["probability"] == pytest.approx(MARGINALS["growth"].cdf(0), abs=4 * found["error"])
+
+
+def test_bands_follow_a_tilt_and_a_selection(run, tmp_path):
+    (tmp_path / "views.csv").write_text("variable,target,p16,p84\ngrowth,2009Q1,-3,0\n")
+    flags = "--tilt", tmp_path / "views.csv", "--variables", "Growth", "--target", "2009Q1"
+    shown = json.loads(run("bands", *flags, "--format", "json"))
+    [row] = shown["bands"]
+    assert (row["pointwise_lower"], row["pointwise_upper"]) == pytest.approx((-3, 0), abs=0.01)
+    assert shown["effective_draws"] < shown["draws"]
+    assert "-3.0 to 0.0" in run("bands", *flags)
+
+
+def test_plausibility_ranks_the_example_and_keeps_names_as_text(run, tmp_path):
+    mild, deep = json.loads(run("plausibility", EXAMPLES / "path.csv", "--format", "json"))["paths"]
+    assert mild["distance"] < deep["distance"]
+    (tmp_path / "mine.csv").write_text("scenario,quarter,growth\n[red]\x1b[2J,2009Q1,1\n")
+    assert r"[red]\x1b[2J is typical" in run("plausibility", tmp_path / "mine.csv")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("events", "--model", "other"), "these did: spf-garch"),
+        (("events", "--draws", "0"), "1,000 to"),
+        (("events", "--units", "compounded"), "describes a --tilt file"),
+        (("bands", "--levels", "wide"), "not a list"),
+        (("bands", "--target", "2012Q1"), "outside the forecast"),
+    ],
+)
+def test_bad_flags_get_a_message(run, words, message):
+    with pytest.raises(MacroriskError, match=message):
+        run(*words)
