@@ -8,6 +8,8 @@ from macrorisk.sources.base import Source
 from macrorisk.sources.fred import Series
 
 _UNRATE = Series("UNRATE", "monthly", bounds=(0.5, 100))
+_FEDFUNDS = Series("FEDFUNDS", "monthly", bounds=(-5, 50))
+_CNP16OV = Series("CNP16OV", "monthly", bounds=(10_000, 2_000_000))
 # The index for a week comes out on the Wednesday after it.
 _NFCI = fred.source("nfci", "the NFCI", Series("NFCI", "weekly", delay=5, bounds=(-50, 50)))
 
@@ -22,6 +24,8 @@ SOURCES: dict[str, Source] = {
         _NFCI,
         fred.source("payrolls", "payroll employment", Series("PAYEMS", "monthly")),
         fred.source("hours", "weekly hours in manufacturing", Series("AWHMAN", "monthly")),
+        fred.source("policy_rate", "the federal funds rate", _FEDFUNDS),
+        fred.source("population", "the adult civilian population", _CNP16OV),
         fred.source("recessions", "the NBER's recessions", Series("USRECQ", "quarterly")),
     )
 }

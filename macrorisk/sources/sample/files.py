@@ -12,7 +12,7 @@ from macrorisk.realtime.vintages import Release
 from macrorisk.sources import rtdsm, spf, spf_dates, wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.folder import SIMULATED, save
-from macrorisk.sources.sample import agencies, formats
+from macrorisk.sources.sample import agencies, formats, policy
 from macrorisk.sources.sample.economy import QUARTERS, Economy, simulate
 from macrorisk.sources.sample.forecasters import Survey, survey
 
@@ -52,6 +52,7 @@ def _files() -> tuple[RawFile, ...]:
         "NFCI.csv": formats.long("NFCI", agencies.financial_conditions(economy, rng)),
         "USRECQ.csv": _recessions(economy, len(real[-1].periods)),
         **_survey_files(survey(economy, rng)),
+        **_policy_files(economy, np.random.default_rng([SEED, 1])),
     }
     return tuple(RawFile(name, content) for name, content in contents.items())
 
@@ -70,6 +71,15 @@ def _mid_month(releases: Sequence[Release]) -> dict[date, Release]:
 def _recessions(economy: Economy, quarters: int) -> bytes:
     flags = economy.recession[:quarters].astype(float).tolist()
     return formats.plain("USRECQ", QUARTERS[:quarters].astype("datetime64[D]").tolist(), flags)
+
+
+def _policy_files(economy: Economy, rng: np.random.Generator) -> dict[str, bytes]:
+    rate = agencies.labour_market(policy.policy_rate(economy, rng), 0, 2, rng)
+    people = agencies.labour_market(policy.population(economy, rng), 20, 0, rng)
+    return {
+        "FEDFUNDS.csv": formats.long("FEDFUNDS", rate),
+        "CNP16OV.csv": formats.long("CNP16OV", people),
+    }
 
 
 def _survey_files(taken: Survey) -> dict[str, bytes]:
