@@ -5,9 +5,10 @@ import math
 
 import orjson
 import pandas as pd
-from pandas.api.types import is_datetime64_any_dtype, is_string_dtype
+from pandas.api.types import is_datetime64_any_dtype
 
 from macrorisk.errors import MacroriskError
+from macrorisk.tables.write import csv_text
 
 SHEET_ROWS, CELL_CHARACTERS = 1_048_575, 32_767
 
@@ -18,20 +19,13 @@ def to_bytes(rows: pd.DataFrame, format: str, name: str) -> bytes:
     days = [column for column in rows if is_datetime64_any_dtype(rows[column])]
     rows = rows.assign(**{str(day): rows[day].dt.strftime("%Y-%m-%d") for day in days})
     if format == "csv":
-        return _csv(rows)
+        return csv_text(rows).encode()
     # JSON and Excel have no infinity, and a null would hide it.
     records = rows.replace({math.inf: "inf", -math.inf: "-inf"}).astype(object)
     records = records.where(records.notna(), None)
     if format == "json":
         return orjson.dumps(records.to_dict("records"), option=orjson.OPT_APPEND_NEWLINE)
     return _workbook(records, name)
-
-
-def _csv(rows: pd.DataFrame) -> bytes:
-    """An apostrophe goes before text that a spreadsheet would run as a formula."""
-    texts = [str(column) for column in rows if is_string_dtype(rows[column].dtype)]
-    safe = {c: rows[c].replace(r"^([=+\-@\t\r])", r"'\1", regex=True) for c in texts}
-    return rows.assign(**safe).to_csv(index=False, lineterminator="\n").encode()
 
 
 def _workbook(records: pd.DataFrame, name: str) -> bytes:

@@ -43,6 +43,10 @@ class Run:
     def path(self) -> str:
         return _path(self.number)
 
+    @property
+    def report_path(self) -> str:
+        return f"reports/{self.number:06d}.html"
+
     def artifact(self, table: str, part: str) -> Artifact | None:
         path = self.tables.get(table, {}).get(part)
         return Artifact.at(path) if path else None

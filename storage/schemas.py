@@ -29,6 +29,11 @@ TABLES = {
     "synthesis": Schema("scenario weights", ("origin", "scenario_set", "scenario")),
     "events": Schema("the chance of a recession and other events", ("model", "origin", "event")),
     "bands": Schema("joint and pointwise bands of the paths", (*_FORECAST, "level")),
+    "changes": Schema(
+        "what moved the leader's figures since last week",
+        ("model", "origin", "variable", "target", "figure", "cause"),
+    ),
+    "scenario_ranges": Schema("the range of the built-in scenarios in past forecasts", _FORECAST),
     "freshness": Schema("each input's vintage at an origin", ("origin", "series")),
     "vintages": Schema(
         "each value, and the day from which it was known",

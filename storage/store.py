@@ -4,6 +4,7 @@ store.json                        the format version, and whether the data are s
 raw/<sha256>                      a publisher's file, byte for byte
 artifacts/<table>/<key>.parquet   a step's result, keyed by its inputs, parameters and code
 runs/<number>.json                a run's manifest
+reports/<number>.html             a run's report, which can be written again from the rest
 """
 
 import hashlib

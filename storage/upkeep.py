@@ -70,6 +70,7 @@ def prune(store: Store, keep: int, dry_run: bool = False) -> tuple[int, int]:
 
     manifests = [run.path for run in dropped] + [fault.path for fault in damaged if runs]
     files = list(filter(obsolete, _stored(store)))
+    files += sorted({run.report_path for run in dropped} & set(store.files.names("reports")))
     if not dry_run:
         # Manifests go first, so that a prune cut short leaves no run without its files.
         for path in manifests + files:

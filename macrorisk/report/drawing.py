@@ -1,0 +1,90 @@
+"""Traces and axes in the report's style."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.base import Density
+from macrorisk.report.chart import GREY, INK, Trace, label
+
+
+def numbers(values: Any) -> list[float | None]:
+    """Rounded, to keep the page small, and with a gap for what is not finite."""
+    rounded = np.round(np.asarray(values, dtype=float), 4) + 0.0
+    return [value if np.isfinite(value) else None for value in rounded.tolist()]
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def line(
+    name: str, x: Sequence[Any], y: Any, colour: str, dash: str = "solid", width: float = 2
+) -> Trace:
+    style = {"color": colour, "dash": dash, "width": width}
+    return _trace("scatter", name, x, y) | {"mode": "lines", "line": style}
+
+
+def dots(
+    name: str, x: Sequence[Any], y: Any, colour: str, symbol: str = "circle", size: float = 5
+) -> Trace:
+    style = {"color": colour, "symbol": symbol, "size": size}
+    return _trace("scatter", name, x, y) | {"mode": "markers", "marker": style}
+
+
+def bars(name: str, x: Sequence[Any], y: Any, colour: str) -> Trace:
+    """Upright bars. They stack if the layout has `barmode="relative"`."""
+    return _trace("bar", name, x, y) | {"marker": {"color": colour}}
+
+
+def sideways(trace: Trace) -> Trace:
+    turned = trace | {"x": trace["y"], "y": trace["x"]}
+    return turned | {"orientation": "h"} if trace["type"] == "bar" else turned
+
+
+def band(name: str, x: Sequence[Any], lower: Any, upper: Any, fill: str) -> list[Trace]:
+    """The area between two lines. Hovering shows both ends."""
+    edge = {"mode": "lines", "line": {"width": 0, "color": fill}, "legendgroup": label(name)}
+    floor = _trace("scatter", name, x, lower) | edge | {"showlegend": False, "hoverinfo": "skip"}
+    area = {"fill": "tonexty", "fillcolor": fill, "customdata": floor["y"]}
+    area |= {"hovertemplate": "%{customdata:.2f} to %{y:.2f}"}
+    return [floor, _trace("scatter", name, x, upper) | edge | area]
+
+
+def axis(title: str, **settings: Any) -> dict[str, Any]:
+    return {"title": {"text": label(title)}, **settings}
+
+
+def rule(level: float = 0, upright: bool = False) -> dict[str, Any]:
+    """A thin line across the chart, for a layout's `shapes`."""
+    at, along = "xy" if upright else "yx"
+    place = {f"{at}0": level, f"{at}1": level, f"{along}ref": "paper", f"{along}0": 0}
+    return {"type": "line", **place, f"{along}1": 1, "line": {"color": GREY, "width": 0.8}}
+
+
+def off_scale(x: Sequence[Any], y: Any, limits: Sequence[float], colour: str = INK) -> list[Trace]:
+    """An arrowhead at the edge for each value beyond the axis, and the figure of the farthest."""
+    values, traces = np.asarray(y, dtype=float), []
+    for edge, sign, symbol in ((limits[0], -1, "triangle-down"), (limits[1], 1, "triangle-up")):
+        beyond = np.flatnonzero(sign * (values - edge) > 0)
+        if len(beyond):
+            farthest = beyond[np.argmax(sign * values[beyond])]
+            texts = [f"{values[n]:.1f} ".replace("-", "−") * int(n == farthest) for n in beyond]
+            marks = dots("Off the scale", [x[n] for n in beyond], [edge] * len(beyond), colour)
+            marks["marker"] |= {"symbol": symbol, "size": 9}
+            marks |= {"mode": "markers+text", "text": texts, "textposition": "middle left"}
+            traces.append(marks | {"cliponaxis": False, "showlegend": False, "hoverinfo": "skip"})
+    return traces
+
+
+def grid_for(densities: Iterable[Density], points: int = 161) -> Floats:
+    """Evenly spaced values that hold the body of each density."""
+    ends = np.array([density.ppf(np.array([0.004, 0.996])) for density in densities])
+    return np.linspace(ends.min(), ends.max(), points)
+
+
+def _trace(kind: str, name: str, x: Sequence[Any], y: Any) -> Trace:
+    return {"type": kind, "name": label(name, 40), "x": list(x), "y": numbers(y)}

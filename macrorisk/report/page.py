@@ -1,0 +1,101 @@
+"""A report: its sections built from the material, and set as one page that needs no network."""
+
+import base64
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from importlib.resources import files
+
+import jinja2
+import orjson
+
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.realtime.calendar import quarter_name, quarter_of
+from macrorisk.report import registry
+from macrorisk.report.blocks import Section, Text
+from macrorisk.report.chart import Chart
+from macrorisk.report.material import Material
+from macrorisk.report.words import long_date
+
+_TITLES = {
+    registry.WEEKLY: "Weekly Risk Report",
+    registry.EVALUATE: "Forecast Evaluation",
+    registry.SYNTHESIZE: "Scenario Synthesis",
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    dateline: str
+    simulated: bool
+    sections: Mapping[registry.Entry, Section]
+    #: A sentence for each section that broke, as opposed to lacking data.
+    failures: Sequence[str] = ()
+
+    @property
+    def charts(self) -> dict[str, Chart]:
+        blocks = (block for section in self.sections.values() for block in section.blocks)
+        return {block.name: block for block in blocks if isinstance(block, Chart)}
+
+    def html(self) -> str:
+        templates = files("macrorisk.report") / "templates"
+        library = files("plotly") / "package_data" / "plotly.min.js"
+        scripts = [file.read_text("utf-8") for file in (library, templates / "report.js")]
+        specs = {
+            name: chart.spec() | {"heading": chart.heading(), "csv": chart.csv()}
+            for name, chart in self.charts.items()
+        }
+        engine = jinja2.Environment(
+            autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        )
+        return engine.from_string((templates / "report.html").read_text("utf-8")).render(
+            report=self,
+            style=(templates / "report.css").read_text("utf-8"),
+            scripts=scripts,
+            policy=_policy(scripts),
+            # Without a `<`, no text within it can end the element that holds it.
+            specs=orjson.dumps(specs).decode().replace("<", "\\u003c"),
+        )
+
+
+def build_report(material: Material, kind: str = registry.WEEKLY) -> Report:
+    """A section that lacks its data, or breaks, says so in its place, and the others go on."""
+    sections, failures = {}, []
+    for entry in (entry for entry in registry.SECTIONS if kind in entry.reports):
+        try:
+            section = import_module(f"macrorisk.report.sections.{entry.module}").section(material)
+        except Unavailable as reason:
+            section = Section("Not available", [Text(f"This is missing: {reason}.", "missing")])
+        except MacroriskError:
+            raise
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+            failures.append(f"The report's section {entry.topic!r} failed: {cause}.")
+            section = Section("Not available", [Text(failures[-1], "missing")])
+        if section is not None:
+            blocks = [
+                replace(block, simulated=material.simulated) if isinstance(block, Chart) else block
+                for block in section.blocks
+            ]
+            sections[entry] = replace(section, blocks=blocks)
+    return Report(_TITLES[kind], _dateline(material), material.simulated, sections, failures)
+
+
+def _dateline(material: Material) -> str:
+    if day := material.as_of:
+        return f"{long_date(day)} · week {material.week} of {quarter_name(quarter_of(day))}"
+    if "first_target" in material.findings:
+        return f"Targets {material.findings['first_target']} to {material.findings['last_target']}"
+    return ""
+
+
+def _policy(scripts: Sequence[str]) -> str:
+    """The browser may run these scripts and no others, and may fetch nothing."""
+    digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
+    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; "
+        "img-src data: blob:; base-uri 'none'; form-action 'none'"
+    )

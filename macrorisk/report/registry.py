@@ -1,0 +1,28 @@
+"""Every section, in the order of the page. A new one is a module in `sections` and a line here."""
+
+from typing import NamedTuple
+
+WEEKLY, EVALUATE, SYNTHESIZE = "weekly", "evaluate", "synthesize"
+
+
+class Entry(NamedTuple):
+    #: The module in `macrorisk.report.sections` that has `section(material)`.
+    module: str
+    #: Its name in the contents.
+    topic: str
+    #: The reports that it belongs to.
+    reports: tuple[str, ...] = (WEEKLY,)
+
+
+SECTIONS = (
+    Entry("outlook", "Outlook"),
+    Entry("fans", "Fan charts"),
+    Entry("moves", "What moved it"),
+    Entry("scenarios", "Scenarios"),
+    Entry("synthesis", "Scenario weights", (WEEKLY, SYNTHESIZE)),
+    Entry("record", "Track record", (WEEKLY, EVALUATE)),
+    Entry("ranking", "Model ranking", (WEEKLY, EVALUATE)),
+    Entry("calibration", "Calibration", (WEEKLY, EVALUATE)),
+    Entry("correlations", "Correlations", (WEEKLY, EVALUATE)),
+    Entry("provenance", "Provenance", (WEEKLY, EVALUATE, SYNTHESIZE)),
+)

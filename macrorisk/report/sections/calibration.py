@@ -1,0 +1,69 @@
+"""The leader's PITs, with the band that a calibrated forecast stays in."""
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.errors import Unavailable
+from macrorisk.evaluation import rossi_sekhposyan
+from macrorisk.evaluation.calibration import calibrated
+from macrorisk.evaluation.ranking import MIN_TARGETS
+from macrorisk.omissions import listed
+from macrorisk.report.blocks import Section, Text, or_why
+from macrorisk.report.chart import BLUE, GREY, RED, Chart
+from macrorisk.report.drawing import axis, band, line, numbers, tint
+from macrorisk.report.judged import cell_of, window_of, window_words
+from macrorisk.report.material import Material
+from macrorisk.report.summary import SIGNIFICANCE
+from macrorisk.report.words import NAMES, ahead, sentence_case, terms
+from macrorisk.variables import VARIABLES
+
+
+def section(material: Material) -> Section:
+    tests, leader = material.table("calibration"), material.leader
+    p_values = calibrated(tests, leader, material.week, material.horizon) if len(tests) else {}
+    if not p_values:
+        raise Unavailable(f"{leader} has fewer than {MIN_TARGETS} scored forecasts to test")
+    tested = [variable for variable in VARIABLES if variable in p_values]
+    failed = [NAMES[variable] for variable in tested if p_values[variable] < SIGNIFICANCE]
+    title = f"The forecasts pass the calibration test for {listed(NAMES[v] for v in tested)}"
+    title = f"The forecasts fail the calibration test for {listed(failed)}" if failed else title
+    intro = (
+        f"The PITs of {leader} {ahead(material.horizon)}, {window_words(window_of(material))}. "
+        "A calibrated forecast follows the diagonal, and stays within the band 95% of the time "
+        "(Rossi and Sekhposyan's test). Above the diagonal, outcomes were lower than forecast."
+    )
+    charts = [or_why(f"PITs for {NAMES[v]}", _chart, material, v, p_values[v]) for v in tested]
+    return Section(title, [Text(intro), *charts], terms("PIT", "Calibrated"))
+
+
+def _chart(material: Material, variable: str, p_value: float) -> Chart:
+    cell = cell_of(material, variable, [material.leader])
+    pits = cell.values["pit"][cell.scored[:, 0], 0]
+    if np.isnan(pits).any():
+        raise Unavailable("some could not be computed, so it fails the test")
+    width = rossi_sekhposyan.band(pits, cell.overlap(0), size=SIGNIFICANCE)
+    levels = np.r_[0, np.sort(pits), 1]
+    shares = np.r_[np.arange(len(pits) + 1), len(pits)] / len(pits)
+    rejected, x = p_value < SIGNIFICANCE, numbers(levels)
+    steps = line("PITs", x, shares, RED if rejected else BLUE)
+    steps["line"]["shape"] = "hv"
+    ends = {"band_lower": levels - width, "band_upper": levels + width}
+    diagonal = line("Diagonal", [0, 1], [0, 1], GREY, "dot", 1)
+    unit = {"range": [0, 1], "dtick": 0.25, "tickformat": ".0%", "hoverformat": ".0%"}
+    shown = "p < 0.01" if p_value < 0.01 else f"p = {p_value:.{3 if 0.04 < p_value < 0.06 else 2}f}"
+    return Chart(
+        f"pit-{variable}",
+        f"{sentence_case(NAMES[variable])} {'fails' if rejected else 'passes'} ({shown})",
+        f"The distribution of {len(pits)} PITs",
+        [
+            *band("95% band", x, *ends.values(), fill=tint(GREY, 0.2)),
+            diagonal | {"showlegend": False, "hoverinfo": "skip"},
+            steps,
+        ],
+        {
+            "xaxis": axis("Forecast percentile", **unit),
+            "yaxis": axis("Share of outcomes below it", **unit),
+        },
+        pd.DataFrame({"pit": levels, "share_below": shares, **ends}),
+        across=3,
+    )

@@ -1,0 +1,172 @@
+"""What moved the forecast since last week."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from macrorisk.attribution import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING, RECESSION
+from macrorisk.errors import Unavailable
+from macrorisk.omissions import listed
+from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
+from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Chart
+from macrorisk.report.drawing import axis, bars, dots, rule, sideways
+from macrorisk.report.headline import change_of, headline_forecasts
+from macrorisk.report.material import Material
+from macrorisk.report.words import TAIL, at_risk, long_date, number, sentence_case, terms
+
+_CAUSES = {
+    "gdp": ("GDP", BLUE),
+    "unemployment": ("unemployment", ORANGE),
+    "spf": ("the survey", GREEN),
+    "spf_iqr": ("the survey's disagreement", SKY),
+    "nfci": ("financial conditions", PURPLE),
+    CALENDAR: ("the calendar", GREY),
+    NOT_SPLIT: ("all together", RED),
+}
+#: A smaller move rounds to nothing.
+_VISIBLE = 0.005
+
+
+class Move(NamedTuple):
+    """One figure's change, in percentage points."""
+
+    name: str
+    target: str
+    before: float
+    after: float
+    parts: dict[str, float]
+
+
+def section(material: Material) -> Section:
+    changes = material.today("changes")
+    if changes.empty:
+        raise Unavailable("this run stored no comparison with last week")
+    compared = changes.loc[changes["cause"] != NOT_COMPARED]
+    if compared.empty:
+        raise Unavailable(str(changes["detail"].iloc[0]))
+    moves, since = _moves(material), long_date(str(changes["since"].iloc[0]))
+    intro = (
+        f"Last week's forecast is that of {material.leader}, this week's leader, made again from "
+        f"what was known on {since}, for the same quarters."
+    )
+    blocks: list[Block] = [Text(intro)]
+    sizes = pd.DataFrame([move.parts for move in moves]).abs().max()
+    causes = [str(c) for c in sizes.index if c != NOTHING and (c != CALENDAR or sizes[c] > 1e-9)]
+    drawn = [move for move in moves if move.name != _RECESSION]
+    if any(abs(part) >= _VISIBLE for move in drawn for part in move.parts.values()):
+        blocks.append(_chart(drawn, causes, since))
+    if moves:
+        blocks.append(_table(moves, causes))
+    blocks.append(Bullets(f"Released since {since}", _releases(material, compared)))
+    for cause, words in ((NOT_COMPARED, "No comparison"), (NOT_SPLIT, "No split")):
+        for reason, rows in changes.loc[changes["cause"] == cause].groupby("detail"):
+            what = f"{listed(rows['variable'])} in {listed(rows['target'])}"
+            blocks.append(Text(f"{words} for {what}: {reason}.", "missing"))
+    used = ["Shapley split", *["Calendar"] * (CALENDAR in causes)]
+    return Section(_title(drawn), blocks, terms(*used) if causes else ())
+
+
+_RECESSION = "Chance of recession"
+
+
+def _moves(material: Material) -> list[Move]:
+    found = {}
+    for variable, row in headline_forecasts(material).items():
+        median = f"{variable.capitalize()}, median"
+        for name, figure in ((at_risk(variable), TAIL[variable]), (median, "q50")):
+            found[name] = 1, change_of(material, variable, figure, row["target"])
+    found[_RECESSION] = 100, change_of(material, RECESSION, "probability")
+    return [
+        Move(
+            name,
+            str(rows["target"].iloc[0]).replace(":", " to "),
+            scale * rows["before"].iloc[0],
+            scale * rows["after"].iloc[0],
+            dict(zip(rows["cause"], scale * rows["part"], strict=True)),
+        )
+        for name, (scale, rows) in found.items()
+        if len(rows) and rows["cause"].iloc[0] != NOT_COMPARED
+    ]
+
+
+def _name(cause: str) -> str:
+    return _CAUSES[cause][0] if cause in _CAUSES else cause
+
+
+def _heading(cause: str) -> str:
+    return sentence_case(_name(cause).removeprefix("the "))
+
+
+def _title(moves: list[Move]) -> str:
+    tails = [move for move in moves if move.name.endswith("-at-Risk")]
+    if not tails:
+        return "The headline figures have no counterpart last week"
+    move = max(tails, key=lambda move: abs(move.after - move.before))
+    change = move.after - move.before
+    if abs(change) < 0.05:
+        return "The at-risk figures are as they were last week"
+    title = f"{move.name} {'rose' if change > 0 else 'fell'} by {number(abs(change))} points"
+    cause = max(move.parts, key=lambda cause: move.parts[cause] * change)
+    if cause == NOT_SPLIT:
+        return title
+    source = "as the date moved on" if cause == CALENDAR else f"on news from {_name(cause)}"
+    return f"{title}, {'' if abs(move.parts[cause] - change) < _VISIBLE else 'mainly '}{source}"
+
+
+def _chart(moves: list[Move], causes: list[str], since: str) -> Chart:
+    names, traces = [move.name for move in moves], []
+    others = [cause for cause in causes if cause not in _CAUSES]
+    for cause in causes:
+        colour = _CAUSES[cause][1] if cause in _CAUSES else (RED, SKY, INK)[others.index(cause) % 3]
+        traces.append(bars(_heading(cause), names, [m.parts.get(cause, 0) for m in moves], colour))
+    total = dots("Whole change", names, [m.after - m.before for m in moves], INK, "diamond", 10)
+    total["marker"]["line"] = {"color": "white", "width": 1}
+    layout = {"barmode": "relative", "bargap": 0.4, "hovermode": "y unified"}
+    layout |= {"xaxis": axis("Percentage points", hoverformat="+.2f", showgrid=True)}
+    layout |= {"yaxis": {"autorange": "reversed", "showgrid": False, "ticklabelstandoff": 6}}
+    rows = [(*move[:4], *part) for move in moves for part in move.parts.items()]
+    columns = pd.Index(["figure", "target", "last_week", "this_week", "cause", "part"])
+    _, name, cause = max((abs(p), m.name, c) for m in moves for c, p in m.parts.items())
+    return Chart(
+        "moves",
+        f"The largest single effect was that of {_name(cause)} on {_in_a_sentence(name)}",
+        f"Change since {since} in the forecast for {listed(m.target for m in moves)}, by cause",
+        [sideways(trace) for trace in (*traces, total)],
+        layout | {"shapes": [rule(upright=True)]},
+        pd.DataFrame(rows, columns=columns),
+    )
+
+
+def _in_a_sentence(name: str) -> str:
+    variable, median, _ = name.partition(", median")
+    return f"median {variable.lower()}" if median else name
+
+
+def _table(moves: list[Move], causes: list[str]) -> Table:
+    grid = [["Percent", "Last week", *map(_heading, causes), "This week"]]
+    for move in moves:
+        digits = 1 if move.name == _RECESSION else 2
+        parts = (number(move.parts.get(cause, 0), digits, signed=True) for cause in causes)
+        before, after = number(move.before, digits), number(move.after, digits)
+        grid.append([f"{move.name}, {move.target}", before, *parts, after])
+    note = "The parts add up to the change, but for rounding." * bool(causes)
+    return Table("From last week to this", grid, note)
+
+
+def _releases(material: Material, compared: pd.DataFrame) -> list[str]:
+    read = compared.loc[~compared["cause"].isin([CALENDAR, NOT_SPLIT, NOTHING])]
+    items = [f"{sentence_case(detail)}." for detail in dict.fromkeys(read["detail"])]
+    since = compared["since"].iloc[0]
+    inputs = {
+        row["series"].partition(".")[0]
+        for row in material.today("freshness").to_dict("records")
+        if pd.notna(row["known_from"]) and row["known_from"] > since
+    }
+    unread = sorted(inputs - set(read["cause"]))
+    if NOT_SPLIT in set(compared["cause"]) and not items:
+        return [f"News from {listed(map(_name, unread))}." if unread else "Nothing."]
+    if unread:
+        items.append(
+            f"News from {listed(map(_name, unread))}, which {material.leader} does not use."
+        )
+    return items or ["Nothing that the models use."]

@@ -1,0 +1,95 @@
+"""The outlook in three sentences and four figures."""
+
+from typing import Any
+
+import pandas as pd
+
+from macrorisk.realtime.calendar import quarter_name
+from macrorisk.report import summary
+from macrorisk.report.blocks import Block, Card, Cards, Section, Table, Text
+from macrorisk.report.headline import Row, change_of, headline_forecasts
+from macrorisk.report.material import Material
+from macrorisk.report.words import NAMES, TAIL, at_risk, number, percent, sentence_case, terms
+from macrorisk.scenarios.events import in_percent
+from macrorisk.variables import VARIABLES
+
+_SIDE = {"growth": "below", "inflation": "above", "unemployment": "above"}
+
+
+def section(material: Material) -> Section:
+    rows = headline_forecasts(material)
+    events = material.today("events", model=material.leader, event="recession")
+    chance = float(events["probability"].iloc[0]) if len(events) else None
+    blocks: list[Block] = [
+        Text(_sentence(material, variable, rows.get(variable)), "lead") for variable in VARIABLES
+    ]
+    cards = [_card(material, variable, rows.get(variable)) for variable in VARIABLES]
+    blocks.append(Cards([*cards, _recession_card(material, chance)]))
+    grid = summary.outlook_grid(material.today("scenarios"), material.leader, None)
+    grid[1:] = [[row[0], *(cell.replace("-", "−") for cell in row[1:])] for row in grid[1:]]
+    note = f"From {material.leader}, which leads: {material.findings['reason']}."
+    if not all(row["real_time"] for row in rows.values()):
+        note += " Its forecast is not real-time: it rests in part on figures published later."
+    blocks.append(Table("The forecast by quarter", grid, note))
+    used = ("Growth-at-Risk", "Inflation- and Unemployment-at-Risk", "Recession", "Median")
+    return Section(_title(rows, chance), blocks, terms(*used, "Annualised"))
+
+
+def _title(rows: dict[str, Row], chance: float | None) -> str:
+    variable, row = next(iter(rows.items()))
+    title = f"{sentence_case(NAMES[variable])} is put at {percent(row['q50'])} in {row['target']}"
+    if chance is None:
+        return title
+    return f"{title}, and the chance of recession at {in_percent(chance)}"
+
+
+def _sentence(material: Material, variable: str, row: Row | None) -> str:
+    if row is None:
+        return f"{material.leader} has no forecast of {NAMES[variable]} this week."
+    median, target = row["q50"], row["target"]
+    risk = f"with a 1-in-20 chance of a rate {_SIDE[variable]} {percent(row[TAIL[variable]])}"
+    if variable == "growth":
+        pace = f"{'shrink' if round(median, 1) < 0 else 'grow'} at an annual rate of"
+        start = f"Real GDP is expected to {pace} {percent(abs(median))} in {target}"
+        now = material.today("forecasts", model=material.leader, variable=variable, horizon=0)
+        if row["horizon"] and len(now):
+            start += f", after {percent(now['q50'].iloc[0])} this quarter"
+        return f"{start}, {risk}."
+    history = material.data().history(variable)
+    last = float(history.values[-1])
+    move = "rise to" if median > last else "fall to"
+    move = "stay near" if abs(median - last) < 0.15 else move
+    return (
+        f"{sentence_case(variable)}, {percent(last)} in {quarter_name(history.last)}, "
+        f"is expected to {move} {percent(median)} in {target}, {risk}."
+    )
+
+
+def _card(material: Material, variable: str, row: Row | None) -> Card:
+    if row is None:
+        return Card(variable, at_risk(variable), "n/a", f"{material.leader} has no such forecast")
+    change = change_of(material, variable, TAIL[variable], row["target"])
+    about = f"{row['target']}, {int(TAIL[variable][1:])}th percentile"
+    return Card(variable, at_risk(variable), percent(row[TAIL[variable]]), about, _since(change))
+
+
+def _recession_card(material: Material, chance: float | None) -> Card:
+    name, label = "recession", "Chance of recession"
+    if chance is None:
+        return Card(name, label, "n/a", "It needs growth paths for four quarters")
+    first, last = (quarter_name(material.data().quarter + step) for step in (0, 3))
+    change = change_of(material, name, "probability")
+    since = _since(change, scale=100, digits=0)
+    if len(change) and (span := change["target"].iloc[0]) != f"{first}:{last}":
+        since += f", for {span.replace(':', ' to ')}"
+    return Card(name, label, in_percent(chance), f"{first} to {last}", since)
+
+
+def _since(change: pd.DataFrame, scale: float = 1, digits: int = 1) -> str:
+    row: Any = change.iloc[0] if len(change) else None
+    if row is None or pd.isna(row["before"]):
+        return "No comparison with last week"
+    move = round(scale * (row["after"] - row["before"]), digits)
+    if move == 0:
+        return "Unchanged on last week"
+    return f"{'▲' if move > 0 else '▼'} {number(abs(move), digits)} pp since last week"

@@ -1,0 +1,67 @@
+"""Where the figures came from, and what was assumed or left out."""
+
+import pandas as pd
+
+from macrorisk.omissions import listed
+from macrorisk.realtime.vintages import ASSUMED, BACKDATED
+from macrorisk.report import summary
+from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
+from macrorisk.report.material import Material
+from macrorisk.report.words import long_date, terms
+from macrorisk.sources.download.publishers import FRED_NOTICE
+
+_DATING = (
+    "Exact: the publisher's date. Assumed: the figures are as they were then, and the day is a "
+    "cautious guess. Backdated: a later vintage stands in."
+)
+_SOURCES = (
+    "Sources: Bureau of Economic Analysis; Bureau of Labor Statistics; Federal Reserve Banks of "
+    "Philadelphia, Chicago and St. Louis; NBER."
+)
+
+
+def section(material: Material) -> Section:
+    freshness = material.today("freshness")
+    blocks: list[Block] = []
+    if len(freshness):
+        blocks.append(Table("The inputs", summary.freshness_grid(freshness), _DATING))
+    caveats = [*_inputs(freshness), *_models(material), *material.findings.get("warnings", ())]
+    if caveats or len(freshness):
+        blocks.append(Bullets("Assumed, not real-time or left out", caveats or ["Nothing."]))
+    blocks.append(
+        Bullets("This report", [f"{name}: {fact}" for name, fact in material.run.items()])
+    )
+    sources = "Source: a simulated economy." if material.simulated else _SOURCES
+    blocks.append(Text(f"{sources if material.info else ''} {FRED_NOTICE}".strip(), "note"))
+    used = ["Vintage", "Real-time"] * bool(len(freshness))
+    used += ["NFCI"] * ("nfci" in set(freshness.get("series", ())))
+    return Section(_title(material, freshness), blocks, terms(*used))
+
+
+def _title(material: Material, freshness: pd.DataFrame) -> str:
+    if material.as_of is None or freshness.empty:
+        return "How this report was made"
+    if all(material.today("forecasts", model=material.leader)["real_time"]):
+        return f"The outlook uses only what was public on {long_date(material.as_of)}"
+    return f"The outlook rests in part on figures published after {long_date(material.as_of)}"
+
+
+def _inputs(freshness: pd.DataFrame) -> list[str]:
+    rows = freshness.to_dict("records")
+    problems = (row["problem"] for row in rows if pd.notna(row["problem"]))
+    said = [f"Not usable: {problem}." for problem in dict.fromkeys(problems)]
+    for basis, words in (
+        (ASSUMED, "The release day is assumed for {}."),
+        (BACKDATED, "A later vintage stands in for {}."),
+    ):
+        if titles := [row["title"] for row in rows if row["basis"] == basis]:
+            said.append(words.format(listed(titles)))
+    return said
+
+
+def _models(material: Material) -> list[str]:
+    rows = material.table("forecasts")
+    if rows.empty or all(rows["real_time"]):
+        return []
+    doubtful = listed(sorted(set(rows.loc[~rows["real_time"], "model"])), 12)
+    return [f"Some or all forecasts of {doubtful} are not real-time, which may flatter them."]

@@ -1,0 +1,137 @@
+"""The synthesis of each set of scenarios against the reference."""
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.densities.codec import decode
+from macrorisk.errors import Unavailable
+from macrorisk.omissions import listed
+from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
+from macrorisk.report.chart import BLUE, GREY, INK, ORANGE, Chart, label
+from macrorisk.report.drawing import axis, band, bars, grid_for, line, numbers, sideways, tint
+from macrorisk.report.headline import Row
+from macrorisk.report.material import Material
+from macrorisk.report.words import NAMES, UNITS, number, sentence_case, terms
+
+_PERCENTILES = ("p15", "p50", "p85")
+#: More bars than this cannot be read. The table has every scenario.
+_MOST_BARS = 12
+
+
+def section(material: Material) -> Section:
+    rows = material.table("synthesis")
+    if rows.empty:
+        said = [w for w in material.findings.get("warnings", ()) if w.startswith("No synthesis")]
+        raise Unavailable(said[0].partition(": ")[2].rstrip(".") if said else "none was made")
+    groups = rows.sort_values("position").groupby("scenario_set")
+    # The user's own scenarios matter more to them than ours.
+    sets = sorted((group.to_dict("records") for _, group in groups), key=_is_built_in)
+    blocks = [block for n, members in enumerate(sets, 1) for block in _one_set(members, n)]
+    title = f"{_whose(sets[0])} leave {sets[0][0]['incompleteness']:.0f}% of the risk uncovered"
+    used = ("Reference", "Baseline", "Backstop", "Synthesis", "Uncovered risk", "EMR")
+    return Section(title, blocks, terms(*used, "P15, P50, P85"))
+
+
+def _is_built_in(members: list[Row]) -> bool:
+    return members[0]["scenario_set"] == "built-in"
+
+
+def _whose(members: list[Row]) -> str:
+    name = members[0]["scenario_set"]
+    return "The built-in scenarios" if _is_built_in(members) else f"The scenarios in {name}"
+
+
+def _lines(text: object) -> list[str]:
+    return text.split("\n") if text and isinstance(text, str) else []
+
+
+def _subject(whole: Row) -> str:
+    if quantities := _lines(whole.get("quantities")):
+        return quantities[0]
+    variable = NAMES.get(whole["variable"], whole["variable"]) or "the file's variable"
+    return f"{variable} in {whole['target']}" if whole["target"] else variable
+
+
+def _one_set(members: list[Row], place: int) -> list[Block]:
+    whole = members[0]
+    intro = (
+        f"{_whose(members)}, for {_subject(whole)}. Reference: {whole['reference_note']}. "
+        f"Baseline: {whole['baseline_note']}."
+    )
+    if len(quantities := _lines(whole.get("quantities"))) > 1:
+        intro += f" They are weighed jointly on {listed(quantities, 24)}; the first is drawn."
+    blocks: list[Block] = [Text(intro), _densities(members, place), _weights(members, place)]
+    blocks.append(_table(members))
+    if gaps := [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
+        blocks.append(Bullets("What the scenarios miss", gaps))
+    return blocks + [Text(warning, "missing") for warning in _lines(whole["warnings"])]
+
+
+def _densities(members: list[Row], place: int) -> Chart:
+    whole, parts = members[0], [decode(member["density"]) for member in members]
+    reference = decode(whole["reference_density"])
+    x = grid_for([reference, parts[0]], 241)
+    wanted, baseline = reference.pdf(x), parts[0].pdf(x)
+    mixed = sum(m["weight"] * part.pdf(x) for m, part in zip(members, parts, strict=True))
+    short = band("Shortfall", numbers(x), np.minimum(mixed, wanted), wanted, tint(ORANGE, 0.45))
+    traces = [
+        *(trace | {"hoverinfo": "skip", "hovertemplate": ""} for trace in short),
+        line("Reference", numbers(x), wanted, INK),
+        line("Synthesis", numbers(x), mixed, BLUE, width=2.5),
+        line("Baseline", numbers(x), baseline, GREY, "dot", 1.5),
+    ]
+    units = {"log": UNITS["growth"], "compounded": "Percent, compounded annual rate"}
+    unit = units.get(whole["units"], sentence_case(whole["units"]))
+    return Chart(
+        f"synthesis-{place}",
+        f"The synthesis covers {whole['set_ess']:.0f}% of the reference",
+        f"{sentence_case(_subject(whole))}; shaded where the scenarios give too little weight",
+        traces,
+        {
+            "xaxis": axis(unit, hoverformat=".1f"),
+            "yaxis": axis("Density, per point", rangemode="tozero", hoverformat=".3f"),
+        },
+        pd.DataFrame({"value": x, "reference": wanted, "synthesis": mixed, "baseline": baseline}),
+        across=2,
+        height=300,
+    )
+
+
+def _weights(members: list[Row], place: int) -> Chart:
+    heaviest = sorted(members, key=lambda member: -member["weight"])[:_MOST_BARS]
+    # Bars stand at numbers, so that two names which are cut alike stay two bars.
+    places, weights = list(range(len(heaviest))), [100 * m["weight"] for m in heaviest]
+    trace = sideways(bars("Weight", places, weights, BLUE))
+    trace |= {"text": [f"{weight:.0f}%" for weight in weights], "textposition": "outside"}
+    trace |= {"hovertext": [label(member["scenario"], 80) for member in heaviest]}
+    trace |= {"hovertemplate": "%{hovertext}: %{x:.1f}%<extra></extra>", "cliponaxis": False}
+    ticks = {"tickvals": places, "ticktext": [label(m["scenario"], 24) for m in heaviest]}
+    layout = {"showlegend": False, "hovermode": "closest", "bargap": 0.4}
+    layout |= {"xaxis": axis("Percent", range=[0, 1.15 * weights[0]])}
+    layout |= {"yaxis": ticks | {"range": [len(places) - 0.5, -0.9], "showgrid": False}}
+    layout["yaxis"] |= {"ticklabelstandoff": 6}
+    return Chart(
+        f"weights-{place}",
+        f"{heaviest[0]['scenario']} takes {weights[0]:.0f}% of the weight",
+        "Weights in the synthesis" + f", the largest {_MOST_BARS}" * (len(members) > _MOST_BARS),
+        [trace],
+        layout,
+        pd.DataFrame(members).loc[:, ["scenario", "role", "weight", "emr", *_PERCENTILES]],
+        across=2,
+        height=300,
+    )
+
+
+def _table(members: list[Row]) -> Table:
+    whole, grid = members[0], [["Scenario", "Weight", "EMR", "P15", "P50", "P85"]]
+
+    def percentiles(row: Row, prefix: str = "") -> list[str]:
+        return [number(row[prefix + name]) for name in _PERCENTILES]
+
+    for row in members:
+        grid.append(
+            [row["scenario"], f"{row['weight']:.0%}", f"{row['emr']:.3f}", *percentiles(row)]
+        )
+    grid.append(["Synthesis", "100%", f"{whole['set_emr']:.3f}", *percentiles(whole, "set_")])
+    grid.append(["Reference", "", "", *percentiles(whole, "reference_")])
+    return Table(f"{_whose(members)}, against the reference", grid)

@@ -1,0 +1,62 @@
+"use strict";
+
+const specs = JSON.parse(document.getElementById("charts").textContent);
+const figures = [...document.querySelectorAll("figure[data-chart]")];
+const plotOf = (figure) => figure.querySelector(".plot");
+
+function draw(figure) {
+  const { data, layout } = specs[figure.dataset.chart];
+  const plot = plotOf(figure);
+  const sized = { ...structuredClone(layout), width: plot.clientWidth };
+  return Plotly.newPlot(plot, data, sized, { displayModeBar: false, typesetMath: false });
+}
+
+function fit() {
+  for (const figure of figures) {
+    if (plotOf(figure).layout.width !== plotOf(figure).clientWidth) draw(figure);
+  }
+}
+
+// One switch serves every chart that has the view, so that they are never compared unlike.
+function show(view) {
+  for (const figure of figures) {
+    const buttons = [...figure.querySelectorAll("[data-view]")];
+    if (!buttons.some((button) => button.dataset.view === view)) continue;
+    for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.view === view);
+    for (const trace of specs[figure.dataset.chart].data) {
+      trace.visible = (trace.meta ?? view) === view;
+    }
+    draw(figure);
+  }
+}
+
+async function save(figure, format) {
+  const { data, layout, heading, csv } = specs[figure.dataset.chart];
+  const link = document.createElement("a");
+  link.download = `${figure.dataset.file}.${format}`;
+  if (format === "png") {
+    const titled = structuredClone({ data, layout: { ...layout, ...heading } });
+    link.href = await Plotly.toImage(titled, { format, width: 880, height: heading.height, scale: 2 });
+  } else {
+    // The byte-order mark makes Excel read the file as UTF-8.
+    link.href = URL.createObjectURL(new Blob(["\ufeff", csv], { type: "text/csv" }));
+  }
+  link.click();
+}
+
+function onPaper(printing) {
+  document.body.classList.toggle("paper", printing);
+  fit();
+}
+
+document.addEventListener("click", ({ target }) => {
+  if (target.dataset?.view) show(target.dataset.view);
+  if (target.dataset?.save) save(target.closest("figure"), target.dataset.save);
+});
+addEventListener("beforeprint", () => onPaper(true));
+addEventListener("afterprint", () => onPaper(false));
+addEventListener("resize", fit);
+Promise.all(figures.map(draw)).then(() => {
+  fit();
+  document.body.dataset.drawn = "all";
+});

@@ -1,0 +1,68 @@
+"""Charts over time: quarters on the axis, recessions behind, and a scale that survives 2020."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from macrorisk.realtime.calendar import months_of, parse_quarter, quarter_start
+from macrorisk.realtime.vintages import BACKDATED, Vintages
+from macrorisk.report.material import Material
+
+#: The input that is read for shading only.
+RECESSIONS = "recessions"
+#: The pandemic's outcomes, and the forecasts that they threw about for the year after.
+_WILD_YEARS = ("2020", "2021")
+
+
+def days(quarters: Iterable[str]) -> list[str]:
+    """Quarters such as 2008Q4, as places on a date axis."""
+    return [quarter_start(parse_quarter(quarter)).isoformat() for quarter in quarters]
+
+
+def time_axis(x: Sequence[str]) -> dict[str, Any]:
+    first, last = np.datetime64(min(x)), np.datetime64(max(x))
+    years = int((last - first).astype(int)) / 365
+    margin = np.timedelta64(int(20 + 3 * years), "D")
+    step = next(step for step in (1, 2, 5, 10, 50) if years / step <= 8)
+    ticks = {"tickformat": "%Y", "dtick": f"M{12 * step}"}
+    if years < 6:
+        ticks = {"tickformat": "Q%q<br>%Y", "dtick": "M6" if years > 2 else "M3"}
+    span = [str(first - margin), str(last + margin)]
+    return {"type": "date", "hoverformat": "%YQ%q", "range": span, "tickangle": 0, **ticks}
+
+
+def scale(quarters: Sequence[str], *series: Any, always: Any = ()) -> list[float]:
+    """Limits that hold `always`, and the series but for 2020's and 2021's far-out values."""
+    values = np.array(series, dtype=float).reshape(len(series), len(quarters))
+    wild = np.array([quarter.startswith(_WILD_YEARS) for quarter in quarters], dtype=bool)
+    held = np.r_[values[:, ~wild].ravel(), np.ravel(always)]
+    held, others = held[np.isfinite(held)], values[:, wild][np.isfinite(values[:, wild])]
+    held = held if len(held) else others
+    reach = 0.35 * np.ptp(held)
+    held = np.r_[held, others[(others > held.min() - reach) & (others < held.max() + reach)]]
+    room = 0.07 * np.ptp(held) or 0.5
+    return [float(held.min() - room), float(held.max() + room)]
+
+
+def recessions(material: Material, x: Sequence[str]) -> tuple[list[dict[str, Any]], str]:
+    """Shapes that shade the recessions along `x`, and a sentence on them for the chart's note."""
+    known = material.info.inputs.get(RECESSIONS) if material.info else None
+    release = known.latest(RECESSIONS) if isinstance(known, Vintages) else None
+    if release is None:
+        return [], "Recessions are not shaded, as the data hold no dates for them (USRECQ)."
+    quarters = set((months_of(release.periods) // 3)[release.values > 0].tolist())
+    starts = sorted(quarter for quarter in quarters if quarter - 1 not in quarters)
+    ends = sorted(quarter for quarter in quarters if quarter + 1 not in quarters)
+    # A quarter's point stands on its first day, so its shade lies half a quarter to each side.
+    half = np.timedelta64(45, "D")
+    spans = [
+        [str(np.datetime64(quarter_start(quarter)) - half) for quarter in (first, last + 1)]
+        for first, last in zip(starts, ends, strict=True)
+    ]
+    style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    style |= {"fillcolor": "rgba(102,113,126,0.16)", "line": {"width": 0}}
+    shapes = [style | {"x0": x0, "x1": x1} for x0, x1 in spans if x1 > min(x) and x0 < max(x)]
+    whose = "simulated" if material.simulated else "NBER"
+    hindsight = ", dated with hindsight" if release.basis == BACKDATED else ""
+    return shapes, f"Grey bars are {whose} recessions{hindsight}." if shapes else ""

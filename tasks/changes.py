@@ -1,0 +1,38 @@
+"""What moved the leader's forecast since last week."""
+
+from dataclasses import replace
+from functools import partial
+
+from macrorisk.attribution import NOT_COMPARED, changes
+from macrorisk.counterfactual import BROKE
+from macrorisk.models.registry import get_model
+from macrorisk.realtime.calendar import week_of
+
+from ..storage.estimates import stored_estimate
+from ..storage.keys import key_of, module_key
+from ..storage.runs import Parts, part_name, stack
+from ..storage.store import Artifact
+from .base import step
+from .outlook import Made, Today
+
+
+@step("what moved it")
+def explain_changes(today: Today, made: Parts) -> Made:
+    store, day, model = today.inputs.store, today.inputs.as_of, get_model(today.leaders.reference)
+    record = today.scores.get(part_name(model.name, week_of(day)))
+    artifact = Artifact("changes", today.key(changes.__module__, record, module_key(__name__)))
+    if store.has(artifact):
+        rows = store.read(artifact)
+    else:
+        data = today.inputs.data()
+        info = replace(data.known_on(day), estimate=partial(stored_estimate, store))
+        held = [store.read(a) for a in made.values() if a.table == "forecasts" and model.members]
+        rows = changes(data, model, info, stack(held, "forecasts"), record and store.read(record))
+    failures = sorted({detail for detail in rows["detail"] if BROKE in detail})
+    if failures:
+        # What a failure left incomplete must not be found by the next run.
+        artifact = Artifact("changes", key_of(artifact.key, failures))
+    store.build(artifact, lambda: rows)
+    reasons = failures or (list(rows["detail"]) if set(rows["cause"]) == {NOT_COMPARED} else [])
+    warnings = (f"Left out: what moved {model.name} since last week: {r}." for r in reasons[:1])
+    return Made({("changes", day.isoformat()): artifact}, tuple(warnings))

@@ -1,0 +1,62 @@
+"""The report: the one table that only it needs, and the page itself."""
+
+from datetime import date
+
+import pandas as pd
+from prefect import get_run_logger
+from prefect.artifacts import create_link_artifact
+
+from macrorisk.evaluation.leader import HORIZON
+from macrorisk.realtime.calendar import is_calendar_origin, week_of
+from macrorisk.scenarios.past_ranges import scenario_ranges
+
+from ..storage.keys import code_key, key_of
+from ..storage.report import keep_report, report_link, stored_report
+from ..storage.runs import Parts, part_name, read_run, stack
+from ..storage.store import Artifact, Store
+from .base import step
+from .outlook import Made, Today
+
+
+@step("past scenario ranges")
+def trace_scenarios(today: Today, made: Parts) -> Made:
+    """Conditioning every past forecast takes seconds, so rows are kept from run to run."""
+    store, table = today.inputs.store, "scenario_ranges"
+    if today.leaders.correlated is None:
+        return Made({})
+    part = part_name(today.leaders.correlated, week_of(today.inputs.as_of))
+    rows = store.read(made["forecasts", part])
+    days = [day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))]
+    rows = rows.loc[rows["origin"].isin(days) & (rows["horizon"] == HORIZON)]
+    code = code_key(scenario_ranges.__module__)
+    keys = {day: key_of(code, key) for day, key in zip(rows["origin"], rows["key"], strict=True)}
+
+    def compute() -> pd.DataFrame:
+        held, kept = today.inputs.base().artifact(table, part), scenario_ranges(rows.iloc[:0])
+        if held and store.has(held):
+            kept = store.read(held)
+            kept = kept.loc[kept["key"].isin(list(keys.values()))]
+        new = scenario_ranges(rows.loc[~rows["origin"].isin(kept["origin"])])
+        both = stack([kept, new], table)
+        return both.assign(key=pd.array([keys[day] for day in both["origin"]], dtype="string"))
+
+    artifact = store.build(Artifact(table, key_of(part, sorted(keys.values()))), compute)
+    return Made({(table, part): artifact})
+
+
+@step("report")
+def write_report(store: Store, number: int) -> None:
+    run = read_run(store, number)
+    report = stored_report(store, run)
+    address, log = keep_report(store, run, report), get_run_logger()
+    for failure in report.failures:
+        log.warning("%s", failure)
+    log.info("The report is %s", address)
+    title = f"The report as of {run.findings['as_of']}{' (simulated data)' * store.simulated}"
+    create_link_artifact(
+        report_link(store, run),
+        title,
+        key=f"report{'-simulated' * store.simulated}",
+        # A browser follows no link from a web page to a file, so the command is given too.
+        description=f"{title}. For a copy: `macrorisk report --run {number} --output report.html`",
+    )
