@@ -1,11 +1,12 @@
 """Scenario synthesis by quadrature, beside the paper's method of a million draws.
 
 The peer follows appendix D of Adrian, Giannone, Luciani and West (2025) with scipy alone, so the
-tests also use it as an independent check. Run `python benchmarks/synthesis.py`.
+tests also use it as an independent check.
 """
 
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import numpy as np
 from scipy import optimize, special
@@ -98,7 +99,7 @@ def _seconds(repeats: int, function: Callable[..., object], *arguments: object) 
     return float(np.median(times))
 
 
-def run() -> list[tuple[str, float, float]]:
+def run(_: Path) -> list[tuple[str, float, float]]:
     """Each case's label, our seconds and the peer's. Both start from the fitted skew-ts."""
     cases = [
         ("2007 Tealbook", 2007, list(MEDIANS[2007].values()), 10**6),
@@ -112,8 +113,3 @@ def run() -> list[tuple[str, float, float]]:
         ours, peer = _seconds(7, by_quadrature, *case), _seconds(1, by_draws, *case, draws)
         rows.append((f"synthesis, {name} (peer: {draws:,} draws)", ours, peer))
     return rows
-
-
-if __name__ == "__main__":
-    for label, ours, peer in run():
-        print(f"{label:52} {ours:7.3f} s {peer:7.2f} s")

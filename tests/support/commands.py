@@ -61,7 +61,7 @@ class Macrorisk:
 
     def table(self, name, *arguments):
         text = self("export", name, *arguments)
-        return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+        return pd.read_csv(io.StringIO(text))
 
 
 def stored(store, table, run=None):
