@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from macrorisk.densities.codec import decode
     from macrorisk.densities.families import Normal, StudentT
     from macrorisk.densities.joint import CopulaJoint, Joint
-    from macrorisk.densities.tabulated import Tabulated
+    from macrorisk.densities.mixture import Mixture
     from macrorisk.errors import MacroriskError, Unavailable
     from macrorisk.evaluation.ranking import evaluate
     from macrorisk.evaluation.window import Window
@@ -32,11 +32,11 @@ __all__ = [
     "InformationSet",
     "Joint",
     "MacroriskError",
+    "Mixture",
     "Model",
     "Normal",
     "Statement",
     "StudentT",
-    "Tabulated",
     "Unavailable",
     "Window",
     "backfill",
@@ -58,11 +58,11 @@ _HOMES = {
     "InformationSet": "macrorisk.realtime.information:InformationSet",
     "Joint": "macrorisk.densities.joint:Joint",
     "MacroriskError": "macrorisk.errors:MacroriskError",
+    "Mixture": "macrorisk.densities.mixture:Mixture",
     "Model": "macrorisk.models.base:Model",
     "Normal": "macrorisk.densities.families:Normal",
     "Statement": "macrorisk.scenarios.statement:Statement",
     "StudentT": "macrorisk.densities.families:StudentT",
-    "Tabulated": "macrorisk.densities.tabulated:Tabulated",
     "Unavailable": "macrorisk.errors:Unavailable",
     "Window": "macrorisk.evaluation.window:Window",
     "backfill": "macrorisk.backtest:backfill",
