@@ -16,6 +16,8 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Days, Floats, Ints
+from macrorisk.realtime.calendar import months_of
+from macrorisk.realtime.first_releases import FirstReleases, first_releases
 
 #: How sure `known_from` is. Exact: the publisher's date. Assumed: the value is as it was then,
 #: and the day is a cautious guess. Backdated: a later vintage's value stands in.
@@ -80,6 +82,7 @@ class _History:
     known_from: Days
     bases: Ints
     _last: tuple[int, Release | None] = field(default=(0, None))
+    firsts: dict[tuple[int, int], FirstReleases] = field(default_factory=dict)
 
     @classmethod
     def of(cls, rows: pd.DataFrame) -> Self:
@@ -161,6 +164,14 @@ class Vintages:
     def release_days(self, series: str) -> list[date]:
         rows = self._histories.get(series)
         return np.unique(rows.known_from[: rows.count(self._until)]).tolist() if rows else []
+
+    def first_releases(self, series: str, months_apart: int, depth: int) -> FirstReleases:
+        """The newest `depth` values on each day that added a period to a regular series."""
+        rows, key = self._histories[series], (months_apart, depth)
+        if key not in rows.firsts:
+            periods = months_of(rows.periods)[rows.slots] // months_apart
+            rows.firsts[key] = first_releases(periods, rows.values, rows.known_from, depth)
+        return rows.firsts[key].until(self._until)
 
     @cached_property
     def backdated(self) -> bool:
