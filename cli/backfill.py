@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from . import options
+from .report import ReportFile, write_report
 from .terminal import say, say_warnings
 
 
@@ -68,6 +69,7 @@ def evaluate(
         str | None,
         typer.Option(metavar="NAME", help="The variable to show; all are stored. Default: joint."),
     ] = None,
+    report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
@@ -99,3 +101,7 @@ def evaluate(
 
         number = evaluate(first, last, exclude, which_weeks, models, place.location)
     show_ranking(place, number, shown)
+    if report:
+        from ..storage.report import stored_report
+
+        write_report(stored_report(place, find_run(place, number), shown), report)

@@ -43,6 +43,7 @@ def show_outlook(store: Store, number: int) -> None:
     say_warnings(found["warnings"])
     say(f"Run {number} made {found['made']} new forecasts{mark}. Results: {store.location}")
     say(f"Any table: macrorisk export forecasts{store_flag(store)}")
+    say(f"Report{mark}: {store.files.address(run.report_path)}", "bold")
 
 
 def chances_sentence(events: pd.DataFrame, model: str, day: date) -> str:

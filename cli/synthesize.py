@@ -8,6 +8,7 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
+from .report import ReportFile, write_report
 from .terminal import console, say
 
 
@@ -22,6 +23,7 @@ def synthesize(
     units: options.Units = "log",
     no_backstop: options.NoBackstop = False,
     no_baseline_constraint: options.NoBaselineConstraint = False,
+    report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -49,7 +51,7 @@ def synthesize(
         backstop=not no_backstop,
         baseline_constraint=not no_baseline_constraint,
     )
-    scenarios = read_scenarios(file)
+    scenarios, outlook = read_scenarios(file), None
     if scenarios.self_contained:
         rows, simulated = file_table(scenarios, file.name, chosen), False
     else:
@@ -65,6 +67,10 @@ def synthesize(
             info, forecasts, outlook.reference, file.name, scenarios, chosen, outlook.paths
         )
 
+    if report:
+        from ..storage.report import synthesis_report
+
+        write_report(synthesis_report(rows, outlook), report)
     if format == "json":
         print(synthesis_json(rows, simulated))
         return

@@ -1,4 +1,4 @@
-"""The weekly run: ingest, refit, judge, weigh the scenarios, publish."""
+"""The weekly run: ingest, refit, judge, weigh the scenarios, publish, report."""
 
 from dataclasses import asdict
 from datetime import date
@@ -8,6 +8,7 @@ from pathlib import Path
 from prefect import flow
 
 from macrorisk.realtime.calendar import week_of
+from macrorisk.report.timeline import RECESSIONS
 from macrorisk.scenarios.reading import read_scenarios
 from macrorisk.scenarios.weekly import Options
 from macrorisk.schedule import record_window, weekly_requests
@@ -15,9 +16,11 @@ from macrorisk.schedule import record_window, weekly_requests
 from ..storage.settings import data_location, store_location
 from ..tasks import outlook, paths
 from ..tasks.announce import announce_outlook
+from ..tasks.changes import explain_changes
 from ..tasks.ingest import ingest
 from ..tasks.judge import judge
 from ..tasks.publish import list_omissions, publish
+from ..tasks.report import trace_scenarios, write_report
 from . import choices, naming, runner
 from .steps import forecast_and_score
 
@@ -56,9 +59,11 @@ def weekly(
     file = read_scenarios(Path(scenarios)) if scenarios else None
 
     pick_day = partial(choices.as_of_day, location=data, asked=as_of)
-    inputs = ingest(data, store, choices.needed_inputs(chosen, "spf"), pick_day)
+    needed = choices.needed_inputs(chosen, "spf")
+    # Recession dates only shade the report's charts, so their absence raises no alert.
+    inputs = ingest(data, store, [*needed, RECESSIONS], pick_day)
     day, requests = inputs.as_of, cache(lambda: weekly_requests(chosen, inputs.as_of))
-    fresh = outlook.check_freshness(inputs)
+    fresh = outlook.check_freshness(inputs, needed)
     with runner.local_workers():
         record = forecast_and_score(inputs, requests)
         window = record_window(day)
@@ -70,6 +75,7 @@ def weekly(
     conditioned = outlook.condition(today, extra)
     steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
     steps.append(paths.draw_paths(today))
+    steps += [explain_changes(today, record.made), trace_scenarios(today, record.made)]
     if scenarios and file:
         name = choices.scenario_set_name(scenarios)
         steps.append(outlook.weigh_file(today, name, file, scenario_options or Options()))
@@ -88,4 +94,5 @@ def weekly(
     results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
     number = publish(inputs.store, inputs.base_run, results, "weekly", parameters, findings)
     announce_outlook(inputs.store, number)
+    write_report(inputs.store, number)
     return number

@@ -18,7 +18,7 @@ from macrorisk.report.timeline import RECESSIONS
 from macrorisk.variables import JOINT, VARIABLES
 
 from .inputs import load_data
-from .outlook import weekly_run
+from .outlook import Outlook, weekly_run
 from .runs import Run, find_run, read_table, stack
 from .schemas import TABLES
 from .settings import store_location
@@ -52,13 +52,12 @@ def stored_report(store: Store, run: Run, variable: str | None = None) -> Report
     return build_report(weekly_material(store, run))
 
 
-def synthesis_report(rows: pd.DataFrame, store: Store | None, run: Run | None) -> Report:
+def synthesis_report(rows: pd.DataFrame, outlook: Outlook | None = None) -> Report:
     """A report on rows of the `synthesis` table, and on the weekly run behind them, if any."""
     material = Material(run={"Code": f"macrorisk {version('macrorisk')}"})
-    if store and run:
-        material = weekly_material(store, run)
-        model = rows["reference"].iloc[0]
-        material = replace(material, leader=material.leader if model == "file" else model)
+    if outlook:
+        material, model = weekly_material(outlook.store, outlook.run), rows["reference"].iloc[0]
+        material = material if model == "file" else replace(material, leader=model)
     read = material.read
     material = replace(material, read=lambda name: rows if name == "synthesis" else read(name))
     return build_report(material, SYNTHESIZE)

@@ -95,8 +95,8 @@ def lead(
 
 
 @step("check freshness")
-def check_freshness(inputs: Inputs) -> Parts:
-    rows = inventory(inputs.data().known_on(inputs.as_of))
+def check_freshness(inputs: Inputs, names: Sequence[str]) -> Parts:
+    rows = inventory(inputs.data().known_on(inputs.as_of, names))
     artifact = inputs.store.build(Artifact("freshness", key_of(rows.to_csv())), lambda: rows)
     return {("freshness", inputs.as_of.isoformat()): artifact}
 
