@@ -88,7 +88,7 @@ def weekly(
     ]
     findings = asdict(today.leaders) | {"as_of": day.isoformat(), "models": names}
     findings |= {"missing": inputs.missing, "made": record.causes.total(), "warnings": warnings}
-    findings |= {"outages": inputs.outages}
+    findings |= {"outages": inputs.outages, "descriptions": {m.name: m.description for m in chosen}}
     parameters = {"as_of": day.isoformat(), "models": models, "reference": reference}
     parameters |= {"scenarios": scenarios, "conditional": conditional, "data": data}
     results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
