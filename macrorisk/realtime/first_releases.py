@@ -17,15 +17,11 @@ class FirstReleases:
     days: Days
     values: Floats
 
-    def until(self, day: np.datetime64) -> "FirstReleases":
-        known = self.days <= day
-        return FirstReleases(self.periods[known], self.days[known], self.values[known])
-
-    def rows(self, periods: Ints) -> Floats:
-        """The row of each of these periods, with NaN for one that was never published."""
+    def rows(self, periods: Ints, until: np.datetime64) -> Floats:
+        """The row of each of these periods, with NaN for one that was not published by then."""
         places = np.minimum(self.periods.searchsorted(periods), len(self.periods) - 1)
-        rows = self.values[places]
-        rows[self.periods[places] != periods] = np.nan
+        rows = self.values.take(places, axis=0)
+        rows[(self.periods[places] != periods) | (self.days[places] > until)] = np.nan
         return rows
 
 

@@ -165,13 +165,13 @@ class Vintages:
         rows = self._histories.get(series)
         return np.unique(rows.known_from[: rows.count(self._until)]).tolist() if rows else []
 
-    def first_releases(self, series: str, months_apart: int, depth: int) -> FirstReleases:
-        """The newest `depth` values on each day that added a period to a regular series."""
+    def first_releases(self, series: str, months_apart: int, depth: int, periods: Ints) -> Floats:
+        """A row for each month or quarter: its first value, and those before it on that day."""
         rows, key = self._histories[series], (months_apart, depth)
         if key not in rows.firsts:
-            periods = months_of(rows.periods)[rows.slots] // months_apart
-            rows.firsts[key] = first_releases(periods, rows.values, rows.known_from, depth)
-        return rows.firsts[key].until(self._until)
+            numbered = months_of(rows.periods)[rows.slots] // months_apart
+            rows.firsts[key] = first_releases(numbered, rows.values, rows.known_from, depth)
+        return rows.firsts[key].rows(periods, self._until)
 
     @cached_property
     def backdated(self) -> bool:
