@@ -21,6 +21,7 @@ ENTRY_POINT_GROUP = "macrorisk.models"
 BUILT_IN = {
     **dict.fromkeys(garch.NAMES, "macrorisk.models.garch.model:GarchModel"),
     "gar": "macrorisk.models.gar.model:GrowthAtRisk",
+    "house": "macrorisk.models.house.model:House",
 }
 
 #: The weekly run's models. They cover the findings of Schick and Opschoor (2026): the survey
