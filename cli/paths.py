@@ -134,7 +134,7 @@ def plausibility(
 ) -> None:
     """How far-fetched your path is, and which variable and quarter make it so.
 
-    Example: macrorisk plausibility examples/path.csv
+    Example, after a run as of 2008-11-30: macrorisk plausibility examples/path.csv --data sample
     """
     from macrorisk.scenarios import plausibility as method
     from macrorisk.scenarios.path_reading import read_paths

@@ -25,7 +25,7 @@ def weekly(
         typer.Option(metavar="MODEL", help="The model that leads. Default: the best ranked."),
     ] = None,
     scenarios: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your scenarios, to weigh this week.")
+        Path | None, typer.Option(metavar="FILE", help="Your scenarios or a stress test, to weigh.")
     ] = None,
     variable: options.Variable = None,
     target: options.Target = None,

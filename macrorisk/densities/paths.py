@@ -12,6 +12,8 @@ from macrorisk.arrays import Floats, Numbers
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.calendar import quarter_name
 
+_BLOCK, _BINS = 32_768, 4096
+
 
 class Quantity(NamedTuple):
     """A variable in one quarter, or its mean from `first` to `last`."""
@@ -113,11 +115,16 @@ class Paths:
 
     def moments(self, quantity: Quantity) -> tuple[float, float]:
         """The weighted mean and standard deviation."""
-        draws = self.draws(quantity)
-        mean = float(self.masses @ draws)
-        squares = draws - mean
-        squares *= squares
-        return mean, float(np.sqrt(self.masses @ squares))
+        if quantity not in self._moments:
+            draws, masses = self.draws(quantity), self.masses
+            mean = float(masses @ draws)
+            variance = sum(masses[run] @ (draws[run] - mean) ** 2 for run in blocks(len(self)))
+            self._moments[quantity] = mean, float(np.sqrt(variance))
+        return self._moments[quantity]
+
+    @cached_property
+    def _moments(self) -> dict[Quantity, tuple[float, float]]:
+        return {}
 
     def quantiles(self, quantity: Quantity, levels: Numbers) -> Numbers:
         return weighted_quantiles(self.draws(quantity), self.weights, levels)
@@ -134,13 +141,29 @@ class Paths:
         return replace(self, values=np.array(windows).T, variables=names, first=first)
 
 
+def blocks(draws: int) -> list[slice]:
+    """Runs of draws that are short enough for intermediate results to stay in the cache."""
+    return [slice(start, start + _BLOCK) for start in range(0, draws, _BLOCK)]
+
+
 def weighted_quantiles(draws: Floats, weights: Floats | None, levels: Numbers) -> Numbers:
-    """The least draw with at least each level's share of the weight at or below it."""
+    """The least draw with at least each level's share of the weight at or below it.
+
+    A histogram finds each quantile's bin, and only those bins are sorted, so the time is linear.
+    """
+    low, runs = draws.min(), blocks(len(draws))
+    scale = (_BINS - 1) / max(draws.max() - low, 1e-300)
+    bins, totals = np.empty(len(draws), np.uint16), np.zeros(_BINS)
+    for run in runs:
+        bins[run] = places = ((draws[run] - low) * scale).astype(np.intp)
+        totals += np.bincount(places, None if weights is None else weights[run], _BINS)
+    below = np.cumsum(totals)
     # Rounding must not push a share that is met exactly on to the next draw.
-    shares = np.asarray(levels) * (1 - 1e-12)
-    if weights is None:
-        # A vectorised sort is several times as fast as `np.quantile`'s selection.
-        return np.sort(draws)[(shares * len(draws)).astype(int)]
-    order = np.argsort(draws)
-    below = np.cumsum(weights[order])
-    return draws[order[np.searchsorted(below, shares * below[-1], side="right")]]
+    shares = np.asarray(levels) * (1 - 1e-12) * below[-1]
+    holding, wanted = np.searchsorted(below, shares, side="right"), np.zeros(_BINS, bool)
+    wanted[holding] = True
+    kept = np.concatenate([run.start + np.flatnonzero(wanted.take(bins[run])) for run in runs])
+    kept = kept[np.argsort(draws[kept])]
+    within = np.cumsum(np.ones(len(kept)) if weights is None else weights[kept])
+    passed = np.cumsum(np.where(wanted, 0.0, totals))[holding]
+    return draws[kept[np.searchsorted(within[:-1], shares - passed, side="right")]]

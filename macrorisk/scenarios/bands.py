@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats
-from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
+from macrorisk.densities.paths import Paths, Quantity, blocks, weighted_quantiles
 from macrorisk.errors import MacroriskError
 
 LEVELS = (0.5, 0.68, 0.9)
@@ -20,13 +20,16 @@ FIXED = 1e-9
 
 def distances(paths: Paths, cells: Iterable[Quantity] | None = None) -> Floats:
     """Each draw's Chebyshev distance: the largest `|value - mean| / sd` over the cells."""
-    largest, gap = np.zeros(len(paths)), np.empty(len(paths))
-    for cell in paths.cells() if cells is None else cells:
-        mean, sd = paths.moments(cell)
-        if sd > FIXED:
-            np.abs(np.subtract(paths.draws(cell), mean, out=gap), out=gap)
-            gap /= sd
-            np.maximum(largest, gap, out=largest)
+    chosen = paths.cells() if cells is None else cells
+    columns = [(paths.draws(cell), *paths.moments(cell)) for cell in chosen]
+    largest = np.zeros(len(paths))
+    for block in blocks(len(paths)):
+        for draws, mean, sd in columns:
+            if sd > FIXED:
+                gap = draws[block] - mean
+                np.abs(gap, out=gap)
+                gap /= sd
+                np.maximum(largest[block], gap, out=largest[block])
     return largest
 
 

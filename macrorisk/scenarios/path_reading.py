@@ -12,15 +12,16 @@ from typing import NamedTuple
 
 from macrorisk.densities.paths import Quantity
 from macrorisk.errors import MacroriskError
+from macrorisk.omissions import listed
+from macrorisk.realtime.calendar import quarter_name
 from macrorisk.scenarios import stress_tests
 from macrorisk.scenarios.stated_path import StatedPath, gap_in
 from macrorisk.tables import cells
 from macrorisk.tables.read import Table, read_file
-from macrorisk.variables import RATES_OF_CHANGE, to_log_rate
+from macrorisk.variables import RATES_OF_CHANGE, VARIABLES, to_log_rate
 
 MOST_PATHS, MOST_ROWS = 100, 20_000
 _QUARTER = ("quarter", "target", "date", "period")
-_COMMENTS = ("note", "notes", "comment", "comments", "source")
 
 
 class _Entry(NamedTuple):
@@ -59,18 +60,22 @@ def _entries(table: Table, unnamed: str) -> Iterator[tuple[str, str, _Entry]]:
     if "" in names:
         raise table.error("the path has no name", names.index(""), who)
     if what is None:
-        others = (c for c, key in enumerate(table.keys) if key not in _COMMENTS)
-        columns = [c for c in others if c not in (when, who) and any(table.texts(c))]
+        others = (column for column in range(len(table.header)) if column not in (when, who))
+        columns = [column for column in others if not _is_comment(table, column)]
     else:
         columns = [table.require("value")]
     for column in columns:
         for row, value in enumerate(table.numbers(column).tolist()):
             label = table.header[column] if what is None else table.rows[row][what]
-            if math.isnan(value):
-                continue
-            if not (variable := variable_name(label)):
+            if variable := variable_name(label):
+                yield names[row], variable, _Entry(quarters[row], row, column, value)
+            elif not math.isnan(value):
                 raise table.error("the number belongs to no variable", row, column)
-            yield names[row], variable, _Entry(quarters[row], row, column, value)
+
+
+def _is_comment(table: Table, column: int) -> bool:
+    has_number = any(cells.is_number(row[column]) for row in table.rows)
+    return not has_number and variable_name(table.header[column]) not in VARIABLES
 
 
 def variable_name(label: cells.Cell) -> str:
@@ -82,9 +87,11 @@ def variable_name(label: cells.Cell) -> str:
 def _path(
     table: Table, name: str, entries: dict[str, list[_Entry]], compounded: bool
 ) -> StatedPath:
-    values, places = {}, {}
-    for variable, own in entries.items():
-        own.sort()
+    values, places, notes = {}, {}, []
+    for variable, cells_given in entries.items():
+        own = sorted(entry for entry in cells_given if not math.isnan(entry.value))
+        if empty := [quarter_name(e.quarter) for e in cells_given if math.isnan(e.value)]:
+            notes.append(f"{name} states no {variable} for {listed(empty)}.")
         if fault := gap_in([entry.quarter for entry in own]):
             entry = own[fault[0]]
             raise table.error(f"{cells.shown(variable)} {fault[1]}", entry.row, entry.column)
@@ -96,5 +103,7 @@ def _path(
                     raise MacroriskError(f"{places[cell]}: a compounded rate must be above -100")
                 value = float(to_log_rate(value))
             values[cell] = value
-    notes = ("Compounded rates were converted to log changes.",) * compounded
-    return StatedPath(name, table.name, values, notes, places=places)
+    if not values:
+        raise table.error(f"the path {cells.shown(name)} has no values")
+    notes += ["Compounded rates were converted to log changes."] * compounded
+    return StatedPath(name, table.name, values, tuple(notes), places=places)

@@ -69,6 +69,15 @@ def test_whole_weights_are_repeated_draws(seed):
     assert weighted_quantiles(draws, counts / counts.sum(), levels).tolist() == expected.tolist()
 
 
+@pytest.mark.parametrize("weighted", [False, True])
+def test_quantiles_are_exact_with_heavy_tails_and_ties(weighted):
+    rng, levels = np.random.default_rng(0), np.linspace(0.00101, 0.99901, 37)
+    draws = np.maximum(rng.standard_cauchy(70_001), -1)
+    weights = rng.exponential(size=len(draws)) if weighted else None
+    expected = np.quantile(draws, levels, weights=weights, method="inverted_cdf")
+    assert np.array_equal(weighted_quantiles(draws, weights, levels), expected)
+
+
 def test_plausibility_is_the_closed_form_on_the_stated_cells_alone():
     values = {Quantity("growth", q, q): 1.0 for q in range(FIRST, FIRST + 4)}
     values[Quantity("unemployment", FIRST + 2, FIRST + 2)] = 6 + 2.5 * 0.5

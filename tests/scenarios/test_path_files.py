@@ -34,6 +34,7 @@ def test_wide_and_long_files_say_the_same(write):
         write("Quarter;Growth (%);Policy rate;Note\n2009Q1;-2,5;;x\nQ4 2008;1;4;\n")
     )
     assert wide.values == {NOW: 1, NEXT: -2.5, Quantity("policy_rate", FIRST, FIRST): 4}
+    assert wide.notes == ("mine states no policy_rate for 2009Q1.",)
     text = "variable,target,value\ngrowth,2008Q4,1\ngrowth,2009-01-01,-2.5\npolicy_rate,2008Q4,4\n"
     assert read_paths(write(text))[0].values == wide.values
     [converted] = read_paths(write("quarter,growth,unemployment\n2008Q4,-32.2,9\n"), True)
@@ -50,7 +51,7 @@ def test_wide_and_long_files_say_the_same(write):
         ("quarter,growth\n2009Q3,1\n2009Q4,1", "row 3, .*2009Q4 is outside .* 2008Q4 to 2009Q3"),
         ("quarter,growth\n2008Q4,low", "row 2, column growth: 'low' is not a number"),
         ("quarter,growth\n2008Q4,1,5", "row 2, column 3: .*no variable"),
-        ("quarter,growth\n2008Q4,", "0 paths"),
+        ("quarter,growth\n2008Q4,", "has no values"),
         ("growth,inflation\n1,2", "no header row"),
         (STRESS + "Actual,2008 Q4,1,5,2", "history"),
         (STRESS + "Adverse,2018 Q1,1,5,2", "2018Q1, which is outside the forecast"),
