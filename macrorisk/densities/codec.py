@@ -30,6 +30,8 @@ FAMILIES = {
     "mixture": "macrorisk.densities.mixture:Mixture",
     "compounded": "macrorisk.densities.compounded:Compounded",
     "normal-mixture": "macrorisk.densities.normal_mixture:NormalMixture",
+    "joint-mixture": "macrorisk.densities.joint_mixture:JointMixture",
+    "beta-transformed": "macrorisk.densities.beta_transformed:BetaTransformed",
 }
 _NAMES = {place: name for name, place in FAMILIES.items()}
 _OPTIONS = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_PASSTHROUGH_DATACLASS

@@ -58,6 +58,10 @@ class Model(ABC):
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         """Forecast the quarter `info.quarter + horizon`, or raise `Unavailable` with a reason."""
 
+    def as_stored(self, details: Mapping[str, float]) -> "Model":
+        """The model that made a forecast with these details, if a run can change its attributes."""
+        return self
+
     def paths(self, info: InformationSet, draws: int, rng: np.random.Generator) -> Paths | None:
         """Draws of whole paths, from a model with its own dynamics.
 

@@ -11,17 +11,22 @@ from typing import TYPE_CHECKING
 
 from macrorisk.errors import MacroriskError
 from macrorisk.models.garch import names as garch
+from macrorisk.models.pools import names as pools
+from macrorisk.models.regimes import names as regimes
 
 if TYPE_CHECKING:
     from macrorisk.models.base import Model
 
 ENTRY_POINT_GROUP = "macrorisk.models"
+_POOL = "macrorisk.models.pools.named:named_pool"
 
 #: For each name, a class or function that takes the name and returns the model.
 BUILT_IN = {
     **dict.fromkeys(garch.NAMES, "macrorisk.models.garch.model:GarchModel"),
     "gar": "macrorisk.models.gar.model:GrowthAtRisk",
     "house": "macrorisk.models.house.model:House",
+    **dict.fromkeys(regimes.NAMES, "macrorisk.models.regimes.model:RegimeModel"),
+    **dict.fromkeys(pools.READY_MADE, _POOL),
 }
 
 #: The weekly run's models. They cover the findings of Schick and Opschoor (2026): the survey
@@ -46,13 +51,19 @@ def model_names() -> list[str]:
 
 
 def select_models(wanted: str | Iterable[str], among: Iterable[str] | None = None) -> list[str]:
-    """Expand names, patterns such as `spf-*-ccc`, `default` and `all`, separated by commas."""
+    """Expand names, patterns such as `spf-*-ccc`, `default` and `all`, separated by commas.
+
+    A name such as `pool-score+ar-garch+spf-*-ccc` is one pool, of the models after its plus signs.
+    """
     known = model_names() if among is None else list(among)
     words = (wanted if isinstance(wanted, str) else ",".join(wanted)).lower().split(",")
     chosen: list[str] = []
     for word in filter(None, map(str.strip, words)):
         patterns = {"all": ["*"], "default": DEFAULT}.get(word, [word])
         found = [name for pattern in patterns for name in known if fnmatchcase(name, pattern)]
+        if not found and ("+" in word or (among is None and word.startswith("pool-"))):
+            word = _pool_name(word)
+            found = [word] if among is None or word in known else []
         if not found:
             close = get_close_matches(word, known, n=1)
             hint = f"did you mean {close[0]}?" if close else "`macrorisk models` lists them"
@@ -64,16 +75,23 @@ def select_models(wanted: str | Iterable[str], among: Iterable[str] | None = Non
     return list(dict.fromkeys(chosen))
 
 
+def _pool_name(word: str) -> str:
+    """The name with each pattern among its members spelled out."""
+    head, *members = (part.strip() for part in word.split("+"))
+    name = "+".join([head, *(select_models(members) if members and all(members) else members)])
+    pools.parse(name)
+    return name
+
+
 @cache
 def get_model(name: str) -> "Model":
     """The model of that name: one of ours, or a user's from the entry-point group."""
     from macrorisk.models.base import Model
 
     if name not in _plugins():
-        if name not in BUILT_IN:
-            select_models([name])
+        if name not in BUILT_IN and select_models([name]) != [name]:
             raise MacroriskError(f"{name!r} is not the exact name of one model")
-        return resolve_name(BUILT_IN[name])(name)
+        return resolve_name(BUILT_IN.get(name, _POOL))(name)
     place = f"the model {name!r} from {_plugins()[name]}"
     if name in BUILT_IN or not fullmatch(r"[a-z0-9][a-z0-9._-]{0,79}", name):
         raise MacroriskError(f"{place} needs a new name, of small letters, digits and hyphens")

@@ -6,6 +6,7 @@ simulated, so the answer is the same on every run and as accurate for a rare eve
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import singledispatch
 
@@ -15,6 +16,8 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal
 from macrorisk.densities.joint import CopulaJoint, Joint
+from macrorisk.densities.joint_mixture import JointMixture
+from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.tabulated import normal_score, tabulate
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.conditions import Condition, check_conditions, in_words
@@ -117,6 +120,21 @@ def _under_copula(joint: CopulaJoint, variable: str, bounds: Bounds) -> tuple[De
     density, log_probability = _within(prior, latent, target, marginal, ranges)
     _require(log_density + log_probability)
     return density, float(log_density + to_units + log_probability)
+
+
+@given_bounds.register
+def _under_mixture(joint: JointMixture, variable: str, bounds: Bounds) -> tuple[Density, float]:
+    parts, logs = [], []
+    for component, weight in zip(joint.components, joint.weights, strict=True):
+        # What one component rules out, another may allow.
+        with suppress(Impossible):
+            if weight > 0:
+                density, log_likelihood = given_bounds(component, variable, bounds)
+                parts.append(density)
+                logs.append(np.log(weight) + log_likelihood)
+    total = float(np.logaddexp.reduce(logs)) if logs else -np.inf
+    _require(total)
+    return Mixture(tuple(parts), np.exp(np.array(logs) - total)), total
 
 
 def _within(

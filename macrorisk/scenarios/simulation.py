@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import orjson
 import pandas as pd
 from scipy import special
 
@@ -48,7 +49,9 @@ def model_paths(
         raise Unavailable(f"there is no forecast of {info.origin} to draw paths from")
     if len(names) > 1:
         raise MacroriskError(f"paths come from one model, not from {', '.join(names)}")
-    model = model or get_model(names[0])
+    if model is None:
+        details = orjson.loads(today["details"].iloc[0]) if "details" in today else {}
+        model = get_model(names[0]).as_stored(details)
     rng = info.rng(model.name, "paths")
     inputs = {name: known for name, known in info.inputs.items() if name in inputs_of(model)}
     paths = model.paths(InformationSet(info.origin, inputs, estimate=info.estimate), draws, rng)

@@ -1,0 +1,90 @@
+"""A pool: a model whose forecast is a weighted average of other models' densities."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.base import Density
+from macrorisk.densities.codec import decode, decode_batches
+from macrorisk.densities.joint_mixture import JointMixture
+from macrorisk.densities.mixture import Mixture
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.models.base import Forecast, Model
+from macrorisk.models.pools.details import WEIGHT
+from macrorisk.models.pools.members import Member, Panel, convene, counts_for_weights
+from macrorisk.models.pools.names import Recipe
+from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
+from macrorisk.models.pools.weights import Weights, choose_weights
+from macrorisk.realtime.information import InformationSet
+from macrorisk.variables import HORIZONS, JOINT, VARIABLES
+
+
+class Pool(Model):
+    """Where every member has a joint density, so has a linear pool, with one set of weights.
+
+    Otherwise each variable is pooled on its own, among the members that forecast it.
+    """
+
+    def __init__(self, name: str, members: Sequence[Model], recipe: Recipe | None = None) -> None:
+        self.name, self.members, self.recipe = name, tuple(members), recipe or Recipe()
+        self.description = self.recipe.describe(tuple(member.name for member in members))
+        self.variables = tuple(v for v in VARIABLES if any(v in m.variables for m in members))
+        self.horizons = tuple(h for h in HORIZONS if all(h in m.horizons for m in members))
+        self.member_quarters = self.recipe.window if self.recipe.learns else 0
+        if not self.members or not self.horizons:
+            raise MacroriskError(f"{name} needs members that have a horizon in common")
+
+    def forecast(self, info: InformationSet, horizon: int) -> Forecast:
+        today = info.origin.isoformat()
+        members = {model: Member(model.name, info) for model in self.members}
+        active = [m for m in members.values() if any(m.text(today, v) for v in VARIABLES)]
+        if active and not self.recipe.transform and all(m.text(today, JOINT) for m in active):
+            panel, weights = self._weigh(list(members.values()), JOINT, today)
+            joint = JointMixture(*_components(panel, weights.today, JOINT, today))
+            details = {k: x for v in VARIABLES for k, x in _details(panel, weights, v).items()}
+            return Forecast(joint.marginals, joint, details=details)
+        marginals, left_out, details = {}, {}, {}
+        for variable in self.variables:
+            able = [member for model, member in members.items() if variable in model.variables]
+            try:
+                panel, weights = self._weigh(able, variable, today)
+            except Unavailable as reason:
+                left_out[variable] = str(reason)
+                continue
+            marginals[variable] = self._pooled(info, panel, weights, variable)
+            details |= _details(panel, weights, variable)
+        return Forecast(marginals, left_out=left_out, details=details)
+
+    def _weigh(self, members: list[Member], variable: str, today: str) -> tuple[Panel, Weights]:
+        panel = convene(self.recipe, members, variable, today)
+        return panel, choose_weights(self.recipe.rule, panel.track, panel.evidence)
+
+    def _pooled(
+        self, info: InformationSet, panel: Panel, weights: Weights, variable: str
+    ) -> Density:
+        parts, shares = _components(panel, weights.today, variable, info.origin.isoformat())
+        pool = Mixture(parts, shares) if len(parts) > 1 else parts[0]
+        if self.recipe.transform is None:
+            return pool
+        if self.recipe.transform == "beta":
+            return beta_transformed(pool, np.sum(weights.past * panel.track.pits[..., 0], axis=1))
+        texts = [str(m.text(origin, variable)) for origin in panel.origins for m in panel.members]
+        each = weights.past.ravel() / len(panel.origins)
+        past = [(each[positions], batch) for positions, batch in decode_batches(texts)]
+        history = info.history(variable)
+        usual = [counts_for_weights(quarter) for quarter in range(history.first, history.last + 1)]
+        return empirically_transformed(
+            pool, past, history.values[usual & ~np.isnan(history.values)]
+        )
+
+
+def _components(panel: Panel, weights: Floats, variable: str, today: str) -> tuple[tuple, Floats]:
+    held = np.flatnonzero(weights > 0)
+    return tuple(decode(str(panel.members[n].text(today, variable))) for n in held), weights[held]
+
+
+def _details(panel: Panel, weights: Weights, variable: str) -> dict[str, float]:
+    names = (f"{WEIGHT}/{variable}/{member.name}" for member in panel.members)
+    absent = {f"{reason}/{variable}/{name}": 1.0 for name, reason in panel.absent.items()}
+    return dict(zip(names, weights.today.tolist(), strict=True)) | absent

@@ -1,0 +1,1 @@
+"""The Markov-switching autoregression, with economists' views as its priors."""

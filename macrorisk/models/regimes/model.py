@@ -1,0 +1,96 @@
+"""Moramarco's regime-switching forecasts of growth: one posterior for each view, pooled."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.normal_mixture import compress
+from macrorisk.densities.paths import Paths
+from macrorisk.errors import Unavailable
+from macrorisk.models.base import Forecast, Model
+from macrorisk.models.pools.members import EVIDENCE, counts_for_weights
+from macrorisk.models.pools.names import RULES, WINDOW, Recipe
+from macrorisk.models.pools.weights import FEWEST_TARGETS, choose_weights
+from macrorisk.models.regimes.details import view_details, weighted_views
+from macrorisk.models.regimes.fits import Fit, fit_view, posterior_of
+from macrorisk.models.regimes.names import POOLED, SINGLE
+from macrorisk.models.regimes.predictive import growth_paths
+from macrorisk.models.regimes.record import equal_shares, past_cases, view_record
+from macrorisk.models.regimes.series import yearly_growth
+from macrorisk.models.regimes.views import View, vague, with_built_in
+from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.series import Quarterly
+
+
+@dataclass(frozen=True)
+class _Weighed:
+    yearly: Quarterly
+    #: Quarterly growth in the last four quarters of data.
+    recent: Floats
+    views: list[View]
+    fits: list[Fit]
+    weights: Floats
+
+
+class RegimeModel(Model):
+    """All horizons share one set of weights, so that the forecasts are those of its paths."""
+
+    variables = ("growth",)
+    inputs = ("gdp",)
+
+    def __init__(self, name: str = "msar", own_views: Iterable[View] = ()) -> None:
+        self.name, self.rule = name, POOLED.get(name, "equal")
+        if name in SINGLE:
+            self.views = (vague(SINGLE[name]),)
+            regimes = f"{SINGLE[name]} regime{'s' * (SINGLE[name] > 1)}"
+            self.description = f"growth by a Bayesian autoregression with {regimes}, vague priors"
+        else:
+            self.views = with_built_in(own_views)
+            self.description = f"growth by regimes, pooled over views: {RULES[POOLED[name]]}"
+
+    def forecast(self, info: InformationSet, horizon: int) -> Forecast:
+        now = self._weighed(info)
+        step = info.quarter + horizon - now.yearly.last
+        if step < 1:
+            raise Unavailable("real GDP is already known for the target quarter")
+        weights, locs, scales = np.stack([fit.density(step) for fit in now.fits], axis=1)
+        details = {EVIDENCE: now.fits[0][EVIDENCE]} if self.name in SINGLE else {}
+        for view, weight, fit in zip(now.views, now.weights.tolist(), now.fits, strict=True):
+            details |= view_details(view, weight, fit.figures)
+        density = compress(now.weights[:, None] * weights, locs, scales)
+        return Forecast({"growth": density}, details=details)
+
+    def paths(self, info: InformationSet, draws: int, rng: np.random.Generator) -> Paths:
+        now = self._weighed(info)
+        steps = info.quarter + max(self.horizons) - now.yearly.last
+        chosen, values = rng.choice(len(now.views), draws, p=now.weights), np.empty((draws, steps))
+        for index in np.unique(chosen):
+            own, posterior = (
+                chosen == index,
+                posterior_of(now.yearly.values, now.views[index].prior),
+            )
+            values[own] = growth_paths(posterior, now.recent, steps, int(own.sum()), rng)
+        note = "Each path draws a view by its weight, then parameters, regimes and shocks."
+        return Paths(values[..., None], self.variables, now.yearly.last + 1, notes=(note,))
+
+    def as_stored(self, details: Mapping[str, float]) -> Model:
+        return RegimeModel(self.name, weighted_views(details))
+
+    def _weighed(self, info: InformationSet) -> _Weighed:
+        return info.once((self.rule, self.views), lambda: self._weigh(info))
+
+    def _weigh(self, info: InformationSet) -> _Weighed:
+        views = [view for view in self.views if view.known_from <= info.origin]
+        yearly, recent = yearly_growth(info), info.history("growth").values[-4:]
+        fits = [fit_view(info, yearly.values, view.prior, recent) for view in views]
+        cases = []
+        if Recipe(self.rule).learns:
+            targets = filter(counts_for_weights, range(info.quarter - WINDOW - 6, info.quarter))
+            cases = past_cases(info, targets)[-WINDOW:]
+            if len(cases) < FEWEST_TARGETS:
+                raise Unavailable(f"weighing views takes {FEWEST_TARGETS} quarters of GDP vintages")
+        track, evidence = view_record(info, cases, views).track, [fit[EVIDENCE] for fit in fits]
+        weights = choose_weights(self.rule, track, np.array(evidence), equal_shares(views))
+        return _Weighed(yearly, recent, views, fits, weights.today)

@@ -1,0 +1,129 @@
+"""A user's views: from a small table, or from a year's stress-test tables."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from macrorisk.errors import MacroriskError
+from macrorisk.models.regimes.views import BadView, View, with_built_in
+from macrorisk.realtime.calendar import quarter_end, quarter_name
+from macrorisk.scenarios.stress_tests import (
+    HISTORY,
+    StressTest,
+    is_stress_table,
+    read_stress_tests,
+    stress_tests_in,
+)
+from macrorisk.tables import cells
+from macrorisk.tables.read import Table, read_file
+
+_REQUIRED = {"name": ("view", "name"), "growth": ("growth",), "known_from": ("known_from",)}
+_OPTIONAL = ("intercept_variance", "persistence", "slope_variance")
+_COMMENTS = ("regime", "note", "notes", "comment", "comments")
+_BASELINE, _ADVERSE, _SEVERE = "baseline", "adverse", "severely adverse"
+
+
+def read_views(paths: Iterable[Path | str]) -> tuple[View, ...]:
+    """The views in these files and folders. A folder holds one year's stress-test tables."""
+    views: list[View] = []
+    for path in paths:
+        if Path(path).is_dir():
+            views += stress_views(read_stress_tests(path), str(path))
+        elif is_stress_table(table := read_file(path)):
+            views += stress_views(stress_tests_in(table), str(path))
+        else:
+            views += _listed_views(table)
+        try:
+            with_built_in(views)
+        except MacroriskError as error:
+            raise MacroriskError(f"{path}: {error}") from None
+    return tuple(dict.fromkeys(views))
+
+
+def stress_views(tests: Sequence[StressTest], source: str) -> list[View]:
+    """Two views: the baseline and the slumps, and those with the recoveries from the slumps.
+
+    A slump's growth is the mean of its scenario's first four quarters. The baseline's and a
+    recovery's is the mean of the last four.
+    """
+    scenarios: dict[str, StressTest] = {}
+    for test in tests:
+        if test.kind == HISTORY:
+            continue
+        if test.kind not in (_BASELINE, _ADVERSE, _SEVERE):
+            raise MacroriskError(
+                f"{test.source}: the scenario {test.name!r} is not the {_BASELINE}, {_ADVERSE} or"
+                f" {_SEVERE} one; move it out, or list the regimes in a views file"
+            )
+        if (first := scenarios.setdefault(test.kind, test)) is not test:
+            raise MacroriskError(
+                f"{test.source}: {test.name!r} is also in {first.source}; keep one"
+            )
+        if len(test.real_gdp_growth) < 8:
+            raise MacroriskError(f"{test.source}: {test.name!r} has fewer than 8 quarters")
+    if missing := [kind for kind in (_BASELINE, _SEVERE) if kind not in scenarios]:
+        raise MacroriskError(
+            f"{source}: there is no {' and no '.join(missing)} scenario; name a folder with one"
+            f" year's {_BASELINE} and {_SEVERE} tables"
+        )
+    starts = sorted({test.first for test in scenarios.values()})
+    if len(starts) > 1:
+        both = " and ".join(map(quarter_name, starts))
+        raise MacroriskError(f"{source}: the scenarios start in {both}; keep one year's tables")
+    slumps = [scenarios[kind].real_gdp_growth for kind in (_ADVERSE, _SEVERE) if kind in scenarios]
+    plain = [scenarios[_BASELINE].real_gdp_growth[-4:], *(growth[:4] for growth in slumps)]
+    # Until 2015 a test's scenarios began in the fourth quarter of the year before.
+    year, day = (starts[0] + 1) // 4, quarter_end(starts[0])
+    try:
+        return [
+            View(f"fed-{year}-{len(spans)}", tuple(round(fmean(span), 9) for span in spans), day)
+            for spans in (plain, [*(growth[-4:] for growth in slumps[::-1]), *plain])
+        ]
+    except BadView as error:
+        raise MacroriskError(f"{source}: {error}") from None
+
+
+def _listed_views(whole: Table) -> list[View]:
+    """A row for each regime. What holds for a whole view need be on only one of its rows."""
+    table = whole.under_header(
+        lambda keys: len({"view", "name", "growth", "knownfrom"} & set(keys)) > 1,
+        "the columns view, growth and known_from",
+    )
+    columns = {field: table.require(*names) for field, names in _REQUIRED.items()}
+    columns |= {field: n for field in _OPTIONAL if (n := table.column(field)) is not None}
+    for n, key in enumerate(table.keys):
+        filled = any(row[n] != "" for row in table.rows)
+        if filled and n not in columns.values() and key not in _COMMENTS:
+            known = ", ".join(["view", "regime", "growth", "known_from", *_OPTIONAL, "note"])
+            raise table.error(f"this is no field of a view, which has {known}", column=n)
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(table.texts(columns["name"])):
+        if not name:
+            raise table.error("the view has no name", row, columns["name"])
+        rows.setdefault(name, []).append(row)
+    return [_view(name, table.take(own), columns) for name, own in rows.items()]
+
+
+def _view(name: str, table: Table, columns: dict[str, int]) -> View:
+    fields, places = {}, {}
+    for field, column in columns.items():
+        given = [n for n, row in enumerate(table.rows) if not cells.is_missing(row[column])]
+        if field == "name" or (field in _OPTIONAL and not given):
+            continue
+        each_regime = field in ("growth", "intercept_variance")
+        if len(given) < (len(table) if each_regime else 1):
+            row = min(set(range(len(table))) - set(given))
+            raise table.error(f"the view {name!r}: {field} is missing", row, column)
+        own = table.take(given)
+        values = own.days(column) if field == "known_from" else own.numbers(column)
+        for row in [] if each_regime else np.flatnonzero(values != values[0]):
+            raise own.error(f"the view {name!r}: {field} differs between its rows", row, column)
+        fields[field] = tuple(values.tolist()) if each_regime else values[0].item()
+        places[field] = given[0]
+    try:
+        return View(name, **fields)
+    except BadView as error:
+        row = places.get(error.field, 0) + error.regime
+        raise table.error(str(error), row, columns[error.field]) from None
