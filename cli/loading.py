@@ -20,8 +20,12 @@ def load_inputs(data: str | None, inputs: Sequence[str]) -> tuple[Data, bool]:
     if location == LIVE:
         from macrorisk.sources.live import refresh
 
+        from ..tasks.download import naming_outages
+
         refreshed = refresh(inputs, [], publishers(), today())
+        with naming_outages(refreshed.warnings):
+            known = folder.parse_all(folder.select(refreshed.files, inputs))
         for warning in refreshed.warnings:
             note(f"Warning: {warning}", "yellow")
-        return folder.parse_all(folder.select(refreshed.files, inputs)), False
+        return known, False
     return folder.load(location, inputs), folder.is_simulated(Path(location))

@@ -1,6 +1,7 @@
 """`macrorisk runs`, `trace`, `verify` and `prune`."""
 
-from shlex import join
+from dataclasses import replace
+from shlex import join, quote
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,10 +9,12 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .terminal import say, show
+from .terminal import console, literal, say, show
 
 if TYPE_CHECKING:
     from ..storage.runs import Run
+    from ..storage.store import Store
+    from ..storage.upkeep import Fault
 
 
 def runs(data: options.Data = None, store: options.StoreLocation = None) -> None:
@@ -19,16 +22,22 @@ def runs(data: options.Data = None, store: options.StoreLocation = None) -> None
 
     Example: macrorisk runs --data sample
     """
-    from ..storage.runs import newest_first
+    from ..storage.runs import read_run, run_numbers
+    from ..storage.store import Damaged
 
-    place = options.open_store(store, data)
-    rows = [
-        [str(run.number), run.finished, str(len(run.findings["warnings"])), command_line(run)]
-        for run in newest_first(place)
-    ]
-    if place.simulated:
+    place, rows = options.open_store(store, data), []
+    for number in run_numbers(place):
+        try:
+            run = read_run(place, number)
+            warnings = str(len(run.findings["warnings"]))
+            rows.append([str(number), run.finished, warnings, command_line(run)])
+        except Damaged:
+            rows.append([str(number), "", "", "its manifest is damaged"])
+    if not rows:
+        say(f"No run has finished in {place.location}.")
+    elif place.simulated:
         say("Runs on simulated data")
-    show([["Run", "Finished", "Warnings", "Command"], *reversed(rows)], left=4)
+    show([["Run", "Finished", "Warnings", "Command"], *rows], left=4)
 
 
 def trace(
@@ -49,7 +58,7 @@ def trace(
 
     place, day = options.open_store(store, data), options.parse_day(origin, "the origin")
     held = find_run(place, run).artifact("attempts", part_name(model.lower(), week_of(day)))
-    rows = place.read(held).query("origin == @day.isoformat()") if held else None
+    rows = place.read(held).loc[lambda rows: rows["origin"] == day.isoformat()] if held else None
     if held is None or rows is None or rows.empty:
         raise MacroriskError(f"the store has no forecast of {model!r} made on {day}")
     say(f"{model} on {day}{' (simulated data)' * place.simulated}", "bold")
@@ -60,11 +69,21 @@ def trace(
         say(f"key {first['key']}, code {first['code']}, from the rows known by {day} in")
         files = place.read(Artifact("raw_files", first["raw_files"]))
         lines = [
-            [file["input"], file["name"], file["fetched"], f"raw/{file['sha256']}"]
+            [file["input"], file["name"], file["fetched"], _kept_as(place, file["sha256"])]
             for file in files.to_dict("records")
             if file["input"] in first["inputs"].split(",")
         ]
         show([["Input", "File", "Fetched", "Kept as"], *lines], left=4)
+
+
+def _kept_as(store: "Store", sha256: str) -> str:
+    from ..storage.store import Damaged
+
+    try:
+        store.get_raw(sha256)
+    except Damaged as damage:
+        return f"raw/{sha256} ({damage.state})"
+    return f"raw/{sha256}"
 
 
 def verify(data: options.Data = None, store: options.StoreLocation = None) -> None:
@@ -77,17 +96,34 @@ def verify(data: options.Data = None, store: options.StoreLocation = None) -> No
     place = options.open_store(store, data)
     count, faults = verify(place)
     for fault in faults:
-        remedy = "no intact run made it; `macrorisk prune` removes it"
-        if fault.maker:
-            remedy = f"to rebuild it: macrorisk {command_line(fault.maker)}"
-        say(f"{fault.path} is {fault.state}; {remedy}")
+        advice, command = _remedy(fault)
+        # Folded, the command could not be copied.
+        line = f"{fault.path} is {fault.state}; {advice}: macrorisk {command} --store "
+        console().print(literal(line + quote(place.location)), soft_wrap=True)
     if faults:
         raise MacroriskError(f"{len(faults)} of {count} files in {place.location} failed the check")
     say(f"All {count} files in {place.location} match their hashes.")
 
 
+def _remedy(fault: "Fault") -> tuple[str, str]:
+    if fault.maker:
+        # The run may have taken its models from a setting, or from what the store held then.
+        models = {"models": ",".join(fault.maker.findings["models"])}
+        exact = replace(fault.maker, parameters=fault.maker.parameters | models)
+        return "to rebuild it", command_line(exact)
+    if fault.keep:
+        advice = "only older runs need it, so restore it from a backup, or drop them"
+        return advice, f"prune --keep {fault.keep}"
+    if fault.path.startswith("runs/"):
+        return "restore it from a backup, or repeat that run and then forget this one", "prune"
+    return "no run needs it, so remove it", "prune"
+
+
 def prune(
-    keep: Annotated[int, typer.Option(min=1, metavar="N", help="How many of the newest runs.")],
+    keep: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="How many of the newest runs. Default: all."),
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")] = False,
     data: options.Data = None,
     store: options.StoreLocation = None,

@@ -1,6 +1,7 @@
 """A flow's parameters, checked. The command line checks them too, before Prefect starts."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from macrorisk.models.registry import get_model, select_models
 from macrorisk.realtime.information import Data
 from macrorisk.scenarios.builtin import check_names
 from macrorisk.scenarios.conditions import Scenario
+from macrorisk.scenarios.options import Options
 from macrorisk.schedule import require_data_on
 
 from ..storage.settings import LIVE, setting, today
@@ -55,6 +57,13 @@ def conditionals(texts: Iterable[str]) -> tuple[Scenario, ...]:
         scenarios.append(Scenario.parse(name.strip(), variable.strip(), conditions))
     check_names(scenarios)
     return tuple(scenarios)
+
+
+def option_flags(options: Options | None) -> dict[str, object]:
+    """A scenario file's options as the command line's flags, for the run's manifest."""
+    given = asdict(options or Options())
+    flags = {name: value for name, value in given.items() if value != getattr(Options, name)}
+    return dict((f"no_{name}", True) if v is False else (name, v) for name, v in flags.items())
 
 
 def scenario_set_name(path: str) -> str:

@@ -54,6 +54,7 @@ def evaluate(
     parameters = {"from": first_target, "to": last_target, "exclude": exclude}
     parameters |= {"weeks": weeks, "models": models}
     results = [*(future.result() for future in scored.values()), *judged]
-    number = publish(place, base.number, results, "evaluate", parameters, findings)
-    announce_ranking(place, number)
-    return number
+    # Prefect cannot trace a small number to its task, so the graph gets this line from a future.
+    done = publish.submit(place, base.number, results, "evaluate", parameters, findings)
+    announce_ranking(place, done.result(), wait_for=[done])
+    return done.result()

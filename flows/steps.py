@@ -25,8 +25,10 @@ class Record:
     outcomes: Artifact
     made: dict[tuple[str, str], Artifact] = field(default_factory=dict)
     scored: list[Parts] = field(default_factory=list)
-    #: How many forecasts were `new`, or were made again for new `data` or `code`.
+    #: How many forecasts were `new`, or were made again for new `data` or `code`, or `damage`.
     causes: Counter[str] = field(default_factory=Counter)
+    #: The parts of which damage left no full list of forecasts.
+    lost: list[str] = field(default_factory=list)
 
     @property
     def parts(self) -> list[Parts]:
@@ -35,9 +37,13 @@ class Record:
     @property
     def warnings(self) -> list[str]:
         why = {"data": "the data for their days have changed", "code": "their code has changed"}
+        why["damage"] = "their file was damaged or missing"
         counts = ((self.causes[cause], reason) for cause, reason in why.items())
-        return [
-            f"{count} stored forecasts were made again: {why}." for count, why in counts if count
+        again = [f"{n} stored forecasts were made again: {why}." for n, why in counts if n]
+        return again + [
+            f"Both files of {part} were damaged, so forecasts that had no score and that this run "
+            "did not ask for are gone; `macrorisk backfill` makes them again."
+            for part in self.lost
         ]
 
 
@@ -56,10 +62,16 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
             fits[block] = forecast.refit.submit(inputs, block, {p: record.made[p] for p in places})
         for week in sorted({block.week for block in blocks}):
             parts: list[Any] = [fits.get(b, b.parts()) for b in blocks if b.week == week]
-            scoring.append(forecast.score.submit(inputs.store, parts, record.outcomes, week))
+            # Where nothing is refitted, this is the graph's only line from the plan.
+            planned = [block for block in blocks if block.week == week and not block.size][:1]
+            score: Any = forecast.score.submit
+            scoring.append(score(inputs.store, parts, record.outcomes, week, wait_for=planned))
         for block in blocks:
             record.made |= block.parts()
-            record.causes += block.causes if block.size else Counter()
-        list(finished("Forecasting", list(fits.values()), [block.size for block in due]))
+            record.causes += block.causes
+            record.lost += block.lost
+        # Prefect draws its graph from the very objects that tasks return, so those are kept.
+        for made in finished("Forecasting", list(fits.values()), [block.size for block in due]):
+            record.made |= made
     record.scored = list(finished("Scoring", scoring))
     return record

@@ -91,8 +91,10 @@ def weekly(
     findings |= {"outages": inputs.outages, "descriptions": {m.name: m.description for m in chosen}}
     parameters = {"as_of": day.isoformat(), "models": models, "reference": reference}
     parameters |= {"scenarios": scenarios, "conditional": conditional, "data": data}
+    parameters |= choices.option_flags(scenario_options)
     results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
-    number = publish(inputs.store, inputs.base_run, results, "weekly", parameters, findings)
-    announce_outlook(inputs.store, number)
-    write_report(inputs.store, number)
+    done = publish.submit(inputs.store, inputs.base_run, results, "weekly", parameters, findings)
+    number = done.result()
+    announce_outlook(inputs.store, number, wait_for=[done])
+    write_report(inputs.store, number, wait_for=[done])
     return number

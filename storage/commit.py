@@ -27,6 +27,7 @@ def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
     for _ in range(100):
         number = max(run_numbers(store), default=0) + 1
         newest = head(store)
+        _require_files(store, newest, parts)
         tables = {table: dict(paths) for table, paths in newest.tables.items()}
         own: dict[str, list[str]] = {}
         for (table, part), artifact in _reconcile(store, base, newest, parts).items():
@@ -38,6 +39,14 @@ def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
         if store.files.write(run.path, run.to_bytes(), overwrite=False):
             return run
     raise MacroriskError(f"too many runs are writing to {store.location} at once; try again")
+
+
+def _require_files(store: Store, newest: Run, parts: Parts) -> None:
+    """A prune may have deleted an old file that this run had found and counted on."""
+    for place, artifact in parts.items():
+        if artifact != newest.artifact(*place) and not store.has(artifact):
+            address = store.files.address(artifact.path)
+            raise MacroriskError(f"{address} was deleted or damaged during the run; run it again")
 
 
 def _reconcile(store: Store, base: Run, newest: Run, parts: Parts) -> Parts:
@@ -53,6 +62,9 @@ def _reconcile(store: Store, base: Run, newest: Run, parts: Parts) -> Parts:
         elif table == "scores" and theirs != before and ("attempts", part) not in parts:
             # Theirs may score forecasts that this run never saw.
             merged[table, part] = theirs
+        elif table == "outcomes" and theirs != before and store.has(theirs):
+            # A run for an earlier day must not take back later outcomes.
+            merged[table, part] = max(ours, theirs, key=lambda known: len(store.read(known)))
     return merged
 
 
@@ -79,10 +91,14 @@ def _merge_forecasts(store: Store, base: Run, newest: Run, parts: Parts, part: s
     new = keys(parts["attempts", part]) - keys(base.artifact("attempts", part))
     new -= keys(newest.artifact("attempts", part))
     made_here = [(origin, horizon) for origin, horizon, _ in new]
+    held = [newest.artifact(table, part) for table in _GROWING]
+    if not all(store.has(artifact) for artifact in held if artifact):
+        raise MacroriskError(
+            f"another run's forecasts of {part} are damaged; run this again, which rebuilds them"
+        )
     merged = {}
-    for table in _GROWING:
-        ours, theirs = parts.get((table, part)), newest.artifact(table, part)
-        if ours and theirs and store.has(theirs):
+    for table, theirs in zip(_GROWING, held, strict=True):
+        if theirs and (ours := parts.get((table, part))):
             rows = replace_rows(store.read(theirs), store.read(ours), made_here, table)
             # A part's forecasts and attempts share one key.
             key = key_of("merged", ours.key, theirs.key, sorted(made_here))

@@ -27,7 +27,7 @@ class Inputs:
     vintages: Mapping[str, Artifact]
     #: For each input that could not be had, the reason.
     missing: Mapping[str, str]
-    #: The lists of raw files: `used` for those behind `vintages`, and `downloads` in a live run.
+    #: The lists of raw files: `used` has those behind `vintages`.
     raw_files: Mapping[str, Artifact]
     warnings: tuple[str, ...] = ()
     #: The warnings that say that a download failed, and an older copy stands in.

@@ -5,6 +5,7 @@ raw/<sha256>                      a publisher's file, byte for byte
 artifacts/<table>/<key>.parquet   a step's result, keyed by its inputs, parameters and code
 runs/<number>.json                a run's manifest
 reports/<number>.html             a run's report, which can be written again from the rest
+downloads.json                    which raw files are the newest downloads
 """
 
 import hashlib
@@ -73,7 +74,9 @@ class Store:
     def header(self) -> _Header | None:
         content = self.files.read(_HEADER)
         if content is None:
-            return None
+            if not self.files.names("runs"):
+                return None
+            raise self._bad_header("missing")
         try:
             fields = json.loads(content)
             version = int(fields["format"])
@@ -83,8 +86,15 @@ class Store:
                     f"up to format {FORMAT}; upgrade macrorisk"
                 )
             return _Header(version, bool(fields["simulated"]))
-        except (ValueError, KeyError, TypeError):
-            raise Damaged(f"{self.files.address(_HEADER)} is damaged; restore it") from None
+        except (ValueError, KeyError, TypeError, OverflowError):
+            raise self._bad_header("damaged") from None
+
+    def _bad_header(self, state: str) -> Damaged:
+        content = json.dumps({"format": FORMAT, "simulated": False})
+        return Damaged(
+            f"{self.files.address(_HEADER)} is {state}; restore it, or write {content} in it "
+            "(with true if the data are simulated)"
+        )
 
     def require(self) -> _Header:
         if header := self.header():
@@ -130,8 +140,11 @@ class Store:
 
     def has(self, artifact: Artifact) -> bool:
         """Whether the artifact is there and intact."""
+        return self.intact(artifact.path)
+
+    def intact(self, path: str) -> bool:
         try:
-            self.sealed(artifact.path)
+            self.sealed(path)
         except Damaged:
             return False
         return True

@@ -5,9 +5,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cache
 
+from .downloads import RECORD, downloads_listing
 from .files import PARTIAL
 from .runs import Run, read_run, run_numbers
+from .settings import LIVE
 from .store import Artifact, Damaged, Store
 
 #: A file that no run names may belong to one that is still going, or that was cut short and will
@@ -19,63 +22,105 @@ _OURS = re.compile(r"artifacts/[a-z_]+/[0-9a-f]+\.parquet|raw/[0-9a-f]{64}")
 
 @dataclass(frozen=True)
 class Fault:
+    """A damaged or missing file. With neither remedy, no run names it and any prune removes it."""
+
     path: str
     state: str
-    #: The newest run that made or used the file, and so would make it again.
-    maker: Run | None
+    #: The run to repeat, if the file is in use now.
+    maker: Run | None = None
+    #: If only older runs name it, how many of the newest can be kept without it.
+    keep: int | None = None
 
 
 def verify(store: Store) -> tuple[int, list[Fault]]:
     """Check every file that is there, and every file that a run names. Returns their number too."""
     store.require()
     runs, faults = _intact_runs(store)
-    makers: dict[str, Run | None] = dict.fromkeys(filter(_OURS.fullmatch, _stored(store)))
-    for run in runs:
-        makers |= {path: None for path in _tables(run) if path not in makers}
-    listed: dict[str, list[str]] = {}
-    for run in runs:
-        for table in run.own:
-            for artifact in run.parts(table, own=True).values():
-                if table == "raw_files" and artifact.path not in listed:
-                    listed[artifact.path] = list(_raw_in(store, artifact))
-                makers |= dict.fromkeys([artifact.path, *listed.get(artifact.path, [])], run)
-    for path, maker in sorted(makers.items()):
-        try:
-            store.get_raw(path[4:]) if path.startswith("raw/") else store.sealed(path)
-        except Damaged as damage:
-            faults.append(Fault(path, damage.state, maker))
-    return len(makers) + len(run_numbers(store)), faults
+    raw_in = cache(lambda path: _raw_in(store, path))
+
+    def with_raw(paths: Iterable[str]) -> set[str]:
+        return {name for path in paths for name in (path, *raw_in(path))}
+
+    makers: dict[str, Run] = {}
+    newer_runs: dict[str, int] = {}
+    for place, run in enumerate(runs, start=1):
+        own = (run.tables[table][part] for table, parts in run.own.items() for part in parts)
+        makers |= dict.fromkeys(with_raw(own), run)
+        newer_runs |= dict.fromkeys(with_raw(_tables(run)), len(runs) - place)
+    weekly = _last_weekly(runs)
+    current = with_raw(path for run in runs[-1:] for path in _tables(run))
+    for run in weekly:
+        # No prune drops this run, until it has been repeated.
+        superseded = with_raw(_tables(run)) - current
+        makers |= dict.fromkeys(superseded, run)
+        current |= superseded
+    paths = {*filter(_OURS.fullmatch, _stored(store)), *newer_runs}
+    paths |= {RECORD} if store.files.read(RECORD) is not None else set()
+    live = [run for run in runs if run.parameters.get("data") == LIVE][-1:]
+    states = {path: state for path in sorted(paths) if (state := _state(store, path))}
+    for listing in [path for path in states if "/raw_files/" in path and path in current]:
+        # Which raw files it named cannot be told, so any that no other run names may be its own.
+        unnamed = [path for path in states if path.startswith("raw/") and path not in newer_runs]
+        makers |= dict.fromkeys(unnamed, makers.get(listing) or _stand_in(runs))
+        current.update(unnamed)
+    for path, state in states.items():
+        if path in current:
+            faults.append(Fault(path, state, maker=makers.get(path) or _stand_in(runs)))
+        elif path == RECORD and live:
+            faults.append(Fault(path, state, maker=live[0]))
+        else:
+            faults.append(Fault(path, state, keep=newer_runs.get(path)))
+    return len(paths) + len(run_numbers(store)), faults
 
 
-def prune(store: Store, keep: int, dry_run: bool = False) -> tuple[int, int]:
-    """Keep the newest `keep` runs. Returns how many runs, and how many other files, are deleted.
+def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple[int, int]:
+    """Keep the newest `keep` runs, or all. Returns how many runs and other files are deleted.
 
     The newest manifest names every current row, so no table changes: only its past versions go.
     """
     store.require()
     runs, damaged = _intact_runs(store)
-    kept, dropped = runs[-keep:], runs[:-keep]
-    # Commands that work from the store alone start from the last weekly run.
-    weekly = [run for run in runs if run.command == "weekly"][-1:]
-    kept, dropped = [*kept, *weekly], [run for run in dropped if run not in weekly]
-    needed, released = _needs(store, kept), _needs(store, dropped)
+    numbers = {run.number for run in [*(runs[-keep:] if keep else runs), *_last_weekly(runs)]}
+    named = _named(store, [run for run in runs if run.number in numbers])
+    dropped = [run for run in runs if run.number not in numbers]
+    released = _named(store, dropped)
+    released |= _traced(store, released)
+    listing = downloads_listing(store)
+    spared = _traced(store, named) | _with_raw(store, [listing.path] if listing else [])
     now = datetime.now(UTC)
+    # While a file that says which raw files are needed cannot be read, all of them may be.
+    lists = [path for path in named if "/raw_files/" in path or "/attempts/" in path]
+    if not all(map(store.intact, lists + ([listing.path] if listing else []))):
+        spared |= {*store.files.names("raw"), *store.files.names("artifacts/raw_files")}
 
     def obsolete(path: str) -> bool:
-        if path in needed or not (_OURS.fullmatch(path) or path.endswith(PARTIAL)):
+        if path.endswith(PARTIAL):
+            return now - store.files.modified(path) > GRACE
+        if path in named or not _OURS.fullmatch(path):
             return False
-        if path.startswith("artifacts/estimates/"):
-            return not store.has(Artifact.at(path)) if path.endswith(".parquet") else True
-        return path in released or now - store.files.modified(path) > GRACE
+        if path in spared or path.startswith("artifacts/estimates/"):
+            return _state(store, path) is not None
+        old = path in released or now - store.files.modified(path) > GRACE
+        return old or _state(store, path) is not None
 
-    manifests = [run.path for run in dropped] + [fault.path for fault in damaged if runs]
-    files = list(filter(obsolete, _stored(store)))
+    manifests = [run.path for run in dropped] + [fault.path for fault in damaged]
+    files = list(filter(obsolete, _stored(store) + store.files.names("runs")))
     files += sorted({run.report_path for run in dropped} & set(store.files.names("reports")))
+    files += [RECORD] if listing is None and store.files.read(RECORD) is not None else []
     if not dry_run:
         # Manifests go first, so that a prune cut short leaves no run without its files.
         for path in manifests + files:
             store.files.delete(path)
     return len(manifests), len(files)
+
+
+def _state(store: Store, path: str) -> str | None:
+    """`damaged` or `missing`, and None for an intact file."""
+    try:
+        store.get_raw(path[4:]) if path.startswith("raw/") else store.sealed(path)
+    except Damaged as damage:
+        return damage.state
+    return None
 
 
 def _stored(store: Store) -> list[str]:
@@ -88,25 +133,43 @@ def _intact_runs(store: Store) -> tuple[list[Run], list[Fault]]:
         try:
             runs.append(read_run(store, number))
         except Damaged as damage:
-            faults.append(Fault(Run(number).path, damage.state, None))
+            faults.append(Fault(Run(number).path, damage.state))
     return runs, faults
+
+
+def _last_weekly(runs: list[Run]) -> list[Run]:
+    """Commands that work from the store alone start from this run, so it is always kept."""
+    return [run for run in runs if run.command == "weekly"][-1:]
+
+
+def _stand_in(runs: list[Run]) -> Run:
+    """Where the run that made a file is pruned, the newest that forecast may still rebuild it."""
+    return next((run for run in reversed(runs) if "forecasts" in run.own), runs[-1])
 
 
 def _tables(run: Run) -> Iterator[str]:
     return (path for parts in run.tables.values() for path in parts.values())
 
 
-def _needs(store: Store, runs: Iterable[Run]) -> set[str]:
-    """The runs' artifacts, and the raw files to which their forecasts trace back."""
-    paths = {path for run in runs for path in _tables(run)}
+def _named(store: Store, runs: Iterable[Run]) -> set[str]:
+    return _with_raw(store, {path for run in runs for path in _tables(run)})
+
+
+def _traced(store: Store, paths: Iterable[str]) -> set[str]:
+    """The raw files to which these artifacts' forecasts trace back, and the lists of them."""
+    keys: set[str] = set()
     for artifact in [Artifact.at(path) for path in paths if "/attempts/" in path]:
         with suppress(Damaged):
-            keys = set(store.read(artifact, ["raw_files"])["raw_files"])
-            paths |= {Artifact("raw_files", key).path for key in keys}
-    listings = [Artifact.at(path) for path in paths if "/raw_files/" in path]
-    return paths | {path for listing in listings for path in _raw_in(store, listing)}
+            keys |= set(store.read(artifact, ["raw_files"])["raw_files"].unique())
+    return _with_raw(store, [Artifact("raw_files", key).path for key in keys])
 
 
-def _raw_in(store: Store, listing: Artifact) -> Iterator[str]:
-    with suppress(Damaged):
-        yield from (f"raw/{sha256}" for sha256 in store.read(listing, ["sha256"])["sha256"])
+def _with_raw(store: Store, paths: Iterable[str]) -> set[str]:
+    return {name for path in paths for name in (path, *_raw_in(store, path))}
+
+
+def _raw_in(store: Store, path: str) -> list[str]:
+    if path.startswith("artifacts/raw_files/"):
+        with suppress(Damaged):
+            return [f"raw/{sha}" for sha in store.read(Artifact.at(path), ["sha256"])["sha256"]]
+    return []

@@ -1,5 +1,6 @@
 """Prefect events, to which users attach their own automations."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
@@ -19,6 +20,12 @@ LARGE_MOVE_POINTS = 1.0
 _RECENT = timedelta(days=35)
 
 
+def emit_outages(problems: Iterable[str]) -> None:
+    resource = {"prefect.resource.id": "macrorisk.download"}
+    for problem in problems:
+        emit_event(STALE_DATA, resource, payload={"problem": problem})
+
+
 def emit_alerts(store: Store, run: Run, scenarios: pd.DataFrame, freshness: pd.DataFrame) -> None:
     def emit(event: str, subject: str, payload: dict[str, Any]) -> None:
         about = {"as_of": run.findings["as_of"], "run": run.number, "simulated": store.simulated}
@@ -26,8 +33,6 @@ def emit_alerts(store: Store, run: Run, scenarios: pd.DataFrame, freshness: pd.D
 
     for row in freshness.loc[freshness["problem"].notna()].to_dict("records"):
         emit(STALE_DATA, f"input.{row['series']}", {"problem": row["problem"]})
-    for problem in run.findings["outages"]:
-        emit(STALE_DATA, "download", {"problem": problem})
     if move := growth_at_risk_move(store, run, scenarios):
         emit(LARGE_MOVE, "growth-at-risk", move)
 

@@ -1,22 +1,47 @@
 """Bring the store's copies of the publishers' files up to date."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from macrorisk.sources.base import RawFile
-from macrorisk.sources.live import refresh
+from macrorisk.errors import MacroriskError
+from macrorisk.sources.live import Refreshed, refresh
+from macrorisk.sources.registry import sources
 
-from ..storage.inputs import held_raw
+from ..storage.downloads import held_downloads, keep_downloads
 from ..storage.runs import Run
 from ..storage.settings import publishers, today
 from ..storage.store import Store
 
+_FAILED = " could not be fetched "
 
-def download(store: Store, base: Run, names: Sequence[str]) -> tuple[list[RawFile], list[str]]:
+
+def download(store: Store, base: Run, names: Sequence[str]) -> Refreshed:
     """Every file to hold from now on, and a warning for each that could not be fetched."""
-    listing = base.artifact("raw_files", "downloads")
-    held, lost = held_raw(store, listing) if listing and store.has(listing) else ([], [])
-    # ALFRED's updates continue one another, so a series with a hole is fetched afresh.
-    broken = tuple(name.partition("_")[0] + "_" for name in lost if name.startswith("alfred/"))
-    held = [file for file in held if not file.name.startswith(broken)]
-    refreshed = refresh(names, held, publishers(), today())
-    return refreshed.files, refreshed.warnings
+    refreshed = refresh(names, held_downloads(store, base), publishers(), today())
+    if any(file.fetched for file in refreshed.files):
+        store.create(simulated=False)
+        keep_downloads(store, refreshed.files)
+    return refreshed
+
+
+def outages(warnings: Sequence[str]) -> list[str]:
+    return [warning for warning in warnings if _FAILED in warning]
+
+
+@contextmanager
+def naming_outages(warnings: Sequence[str]) -> Iterator[None]:
+    """If a needed input turns out missing or old, say first why its download failed."""
+    try:
+        yield
+    except MacroriskError as error:
+        needed = [source for source in sources() if source.required]
+        names = {series.code for source in needed for series in source.fred}
+        names |= {name for source in needed for name in source.philadelphia}
+        causes = [line for line in outages(warnings) if line.partition(_FAILED)[0] in names]
+        if not causes:
+            raise
+        # The file that the error names, if any, is the one whose cause matters.
+        effect = str(error)
+        causes.sort(key=lambda line: line.partition(_FAILED)[0] not in effect)
+        more = f" ({len(causes) - 1} more needed downloads failed)" if causes[1:] else ""
+        raise MacroriskError(f"{causes[0]}{more}, so {effect}") from None

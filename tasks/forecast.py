@@ -11,7 +11,7 @@ from macrorisk.realtime.outcomes import outcomes
 
 from ..storage.inputs import Inputs
 from ..storage.keys import code_key, key_of, module_key
-from ..storage.runs import Parts
+from ..storage.runs import Parts, newest_first
 from ..storage.store import Artifact, Store
 from .base import step
 from .fitting import fit_block, score_part
@@ -42,8 +42,12 @@ def find_outcomes(inputs: Inputs) -> Artifact:
     """
     store, day = inputs.store, inputs.as_of
     held = inputs.base().artifact("outcomes", "all")
-    if held and store.has(held) and len(known := store.read(held)["outcome_known"]):
-        day = max(day, min(date.fromisoformat(str(known.max())), inputs.data().newest_release))
+    if held and store.has(held):
+        days = store.read(held)["outcome_known"].tolist()
+    else:
+        days = [run.findings["as_of"] for run in newest_first(store) if "as_of" in run.findings]
+    if days:
+        day = max(day, min(date.fromisoformat(str(max(days))), inputs.data().newest_release))
     rows = outcomes(inputs.data().known_on(day, ["gdp", "unemployment"]))
     # Keyed by content, so that a week with no new outcome scores nothing again.
     return store.build(Artifact("outcomes", key_of(rows.to_csv())), lambda: rows)

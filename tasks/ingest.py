@@ -1,7 +1,7 @@
 """From the publishers' files to vintages in the store."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -17,11 +17,12 @@ from macrorisk.sources.registry import SOURCES
 
 from ..storage.inputs import Inputs, keep_raw, load_vintages
 from ..storage.keys import code_key, key_of
-from ..storage.runs import Run, head
+from ..storage.runs import Run, head, run_numbers
 from ..storage.settings import LIVE, SAMPLE
 from ..storage.store import Artifact, Store
+from .alerts import emit_outages
 from .base import step
-from .download import download
+from .download import download, naming_outages, outages
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,6 @@ class _Collected:
     files: Mapping[str, Sequence[RawFile]]
     simulated: bool
     warnings: Sequence[str] = ()
-    #: In a live run, everything that the next one needs to fetch only what is new.
-    downloads: Mapping[str, Sequence[RawFile]] = field(default_factory=dict)
 
 
 @step("ingest")
@@ -39,41 +38,47 @@ def ingest(
 ) -> Inputs:
     """Read and parse the inputs `names`, and store them if `choose_day` accepts them.
 
-    Nothing is written until every file has been parsed and the day has been checked, so bad input
-    leaves the store as it was.
+    Nothing but checked downloads is written until every file has been parsed and the day has been
+    checked, so bad input leaves the store as it was.
     """
     store = Store(location)
     base = head(store) if store.header() else Run()
+    skipped = [
+        f"The manifest of run {number} is damaged, so the tables lack what only that run added; "
+        "repeating it brings that back."
+        for number in run_numbers(store)
+        if number > base.number and not store.intact(Run(number).path)
+    ]
     collected = _collect(data, store, base, names)
     store.check_kind(collected.simulated)
     artifacts: dict[str, Artifact] = {}
     parsed: dict[str, pd.DataFrame] = {}
     missing: dict[str, str] = {}
-    for name, files in collected.files.items():
-        try:
-            artifacts[name], rows = _vintages(store, base, name, files)
-        except Unavailable as reason:
-            missing[name] = str(reason)
-            continue
-        if rows is not None:
-            parsed[name] = rows
-    loaded = {
-        name: Vintages.from_frame(parsed[name]) if name in parsed else load_vintages(store, held)
-        for name, held in artifacts.items()
-    }
-    as_of = choose_day(Data(loaded, missing))
+    loaded: dict[str, Vintages] = {}
+    failed = outages(collected.warnings)
+    # Announced now, as an outage matters most when it stops the run.
+    emit_outages(failed)
+    with naming_outages(failed):
+        for name, files in collected.files.items():
+            try:
+                artifacts[name], rows = _vintages(store, base, name, files)
+            except Unavailable as reason:
+                missing[name] = str(reason)
+                continue
+            if rows is None:
+                loaded[name] = load_vintages(store, artifacts[name])
+            else:
+                loaded[name], parsed[name] = Vintages.from_frame(rows), rows
+        as_of = choose_day(Data(loaded, missing))
 
     store.create(collected.simulated)
     listings = {"used": keep_raw(store, collected.files)}
-    if collected.downloads:
-        listings["downloads"] = keep_raw(store, collected.downloads)
     for name, rows in parsed.items():
         store.write(artifacts[name], rows)
     log = get_run_logger()
     log.info("Parsed %s; as of %s", ", ".join(parsed) or "nothing new", as_of)
-    warnings = tuple(collected.warnings)
-    outages = warnings if data == LIVE else ()
-    return Inputs(store, base.number, as_of, artifacts, missing, listings, warnings, outages)
+    warnings = (*collected.warnings, *skipped)
+    return Inputs(store, base.number, as_of, artifacts, missing, listings, warnings, tuple(failed))
 
 
 def _collect(data: str, store: Store, base: Run, names: Sequence[str]) -> _Collected:
@@ -84,8 +89,8 @@ def _collect(data: str, store: Store, base: Run, names: Sequence[str]) -> _Colle
         return _Collected(folder.select(sample_files(), names), simulated=True)
     if data == LIVE:
         store.check_kind(simulated=False)
-        files, warnings = download(store, base, names)
-        return _Collected(folder.select(files, names), False, warnings, {LIVE: files})
+        refreshed = download(store, base, names)
+        return _Collected(folder.select(refreshed.files, names), False, refreshed.warnings)
     path = Path(data)
     files = folder.read_folder(path, names)
     return _Collected(files, folder.is_simulated(path), folder.ignored(path))
@@ -99,13 +104,24 @@ def _vintages(
     key = key_of(name, identities, code_key(folder.__name__))
     held = base.artifact("vintages", name)
     intact = held is not None and store.has(held)
-    if held and held.key.startswith(key):
-        return held, None if intact else folder.parse(name, files)
-    if held and intact and SOURCES[name].remembers:
-        # What came before is an input too. It ends the key, so the same files still match above.
-        artifact = Artifact("vintages", key + key_of(held.key)[:8])
-        return artifact, None if store.has(artifact) else folder.parse(
-            name, files, store.read(held)
-        )
-    artifact = Artifact("vintages", key)
-    return artifact, None if store.has(artifact) else folder.parse(name, files)
+    if held and intact and held.key.startswith(key):
+        return held, None
+    before = held if intact else _predecessor(store, held) if held else None
+    if not SOURCES[name].remembers:
+        before = None
+    # What came before is an input too. It ends the key, so the same files still match above.
+    artifact = Artifact("vintages", key + (_mark(before) if before else ""))
+    if store.has(artifact):
+        return artifact, None
+    return artifact, folder.parse(name, files, store.read(before) if before else None)
+
+
+def _mark(before: Artifact) -> str:
+    return key_of(before.key)[:8]
+
+
+def _predecessor(store: Store, damaged: Artifact) -> Artifact | None:
+    """The vintages from which these were made, if any, so that they are rebuilt as they were."""
+    paths = (path for path in store.files.names("artifacts/vintages") if path.endswith(".parquet"))
+    found = (a for a in map(Artifact.at, paths) if damaged.key.endswith(_mark(a)))
+    return next(filter(store.has, found), None)

@@ -46,12 +46,15 @@ class Block:
     def __init__(self, week: int) -> None:
         self.week = week
         self.updates: list[Update] = []
-        #: How many of its forecasts are `new`, or made again for new `data` or `code`.
+        #: How many of its forecasts are `new`, or made again for new `data` or `code`, or `damage`.
         self.causes: Counter[str] = Counter()
+        #: The parts of which damage left no full list of forecasts.
+        self.lost: list[str] = []
 
     @property
     def name(self) -> str:
-        return f"{', '.join(update.model.name for update in self.updates)}, week {self.week}"
+        first, *others = (update.model.name for update in self.updates)
+        return f"{first}{f' and {len(others)} more' if others else ''}, week {self.week}"
 
     @property
     def size(self) -> int:
@@ -103,15 +106,16 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
     blocks: dict[tuple[str, int], Block] = {}
     for (model, week), units in wanted.items():
         block = blocks.setdefault((model.shares_fits, week), Block(week))
-        old, held, lost = _holdings(inputs.store, base, part_name(model.name, week))
-        todo, retry = {}, False
+        old, held, lost, listed = _holdings(inputs.store, base, part_name(model.name, week))
+        block.lost += [] if listed else [f"{model.name}, week {week}"]
+        todo, retry, causes = {}, False, Counter[str]()
         for unit in sorted(units | lost):
             due = key(model, unit[0])
             was, code, failed = held.get(unit, (None, None, False))
             if was != due or failed:
                 todo[unit], retry = due, retry or was == due
                 changed = "data" if code == model_key(model) else "code"
-                block.causes["new" if was in (None, due) else changed] += 1
+                causes["damage" if unit in lost else "new" if was in (None, due) else changed] += 1
         ledger = {unit: entry[0] for unit, entry in held.items()} | todo
         # A failure may have been the machine's, so it is tried again, under a key of its own.
         fresh = key_of(repr(sorted(ledger.items())), uuid.uuid4().hex if retry else "")
@@ -119,25 +123,30 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
         tables = (Artifact(table, new) for table in ("forecasts", "attempts"))
         if todo and all(map(inputs.store.has, tables)):
             todo = {}  # A run that was cut short had got this far.
+        block.causes.update(causes if todo else {})
         block.updates.append(Update(model, todo, old, new))
     return list(blocks.values())
 
 
 def _holdings(
     store: Store, base: Run, part: str
-) -> tuple[str | None, dict[Unit, tuple[str, str, bool]], set[Unit]]:
-    """A part's key; the key, code and failure of each forecast in it; and what damage has lost.
+) -> tuple[str | None, dict[Unit, tuple[str, str, bool]], set[Unit], bool]:
+    """A part's key; each forecast's key, code and failure; what damage lost, and if that is all.
 
     `forecasts` and `attempts` list the same forecasts, so either says what to rebuild if the
-    other is damaged.
+    other is damaged. If both are, `scores` lists those that have an outcome.
     """
     pair = [base.artifact(table, part) for table in ("attempts", "forecasts")]
     intact = [artifact for artifact in pair if artifact and store.has(artifact)]
-    if not intact:
-        return None, {}, set()
-    if len(intact) == 1:
-        rows = store.read(intact[0], ["origin", "horizon"])
-        return None, {}, set(zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True))
+    if not any(pair):
+        return None, {}, set(), True
+    if len(intact) < 2:
+        witness = intact[0] if intact else base.artifact("scores", part)
+        if witness is None or not store.has(witness):
+            return None, {}, set(), False
+        rows = store.read(witness, ["origin", "horizon"])
+        units = set(zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True))
+        return None, {}, units, bool(intact)
     columns = ["origin", "horizon", "key", "code", "status"]
     rows, held = store.read(intact[0], columns), {}
     for origin, horizon, key, code, status in zip(
@@ -145,4 +154,4 @@ def _holdings(
     ):
         if (origin, horizon) not in held or status == FAILED:
             held[origin, horizon] = key, code, status == FAILED
-    return intact[0].key, held, set()
+    return intact[0].key, held, set(), True
