@@ -1,7 +1,6 @@
 """`macrorisk serve` and `macrorisk fetch`."""
 
 import os
-import signal
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated
@@ -32,18 +31,17 @@ def serve(
     from macrorisk.sources.folder import is_simulated
 
     from ..flows import choices, session
-    from ..storage.settings import SAMPLE, setting
+    from ..flows.stopping import stoppable
+    from ..storage.settings import LIVE, SAMPLE, setting
 
     choices.chosen_models(models)
     source, place = options.prepare_run(data, store, workers)
-    simulated = source == SAMPLE or is_simulated(Path(source))
+    simulated = source == SAMPLE or (source != LIVE and is_simulated(Path(source)))
     place.check_kind(simulated)
     session.configure()
-    # A service manager's stop, and a Ctrl-C to a job in the background, end it in the same way.
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), ExitStack() as stack:
-        if os.environ.get("PREFECT_API_URL"):
+    alone = not os.environ.get("PREFECT_API_URL")
+    with suppress(KeyboardInterrupt), stoppable(), ExitStack() as stack:
+        if not alone:
             url = stack.enter_context(session.joined_server())
         elif running := session.serving():
             raise MacroriskError(
@@ -55,18 +53,19 @@ def serve(
             stack.callback(session.address_file().unlink, missing_ok=True)
         from prefect.settings import get_current_settings
 
-        from ..flows.deployments import deployments, run_deployments
+        from ..flows.deployments import deployments
+        from ..flows.serving import run_deployments
 
         name = "macrorisk-simulated" if simulated else "macrorisk"
+
+        def ready() -> None:
+            say(f"Prefect UI: {get_current_settings().ui_url or url.removesuffix('/api')}")
+            say(f"Serving {name}: weekly (Fridays at 18:00, New York time), backfill and evaluate")
+            say(f"Data: {source}{' (simulated)' * simulated}. Store: {place.location}")
+            say("Ctrl-C stops it.")
+
         served = deployments(name, source, place.location, setting("models", models))
-        for deployment in served:
-            deployment.apply()
-        say(f"Prefect UI: {get_current_settings().ui_url or url.removesuffix('/api')}")
-        say(f"Serving {name}: weekly (Fridays at 18:00, New York time), backfill and evaluate")
-        say(
-            f"Data: {source}{' (simulated)' * simulated}. Store: {place.location}. Ctrl-C stops it."
-        )
-        run_deployments(served)
+        run_deployments(served, alone, ready)
     note("Stopped.")
 
 
@@ -87,6 +86,7 @@ def fetch(
     from macrorisk.sources.sample.files import sample_files
 
     from ..storage.settings import LIVE, SAMPLE, publishers, today
+    from ..tasks.download import naming_outages
 
     if options.one_of(data, (LIVE, SAMPLE), "--data") == SAMPLE:
         folders.save(folder, sample_files())
@@ -94,10 +94,11 @@ def fetch(
         return
     held = folders.read_all(folder) if folder.is_dir() else []
     refreshed = refresh(None, held, publishers(), today())
+    folders.save(folder, refreshed.files)
+    with naming_outages(refreshed.warnings):
+        folders.load(folder, ["gdp", "unemployment"])
     for warning in refreshed.warnings:
         note(f"Warning: {warning}", "yellow")
-    folders.save(folder, refreshed.files)
-    folders.load(folder, ["gdp", "unemployment"])
     new = {(f.name, f.sha256) for f in refreshed.files if f.fetched} - {
         (f.name, f.sha256) for f in held
     }

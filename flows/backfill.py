@@ -49,15 +49,17 @@ def backfill(
         require_backfill(requests_until(day), day)
         return day
 
+    runner.require_cluster()
     inputs = ingest(data, store, choices.needed_inputs(chosen), last_day)
     requests = cache(lambda: requests_until(inputs.as_of))
-    with runner.local_workers():
+    names = [model.name for model in chosen]
+    with runner.backfill_workers(inputs, names):
         record = forecast_and_score(inputs, requests)
     warnings = [*inputs.warnings, *list_omissions(inputs.store, record.made, requests)]
     if len(requests()) < len(requests_until(date.max)):
         warnings.append(f"Origins after {inputs.as_of}, where the data end, were left out.")
 
-    findings = {"as_of": inputs.as_of.isoformat(), "models": [model.name for model in chosen]}
+    findings = {"as_of": inputs.as_of.isoformat(), "models": names}
     findings |= {"requested": len(requests()), "made": record.causes.total()}
     findings |= {"warnings": warnings + record.warnings}
     parameters = {"from": first_target, "to": last_target, "weeks": weeks, "horizons": horizons}

@@ -1,8 +1,7 @@
-"""The deployments that `macrorisk serve` registers and runs."""
+"""The deployments that `macrorisk serve` registers."""
 
 from typing import Any, cast
 
-from prefect import serve
 from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
@@ -26,11 +25,3 @@ def deployments(name: str, data: str, store: str, models: str | None) -> list[Ru
         evaluate.to_deployment(**shared, parameters={"store": store}),
     ]
     return cast(list[RunnerDeployment], made)
-
-
-def run_deployments(served: list[RunnerDeployment]) -> None:
-    """Run them, one at a time and oldest first, until Ctrl-C.
-
-    The schedule stays on when this stops, so that runs missed meanwhile are made up.
-    """
-    serve(*served, limit=1, pause_on_shutdown=False, print_starting_message=False)

@@ -10,6 +10,8 @@ from prefect.futures import PrefectFuture, as_completed
 from rich import progress
 from rich.console import Console
 
+from ..tasks.base import STARTED
+
 T = TypeVar("T")
 
 
@@ -35,6 +37,8 @@ def finished(
         row = bar.add_task(label, total=total)
         for future in as_completed(list(futures)):
             yield future.result()
+            # On a cluster it ran in another process.
+            STARTED.add(str(future.task_run_id))
             done, now = done + weights[future], time.monotonic()
             bar.update(row, completed=done)
             if done == total or now - reported > 5:

@@ -5,23 +5,45 @@ running for ever.
 """
 
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import httpx
 from prefect.client.orchestration import get_client
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
+from macrorisk.errors import MacroriskError
+
 from ..tasks.base import STARTED
 
-WAIT_SECONDS = 30
+#: How long to wait after a run, and after Ctrl-C.
+WAIT_SECONDS, STOP_SECONDS = 30, 4
 _ENDED = ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]
 
 
-def settle() -> None:
-    APILogWorker.drain_all()
-    EventsWorker.drain_all()
-    deadline = time.monotonic() + WAIT_SECONDS
+@contextmanager
+def recorded() -> Iterator[None]:
+    patience = WAIT_SECONDS
+    try:
+        yield
+    except httpx.HTTPError as error:
+        patience = 0
+        raise MacroriskError(
+            f"the Prefect server failed during the run ({type(error).__name__}); finished work "
+            "is kept, so run again"
+        ) from None
+    except BaseException as error:
+        patience = WAIT_SECONDS if isinstance(error, Exception) else STOP_SECONDS
+        raise
+    finally:
+        settle(patience)
+
+
+def settle(seconds: float = WAIT_SECONDS) -> None:
+    deadline = time.monotonic() + seconds
+    APILogWorker.drain_all(timeout=seconds)
+    EventsWorker.drain_all(timeout=seconds)
     # The results are safe in the store, whatever has become of the server.
     with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
 

@@ -7,8 +7,10 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from macrorisk.errors import MacroriskError
 
+from ..storage.inputs import Inputs
 from ..storage.settings import MAX_WORKERS, number_setting, setting
 from ..tasks.workers import all_cores, worker_processes
+from . import cluster
 
 #: Each worker takes about 250 MB, so more than this must be asked for.
 DEFAULT_WORKERS = 32
@@ -36,4 +38,16 @@ def backfill_runner() -> TaskRunner[Any]:
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise MacroriskError("a cluster needs Dask: install macrorisk[dask]") from None
-    return DaskTaskRunner(address=address, client_kwargs={"timeout": 15})
+    return DaskTaskRunner(address=address, client_kwargs={"timeout": cluster.CONNECT_SECONDS})
+
+
+def require_cluster() -> None:
+    """If a cluster is named, stop before any download unless it answers."""
+    if address := setting("cluster"):
+        cluster.connect(address)
+
+
+def backfill_workers(inputs: Inputs, models: list[str]) -> AbstractContextManager[None]:
+    if address := setting("cluster"):
+        return cluster.cluster_workers(address, inputs.store, inputs.raw_files["used"], models)
+    return local_workers()

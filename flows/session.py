@@ -18,7 +18,10 @@ from filelock import FileLock
 
 from macrorisk.errors import MacroriskError
 
+from .stopping import stoppable
+
 START_SECONDS = 180
+LOG_BYTES = 10_000_000
 
 _QUIET = {
     "DO_NOT_TRACK": "1",
@@ -67,14 +70,19 @@ def prefect_session() -> Iterator[None]:
     """Run flows quietly: against `PREFECT_API_URL`, a running `serve`, or a server of our own."""
     configure()
     if not os.environ.get("PREFECT_API_URL") and (served := serving()):
-        os.environ["PREFECT_API_URL"] = served
-    with joined_server() if os.environ.get("PREFECT_API_URL") else own_server():
-        from .records import settle
+        _use(served)
+    with stoppable(), joined_server() if os.environ.get("PREFECT_API_URL") else own_server():
+        from .records import recorded
 
-        try:
+        with recorded():
             yield
-        finally:
-            settle()
+
+
+def _use(url: str) -> None:
+    """Talk to this server on loopback, and not through a proxy."""
+    os.environ["PREFECT_API_URL"] = url
+    for name in ("NO_PROXY", "no_proxy"):
+        os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
 
 
 def serving() -> str | None:
@@ -93,6 +101,12 @@ def joined_server() -> Iterator[str]:
             client.read_flows(limit=1)
         except Exception as error:
             host = client.api_url.netloc.decode()
+            status = getattr(getattr(error, "response", None), "status_code", None)
+            if status in (401, 403):
+                raise MacroriskError(
+                    f"the Prefect server at {host} refuses this login; set "
+                    "PREFECT_API_AUTH_STRING, or PREFECT_API_KEY for Prefect Cloud"
+                ) from None
             raise MacroriskError(
                 f"the Prefect server at {host} (PREFECT_API_URL) does not answer: "
                 f"{type(error).__name__}; unset it to run without one"
@@ -106,7 +120,9 @@ def own_server(port: int = 0, with_ui: bool = False) -> Iterator[str]:
     home = prefect_home()
     try:
         home.mkdir(parents=True, exist_ok=True)
-        log = (home / "macrorisk-server.log").open("wb")
+        # Another command's server may be writing to it, so it is emptied only when it is large.
+        path = home / "macrorisk-server.log"
+        log = path.open("wb" if path.exists() and path.stat().st_size > LOG_BYTES else "ab")
     except OSError as error:
         raise MacroriskError(
             f"cannot write to {home}: {error.strerror}; set PREFECT_HOME"
@@ -115,9 +131,8 @@ def own_server(port: int = 0, with_ui: bool = False) -> Iterator[str]:
     lock = FileLock(home / "macrorisk-start.lock")
     with log, lock:
         port = _free_port(port)
-        url = os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
-        for name in ("NO_PROXY", "no_proxy"):
-            os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
+        url = f"http://127.0.0.1:{port}/api"
+        _use(url)
         role = {"PREFECT_UI_API_URL": "/api"} if with_ui else _RECORD_ONLY
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", "macrorisk.flows.server", str(port)],

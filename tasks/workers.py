@@ -1,7 +1,8 @@
 """Worker processes for the tasks' heavy part.
 
 Tasks run in threads, so that one process talks to Prefect, and hand their computing to these
-processes, which never import it: that saves each of them two seconds and about 150 MB.
+processes, which never import it: that saves each of them two seconds and about 150 MB. Even one
+worker is a process, because a thread cannot be stopped in the middle of a block.
 """
 
 import multiprocessing
@@ -12,6 +13,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import ParamSpec, TypeVar
 
 from macrorisk.errors import MacroriskError
@@ -19,7 +21,8 @@ from macrorisk.errors import MacroriskError
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_pools: list[ProcessPoolExecutor] = []
+#: A task keeps the pool that it was submitted with, so after a stop it cannot start to compute.
+_pool: ContextVar[ProcessPoolExecutor | None] = ContextVar("pool", default=None)
 
 
 def all_cores() -> int:
@@ -30,13 +33,9 @@ def all_cores() -> int:
 @contextmanager
 def worker_processes(count: int) -> Iterator[None]:
     """Within this block, `offload` uses up to `count` processes, each started on first need."""
-    if count < 2:
-        yield
-        return
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(count, mp_context=context, initializer=_follow_parent)
-    others = set(multiprocessing.active_children())
-    _pools.append(pool)
+    others, token = set(multiprocessing.active_children()), _pool.set(pool)
     try:
         yield
     except BaseException:
@@ -45,21 +44,40 @@ def worker_processes(count: int) -> Iterator[None]:
             process.kill()
         raise
     finally:
-        _pools.remove(pool)
+        _pool.reset(token)
         pool.shutdown(cancel_futures=True)
 
 
 def offload(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
     """Call `function` in a worker process if there are any, and otherwise here."""
-    if not _pools:
+    pool = _pool.get()
+    if pool is None:
         return function(*args, **kwargs)
     try:
-        return _pools[-1].submit(function, *args, **kwargs).result()
+        with children_ignore_ctrl_c():
+            future = pool.submit(function, *args, **kwargs)
+        return future.result()
     except BrokenProcessPool:
         raise MacroriskError(
             "a worker process died, perhaps for lack of memory; finished work is kept, so run "
             "again, with fewer --workers"
         ) from None
+
+
+@contextmanager
+def children_ignore_ctrl_c() -> Iterator[None]:
+    """Processes that this thread starts are deaf to Ctrl-C from their first instruction.
+
+    A terminal sends it to all of them, and one that is still importing would print a traceback.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent() -> None:
