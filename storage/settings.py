@@ -9,7 +9,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from macrorisk.errors import MacroriskError
-from macrorisk.sources.download.publishers import Publishers, fred_key
+from macrorisk.sources.download.publishers import FILES, Publishers, fred_key
 
 FILE = "macrorisk.toml"
 LIVE, SAMPLE = "live", "sample"
@@ -17,7 +17,9 @@ MAX_WORKERS = 256
 #: The publishers' clock, on which a day begins and ends.
 NEW_YORK = ZoneInfo("America/New_York")
 
-NAMES = ("data", "store", "models", "workers", "cluster", "philadelphia_url", "fred_url", "timeout")
+_ADDRESSES = ("philadelphia_url", "fred_url", *FILES)
+_RISK = ("target_band", "risk_exponents", "risk_weight")
+NAMES = ("data", "store", "models", "workers", "cluster", "timeout", *_ADDRESSES, *_RISK)
 
 
 def setting(name: str, given: object = None) -> str | None:
@@ -61,7 +63,7 @@ def store_location(given: str | None = None, data: str | None = None) -> str:
 def publishers() -> Publishers:
     """Where live data come from. It stops at once if there is no key to fetch them with."""
     fred_key()
-    given: dict[str, Any] = {name: setting(name) for name in ("philadelphia_url", "fred_url")}
+    given: dict[str, Any] = {name: setting(name) for name in _ADDRESSES}
     given["timeout"] = number_setting("timeout", None, 3600)
     return Publishers(**{name: value for name, value in given.items() if value})
 

@@ -56,5 +56,13 @@ def title(series: str) -> str:
             return f"the survey's disagreement on {variable}"
         case ["nfci"]:
             return "the NFCI"
+        case ["fred_qd", *_]:
+            return "FRED-QD"
+        case ["bond_premium"]:
+            return "the excess bond premium"
+        case ["commodities", index]:
+            return f"the {index} price index"
+        case ["world_production"]:
+            return "world industrial production"
         case _:
             return series

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 if TYPE_CHECKING:
+    from macrorisk.sources.copies import Copy
     from macrorisk.sources.fred import Series
 
 #: Only these count as data, so that a backup such as `UNRATE.csv.bak` is left alone.
@@ -35,6 +36,24 @@ class RawFile:
 
 
 @dataclass(frozen=True)
+class Download:
+    """A file that its publisher overwrites. Each new copy is kept, named for its day."""
+
+    #: The setting of `Publishers` that holds its address.
+    setting: str
+    name: str
+    publisher: str
+    read: Callable[[RawFile], "Copy"]
+
+    @property
+    def stem(self) -> str:
+        return self.name.rpartition(".")[0] + "_"
+
+    def name_on(self, day: date) -> str:
+        return f"{self.stem}{day}.{self.name.rpartition('.')[2]}"
+
+
+@dataclass(frozen=True)
 class Source:
     """How one input is made from the publishers' files.
 
@@ -52,9 +71,10 @@ class Source:
     required: bool = False
     #: Whether `parse` looks at the last vintages, which then count among its inputs.
     remembers: bool = False
-    #: What a live run downloads: series from ALFRED, and files from the Philadelphia Fed.
+    #: What a live run downloads: series from ALFRED, the Philadelphia Fed's files, or another.
     fred: tuple["Series", ...] = ()
     philadelphia: tuple[str, ...] = ()
+    download: Download | None = None
 
 
 def matches(name: str, patterns: Iterable[str]) -> bool:

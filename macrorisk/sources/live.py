@@ -1,19 +1,21 @@
 """Live data: bring the publishers' files up to date, and trust no download before it is checked."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 
 import orjson
 
 from macrorisk.errors import MacroriskError
 from macrorisk.sources import archive, fred, rtdsm, spf, spf_dates
-from macrorisk.sources.base import RawFile
+from macrorisk.sources.base import Download, RawFile
 from macrorisk.sources.download.alfred import Alfred, KeyRefused
-from macrorisk.sources.download.publishers import FRED_NOTICE, Publishers, fred_key
+from macrorisk.sources.download.publishers import FILES, FRED_NOTICE, Publishers, fred_key
 from macrorisk.sources.download.web import DownloadFailed, Web
 from macrorisk.sources.folder import SIMULATED
 from macrorisk.sources.registry import sources
+from macrorisk.tables.read import read_bytes
 
 __all__ = ["FRED_NOTICE", "Publishers", "Refreshed", "fred_key", "refresh"]
 
@@ -49,6 +51,8 @@ def refresh(
     web = Web(publishers, follow_redirects=True)
     for name in dict.fromkeys(name for source in wanted for name in source.philadelphia):
         work.update_file(name, publishers.address(name), web)
+    for download in filter(None, (source.download for source in wanted)):
+        work.update_copies(download, publishers)
     checks = orjson.dumps(work.checks, option=orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS)
     files = work.files | {CHECKS: RawFile(CHECKS, checks)}
     return Refreshed([files[name] for name in sorted(files)], work.warnings)
@@ -77,25 +81,55 @@ class _Refresh:
         self.warnings += [warning] if warning else []
 
     def update_file(self, name: str, url: str, web: Web) -> None:
-        held, check = self.files.get(name), self.checks.get(name, {})
-        # An ETag speaks only for the bytes that it came with.
-        tags = check if held and check.get("sha256") == held.sha256 else {}
+        held = self.files.get(name)
         try:
-            reply = web.get(
-                url, {ask: tags[tag] for tag, ask in _CONDITIONS.items() if tag in tags}
-            )
-            if reply.status == 200:
-                if not held or held.content != reply.content:
-                    self.files[name] = _trusted(RawFile(name, reply.content, self.today), held)
-                tags = {tag: reply.headers.get(tag, "") for tag in _CONDITIONS}
-                tags = {tag: value for tag, value in tags.items() if value and value.isascii()}
-            elif reply.status != 304 or not tags:
-                raise DownloadFailed(f"the server answered {reply.status}")
+            content, tags = self._get(name, url, held, web)
+            if not held or held.content != content:
+                self.files[name] = _trusted(RawFile(name, content, self.today), held, _history)
         except MacroriskError as error:
             self._warn(name, "the Philadelphia Fed", error, [held] if held else [])
             return
         sha256 = self.files[name].sha256
         self.checks[name] = tags | {"sha256": sha256, "checked": self.today.isoformat()}
+
+    def update_copies(self, download: Download, publishers: Publishers) -> None:
+        """Keep a changed file beside the earlier copies, as the vintage of today."""
+        name, place = download.name.rpartition("/")[2], publishers.place_of(download.setting)
+        held = [self.files[n] for n in sorted(self.files) if n.startswith(download.stem)]
+        if not (place or held or FILES[download.setting]):
+            return  # The input is missing, with the advice, for any model that asks.
+        newest = held[-1] if held else None
+        try:
+            if not place:
+                raise DownloadFailed(f"the setting {download.setting} gives no address")
+            if "://" in place:
+                web = Web(publishers, follow_redirects=True)
+                content, tags = self._get(name, place, newest, web)
+            else:
+                content, tags = read_bytes(Path(place).expanduser()), {}
+            if not newest or newest.content != content:
+                new = RawFile(download.name_on(self.today), content, self.today)
+                newest = _trusted(new, newest, lambda file: download.read(file).history())
+                self.files[new.name] = new
+        except MacroriskError as error:
+            self._warn(name, download.publisher, error, held)
+            return
+        self.checks[name] = tags | {"sha256": newest.sha256, "checked": self.today.isoformat()}
+
+    def _get(
+        self, name: str, url: str, held: RawFile | None, web: Web
+    ) -> tuple[bytes, dict[str, str]]:
+        """A file's content and tags, which are those held if it has not changed."""
+        check = self.checks.get(name, {})
+        # An ETag speaks only for the bytes that it came with.
+        tags = check if held and check.get("sha256") == held.sha256 else {}
+        reply = web.get(url, {ask: tags[tag] for tag, ask in _CONDITIONS.items() if tag in tags})
+        if reply.status == 304 and held and tags:
+            return held.content, tags
+        if reply.status != 200:
+            raise DownloadFailed(f"the server answered {reply.status}")
+        tags = {tag: reply.headers.get(tag, "") for tag in _CONDITIONS}
+        return reply.content, {tag: text for tag, text in tags.items() if text and text.isascii()}
 
     def _warn(self, name: str, publisher: str, error: Exception, held: list[RawFile]) -> None:
         days = [file.fetched for file in held if file.fetched]
@@ -112,9 +146,11 @@ class _Refresh:
         self.warnings.append(f"{name} could not be fetched from {publisher}: {cause}; {instead}")
 
 
-def _trusted(new: RawFile, old: RawFile | None) -> RawFile:
-    history = _history(new)
-    if old and (lost := _history(old) - history):
+def _trusted(
+    new: RawFile, old: RawFile | None, dates_of: Callable[[RawFile], Set[object]]
+) -> RawFile:
+    history = dates_of(new)
+    if old and (lost := dates_of(old) - history):
         raise DownloadFailed(f"it lacks {len(lost):,} of the last copy's dates")
     return new
 

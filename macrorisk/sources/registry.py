@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from macrorisk.errors import MacroriskError
-from macrorisk.sources import fred, gdp, spf
+from macrorisk.sources import fred, fred_qd, gdp, markets, spf
 from macrorisk.sources.base import Source
 from macrorisk.sources.fred import Series
 
@@ -27,6 +27,8 @@ SOURCES: dict[str, Source] = {
         fred.source("policy_rate", "the federal funds rate", _FEDFUNDS),
         fred.source("population", "the adult civilian population", _CNP16OV),
         fred.source("recessions", "the NBER's recessions", Series("USRECQ", "quarterly")),
+        fred_qd.SOURCE,
+        *markets.SOURCES,
     )
 }
 

@@ -1,4 +1,4 @@
-"""A stand-in for the publishers on loopback: the FRED API and the Philadelphia Fed's files.
+"""A stand-in for the publishers on loopback: the FRED API and the other publishers' files.
 
     with StandIn(folder) as server:
         monkeypatch.setenv("FRED_API_KEY", server.key)
@@ -6,7 +6,7 @@
         refresh(None, [], server.publishers(), date.today())
 
 It serves a data folder, real or sample. With `today` it serves only what was out by that day, and
-`today` may be moved on between runs.
+`today` may be moved on between runs. The three monthly files have no vintages, and are served whole.
 """
 
 import hashlib
@@ -24,7 +24,7 @@ import numpy as np
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.calendar import month_end, parse_quarter
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
-from macrorisk.sources import folder, fred, rtdsm, spf, spf_dates
+from macrorisk.sources import folder, fred, fred_qd, rtdsm, spf, spf_dates
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.download.publishers import PHILADELPHIA, Publishers
 from macrorisk.sources.registry import SOURCES
@@ -61,6 +61,7 @@ class StandIn:
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
         url = f"http://127.0.0.1:{self._server.server_port}"
         self.fred_url, self.philadelphia_url = f"{url}/fred", f"{url}/philadelphia"
+        self.file_urls = {d.setting: f"{url}/files/{name}" for name, d in _DOWNLOADS.items()}
         return self
 
     def __exit__(self, *error):
@@ -69,7 +70,8 @@ class StandIn:
         self._server.server_close()
 
     def publishers(self, **settings) -> Publishers:
-        return Publishers(self.philadelphia_url, self.fred_url, **{"backoff": 0.01} | settings)
+        settings = {"backoff": 0.01} | self.file_urls | settings
+        return Publishers(self.philadelphia_url, self.fred_url, **settings)
 
     def fail(self, where: str, fault: str, times: float = float("inf")):
         """Answer the next requests whose address contains `where` with a fault.
@@ -144,10 +146,14 @@ class StandIn:
         return _page("observations", rows, query, MAX_ROWS)
 
     def file(self, name):
+        if name == "current.csv" and name not in self.files:
+            held = folder.read_folder(self.data, ["fred_qd"])["fred_qd"]
+            out = [f for f in held if fred_qd.vintage_day(f) <= (self.today or date.today())]
+            return max(out, key=fred_qd.vintage_day).content if out else None
         if name in self.files or not (self.data / name).exists():
             return self.files.get(name)
         file = RawFile(name, (self.data / name).read_bytes())
-        if self.today is None or name == spf_dates.NAME:
+        if self.today is None or name in (spf_dates.NAME, *_DOWNLOADS):
             return file.content
         return self._once((name, self.today), lambda: self._as_of_today(file))
 
@@ -166,6 +172,7 @@ class StandIn:
 
 
 _SERIES = {s.code: (name, s) for name, source in SOURCES.items() for s in source.fred}
+_DOWNLOADS = {s.download.name.partition("/")[2]: s.download for s in SOURCES.values() if s.download}
 
 
 def _survey(row):
@@ -220,6 +227,7 @@ class _Handler(BaseHTTPRequestHandler):
             return *standin.api(request.path, request.query), {}
         name = request.path.rpartition("/")[2]
         known = request.path == f"/philadelphia/{PHILADELPHIA.get(name)}/{name}"
+        known |= name in _DOWNLOADS and request.path == f"/files/{name}"
         if not known or (content := standin.file(name)) is None:
             return 404, PAGE, {}
         tag = f'"{hashlib.sha256(content).hexdigest()[:16]}"'

@@ -20,6 +20,16 @@ PHILADELPHIA = {
     "spf-release-dates.txt": _SURVEY,
 }
 
+#: The files with an address each, by its setting. World production has no stable one.
+FILES = {
+    "fred_qd_url": "https://www.stlouisfed.org/-/media/project/frbstl/stlouisfed/research"
+    "/fred-md/quarterly/current.csv",
+    "bond_premium_url": "https://www.federalreserve.gov/econres/notes/feds-notes/ebp_csv.csv",
+    "commodities_url": "https://thedocs.worldbank.org/en/doc/74e8be41ceb20fa0da750cda2f6b9e4e"
+    "-0050012026/related/CMO-Historical-Data-Monthly.xlsx",
+    "world_production_url": None,
+}
+
 KEY_ADVICE = (
     "get a free key at https://fredaccount.stlouisfed.org/apikeys and set FRED_API_KEY, "
     "or try the simulated economy with --data sample"
@@ -44,9 +54,15 @@ class Publishers:
     #: The longest `Retry-After` that is worth waiting for, in seconds.
     longest_wait: float = 120.0
     requests_per_minute: int = 120
+    #: For each of `FILES`, a URL or the path of a file, in place of the publisher's address.
+    fred_qd_url: str | None = None
+    bond_premium_url: str | None = None
+    commodities_url: str | None = None
+    world_production_url: str | None = None
 
     def __post_init__(self) -> None:
-        for url in (self.philadelphia_url, self.fred_url):
+        given = (url for name in FILES if "://" in (url := getattr(self, name) or ""))
+        for url in (self.philadelphia_url, self.fred_url, *given):
             try:
                 parts = urlsplit(url)
                 valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -65,6 +81,11 @@ class Publishers:
 
     def address(self, name: str) -> str:
         return f"{self.philadelphia_url.rstrip('/')}/{PHILADELPHIA[name]}/{name}"
+
+    def place_of(self, setting: str) -> str | None:
+        """Where one of `FILES` is. Whoever reads FRED from a mirror is not sent to a publisher."""
+        public = self.fred_url == Publishers.fred_url
+        return getattr(self, setting) or (FILES[setting] if public else None)
 
 
 def fred_key() -> str:

@@ -41,7 +41,7 @@ def by_quarter(monthly: Floats) -> Floats:
     return monthly.reshape(-1, 3).mean(axis=1)
 
 
-def _autoregression(persistence: float, shocks: Floats) -> Floats:
+def autoregression(persistence: float, shocks: Floats) -> Floats:
     path, level = [], 0.0
     for shock in shocks.tolist():
         level = persistence * level + shock
@@ -65,37 +65,37 @@ def simulate(rng: np.random.Generator) -> Economy:
     year = FIRST_YEAR + np.arange(months) / 12
 
     # Stress is mostly a little below its mean, and now and then far above it.
-    stress = np.exp(0.6 * _autoregression(0.988, 0.155 * rng.standard_normal(weeks)))
+    stress = np.exp(0.6 * autoregression(0.988, 0.155 * rng.standard_normal(weeks)))
     stress = (stress - stress.mean()) / stress.std()
     monthly_stress = stress[FRIDAYS.searchsorted(MONTHS.astype("datetime64[D]"))]
     recession = _recessions(rng, monthly_stress)
 
     moderation = np.interp(year, [1982, 1986], [1.9, 1.0])
-    volatility = moderation * np.exp(_autoregression(0.97, 0.06 * rng.standard_normal(months)))
+    volatility = moderation * np.exp(autoregression(0.97, 0.06 * rng.standard_normal(months)))
     trend = np.interp(year, [1965, 2000, 2010], [3.8, 3.0, 2.2])
     cycle = (
-        _autoregression(0.65, 1.1 * volatility * rng.standard_normal(months))
+        autoregression(0.65, 1.1 * volatility * rng.standard_normal(months))
         - 4.8 * (recession - recession.mean())
         - 0.5 * monthly_stress
     )
     growth = by_quarter(trend + cycle) + by_quarter(volatility) * rng.standard_normal(quarters)
 
-    slack = _autoregression(0.975, -0.04 * cycle + 0.04 * rng.standard_normal(months))
+    slack = autoregression(0.975, -0.04 * cycle + 0.04 * rng.standard_normal(months))
     unemployment = 5.5 * np.exp(slack / 6.5) + 0.06 * rng.standard_normal(months)
     jobs = np.cumsum(trend - 1.3) / 1200 - slack / 70 + 4e-4 * rng.standard_normal(months)
 
     inflation_trend = np.interp(year[::3], [1964, 1979, 1984, 1996], [1.9, 8.0, 3.8, 2.1])
-    inflation_trend += _autoregression(0.93, 0.16 * rng.standard_normal(quarters))
+    inflation_trend += autoregression(0.93, 0.16 * rng.standard_normal(quarters))
     surprises = 0.55 * by_quarter(volatility) * rng.standard_t(8, quarters)
     return Economy(
         growth=growth,
         growth_trend=by_quarter(trend),
-        inflation=inflation_trend + _autoregression(0.4, surprises) - 0.15 * by_quarter(slack),
+        inflation=inflation_trend + autoregression(0.4, surprises) - 0.15 * by_quarter(slack),
         inflation_trend=inflation_trend,
         volatility=by_quarter(volatility),
         recession=recession.reshape(-1, 3).sum(axis=1) >= 2,
         unemployment=unemployment,
         payrolls=43_500 * np.exp(jobs),
-        hours=40.6 + _autoregression(0.9, 0.025 * cycle) + 0.1 * rng.standard_normal(months),
+        hours=40.6 + autoregression(0.9, 0.025 * cycle) + 0.1 * rng.standard_normal(months),
         stress=stress,
     )

@@ -15,6 +15,7 @@ from macrorisk.sources.folder import SIMULATED, save
 from macrorisk.sources.sample import agencies, formats, policy
 from macrorisk.sources.sample.economy import QUARTERS, Economy, simulate
 from macrorisk.sources.sample.forecasters import Survey, survey
+from macrorisk.sources.sample.markets import market_files
 
 SEED = 1947
 
@@ -53,6 +54,7 @@ def _files() -> tuple[RawFile, ...]:
         "USRECQ.csv": _recessions(economy, len(real[-1].periods)),
         **_survey_files(survey(economy, rng)),
         **_policy_files(economy, np.random.default_rng([SEED, 1])),
+        **market_files(economy, np.random.default_rng([SEED, 2])),
     }
     return tuple(RawFile(name, content) for name, content in contents.items())
 
