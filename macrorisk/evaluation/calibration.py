@@ -15,6 +15,7 @@ from scipy import special
 
 from macrorisk.arrays import Floats, Ints
 from macrorisk.evaluation.comparisons import Verdict
+from macrorisk.evaluation.moments import andrews, centred_power, doornik_hansen
 from macrorisk.evaluation.rossi_sekhposyan import REGIONS, checked, rossi_sekhposyan
 
 DRAWS = 10_000
@@ -28,6 +29,7 @@ _BY_REGION = {
 TESTS = (
     *(name for names in _BY_REGION.values() for name in names),
     *("kolmogorov-smirnov", "anderson-darling", "ljung-box", "coverage"),
+    *("doornik-hansen", "andrews", "andrews-variance", "ljung-box-variance"),
 )
 
 
@@ -59,6 +61,10 @@ def calibration_tests(
         "anderson-darling": apart(anderson_darling),
         "ljung-box": apart(ljung_box),
         "coverage": Verdict(share, apart(partial(coverage, level=at_risk)).p_value),
+        "doornik-hansen": apart(doornik_hansen),
+        "andrews": apart(andrews),
+        "andrews-variance": apart(partial(andrews, moment=2)),
+        "ljung-box-variance": apart(partial(ljung_box, moment=2)),
     }
 
 
@@ -92,16 +98,22 @@ def _anderson_darling_null(count: int) -> Floats:
     return _anderson_darling(np.sort(np.random.default_rng(count).random((DRAWS, count))))
 
 
-def ljung_box(pits: Floats) -> Verdict:
-    """A test for autocorrelation in the PITs, at 4 lags, or a fifth of a short sample's length."""
+def ljung_box(pits: Floats, moment: int = 1) -> Verdict:
+    """A test for autocorrelation in the PITs, or with `moment` 2 in their centred squares.
+
+    It has 4 lags, or a fifth of a short sample's length.
+    """
     from statsmodels.tsa.stattools import q_stat
 
-    centred = checked(pits) - np.mean(pits)
+    centred = centred_power(centred_power(checked(pits), moment), 1)
     count = len(centred)
     lags = min(4, max(1, count // 5))
     covariances = np.correlate(centred, centred, "full")[count - 1 : count + lags]
-    if np.ptp(pits) == 0 or covariances[0] == 0:
+    if np.ptp(pits) == 0:
         return Verdict(np.inf, 0.0)
+    if covariances[0] < 1e-28:
+        # Two PITs are always as far from their mean as each other.
+        return Verdict(np.inf, 0.0) if moment == 1 else Verdict(0.0, 1.0)
     statistics, p_values = q_stat(covariances[1:] / covariances[0], count)
     return Verdict(float(statistics[-1]), float(p_values[-1]))
 

@@ -78,7 +78,7 @@ def test_every_test_holds_its_size(count, overlap):
         [one.p_value for one in calibration_tests(p, 0.05, overlap).values()] for p in series
     ]
     for test, rate in zip(TESTS, np.mean(np.array(p_values) < 0.1, axis=0), strict=True):
-        # Four standard errors, for 30 rates. Counts and Bonferroni bounds may reject less often.
+        # Four standard errors, for 42 rates. Counts and Bonferroni bounds may reject less often.
         assert rate < 0.131, test
         if test.startswith("rossi") or (overlap == 0 and test != "coverage"):
             assert rate > 0.069, test
@@ -87,7 +87,8 @@ def test_every_test_holds_its_size(count, overlap):
 @pytest.mark.parametrize("overlap", [0, 1])
 def test_overconfident_and_sluggish_forecasts_are_caught(overlap):
     found = calibration_tests(special.ndtr(3 * errors(1, 200, overlap)[0]), 0.05, overlap)
-    assert all(found[test].p_value < 0.05 for test in TESTS if test != "ljung-box")
+    blind = ("ljung-box", "andrews", "doornik-hansen")
+    assert all(found[test].p_value < 0.05 for test in TESTS if not test.startswith(blind))
     sluggish = special.ndtr(errors(1, 200, overlap + 4)[0])
     assert calibration_tests(sluggish, 0.05, overlap)["ljung-box"].p_value < 0.01
 
