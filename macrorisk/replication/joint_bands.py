@@ -1,0 +1,91 @@
+"""Akram, Binning and Maih (2016): Table C.2, and the figures of sections 4 and 5."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.paths import Quantity
+from macrorisk.errors import MacroriskError
+from macrorisk.models.dsge import diagnostics, estimation, parameters
+from macrorisk.models.dsge.observables import Observables, observables
+from macrorisk.models.dsge.outlook import Projector, thinned
+from macrorisk.realtime.calendar import parse_quarter
+from macrorisk.realtime.information import Data, seeded
+from macrorisk.scenarios.bands import distances
+from macrorisk.scenarios.events import chance
+from macrorisk.scenarios.plausibility import plausibility
+from macrorisk.scenarios.stated_path import StatedPath
+
+#: The paper names no vintage. This one is the first with revised figures for its last quarter.
+VINTAGE, LAST = date(2015, 8, 31), parse_quarter("2015Q2")
+POSTERIOR_DRAWS, PATHS = 100_000, 200_000
+
+#: For each event, its definition and its published probability.
+EVENTS = {
+    "rate below 1% and growth of 0 to 2%, 2016Q2 to 2017Q1": (
+        "(policy_rate < 1 and growth between 0 and 2) in every quarter of 2016Q2:2017Q1",
+        0.009,
+    ),
+    "rate above 1%, 2016Q2 to 2018Q1": ("policy_rate > 1 in every quarter of 2016Q2:2018Q1", 0.303),
+}
+#: For each rate that is held for eight quarters, its published distance and percentile.
+HELD = {4.0: (3.0564, 54), 6.0: (4.1655, 87)}
+
+_Row = tuple[str, str, str, float, float, str]
+_COLUMNS = ["table", "row", "column", "published", "computed", "note"]
+
+
+def replicate(data: Data, draws: int = POSTERIOR_DRAWS, paths: int = PATHS) -> pd.DataFrame:
+    try:
+        found = observables(data.known_on(VINTAGE), LAST)
+    except MacroriskError as reason:
+        raise MacroriskError(f"the paper needs data to 2015Q2, as of {VINTAGE}: {reason}") from None
+    if found.last < LAST or np.isnan(found.data).any():
+        raise MacroriskError(f"the paper needs every quarter of 1985Q1 to 2015Q2, as of {VINTAGE}")
+    # The paper's growth is per head.
+    known = Observables(found.data, population_growth=0.0)
+    posterior = estimation.posterior_draws(known.data, draws)
+    rows = [
+        *_estimates(known.data, posterior),
+        *outlook(known, thinned(posterior), "our posterior", paths),
+        *outlook(known, parameters.published()[None], "the published mode", paths),
+    ]
+    return pd.DataFrame(sorted(rows, key=lambda row: row[0]), columns=pd.Index(_COLUMNS))
+
+
+def _estimates(data: Floats, posterior: pd.DataFrame) -> Iterator[_Row]:
+    mode = estimation.posterior_mode(data).to_numpy()[0]
+    ours, theirs = (estimation.log_posterior(at, data) for at in (mode, parameters.published()))
+    note = (
+        "The table does not reproduce. The paper leaves the model's closure open, and with ours"
+        f" the log posterior is {ours - theirs:.1f} higher at this mode than at the published one."
+        f" {diagnostics.verdict(posterior)}"
+    )
+    for value, found in zip(mode, diagnostics.summary(posterior).to_dict("records"), strict=True):
+        row = parameters.TABLE[found["parameter"]]
+        name = f"{row.symbol} ({found['parameter']})"
+        yield "C.2", name, "mode", row.mode, value, note
+        yield "C.2", name, "2.5%", row.lower, found["lower"], note
+        yield "C.2", name, "97.5%", row.upper, found["upper"], note
+
+
+def outlook(known: Observables, values: Floats, source: str, draws: int) -> Iterator[_Row]:
+    """The events and the held rates, with parameters from the rows of `values`."""
+    projector, rng = Projector(known, values, LAST + 1), seeded("joint-bands", source)
+    paths = projector.paths(draws, rng)
+    note = "The paper's posterior draws are not printed, so its figures cannot be matched."
+    for name, (event, published) in EVENTS.items():
+        found = chance(paths, event).probability
+        yield "Section 5: events", name, f"probability, at {source}", published, found, note
+    spread, table = distances(paths), "Section 4: plausibility"
+    for rate, (distance, percentile) in HELD.items():
+        name = f"rate held at {rate:g}%"
+        cells = {Quantity("policy_rate", q, q): rate for q in range(LAST + 1, LAST + 9)}
+        ours = plausibility(paths, projector.hold(StatedPath(name, name, cells), rng)[0])
+        yield table, name, f"distance, at {source}", distance, ours.distance, note
+        yield table, name, f"percentile, at {source}", percentile, ours.percentile, note
+        share = 100 * float(np.mean(spread < distance))
+        yield table, f"distance of {distance}", f"percentile, at {source}", percentile, share, note

@@ -1,0 +1,76 @@
+"""`macrorisk dsge`, run in this process so that the sample is read only once."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from macrorisk.cli import dsge_view
+from macrorisk.cli.main import app
+from macrorisk.errors import MacroriskError
+
+
+@pytest.fixture
+def dsge(sample, tmp_path, monkeypatch):
+    monkeypatch.setattr(dsge_view, "load_inputs", lambda data, inputs: (sample, True))
+    monkeypatch.setattr(dsge_view, "DRAWS", 2000)
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        words = ["dsge", *arguments, "--data", "sample", "--store", "store"]
+        done = CliRunner().invoke(app, words, catch_exceptions=False)
+        assert done.exit_code == 0, done.output
+        return done.stdout
+
+    return run
+
+
+def test_the_posterior_is_stored_and_reused_until_the_data_change(dsge, tmp_path):
+    def stored():
+        return {file: file.stat().st_mtime_ns for file in tmp_path.rglob("estimates/*.parquet")}
+
+    text, first = dsge("estimate", "--as-of", "1995-02-10", "--draws", "1000"), stored()
+    assert "(simulated data)" in text and "R-hat" in text and "no stable solution" in text
+    found = json.loads(dsge("estimate", "--as-of", "1995-02-20", "--draws=1000", "--format=json"))
+    assert stored() == first and len(first) == 2
+    assert sum(found["proposals"].values()) == 1000 and len(found["history"]) == 40
+    dsge("estimate", "--as-of", "1995-03-01", "--draws", "1000")
+    assert len(stored()) == 4
+
+
+def test_a_typed_path_and_a_file_give_the_same_answer(dsge, tmp_path):
+    (tmp_path / "up.csv").write_text("quarter,Policy rate\n1995Q1,5\n1995Q2,9\n1995Q3,9\n")
+    flags = "--as-of=1995-02-10", "--draws=1000", "--format=json"
+    [typed] = json.loads(dsge("hold", "policy-rate=5,9", "--quarters=3", *flags))["paths"]
+    [read] = json.loads(dsge("hold", "up.csv", *flags))["paths"]
+    assert typed["path"] == read["path"] and typed["percentile"] == read["percentile"]
+    assert [row["value"] for row in read["path"] if row["held"]] == pytest.approx([5, 9, 9])
+
+
+def test_responses_at_the_published_mode(dsge):
+    found = json.loads(dsge("responses", "policy", "--published", "--format", "json"))
+    assert found["responses"][0]["inflation"] == pytest.approx(-0.9486, abs=1e-4)
+    assert "lower-bound regime" in dsge("responses", "demand", "--at-bound", "--as-of=1995-02-10")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("responses policy --published --set exit_chance=0.1", "no stable solution"),
+        ("responses policy --published --set habit=0,5", "decimal point"),
+        ("responses oil", "must be one of demand"),
+        ("estimate --as-of 1987-01-01", "needs 20 quarters"),
+        ("estimate --as-of 2030-01-01", "real GDP ends at 2025Q3"),
+        ("estimate --draws 10", "1,000 to 1,000,000"),
+        ("hold policy_rate=four", "cannot read"),
+        ("hold growth=1 growth=2", "given twice"),
+        ("hold growth=1,2,3 --quarters 2", "3 values"),
+        ("hold growth=1 --quarters 21", "from 1 to 20"),
+        ("hold wages=1", "no variable 'wages'"),
+        ("hold absent.csv", "absent.csv"),
+    ],
+)
+def test_bad_input_is_refused_before_any_estimate(dsge, tmp_path, arguments, message):
+    with pytest.raises(MacroriskError, match=message):
+        dsge(*arguments.split())
+    assert not list(tmp_path.rglob("*.parquet"))
