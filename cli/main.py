@@ -11,6 +11,7 @@ from macrorisk.errors import MacroriskError
 from . import (
     backfill,
     condition,
+    dsge,
     export,
     models,
     operate,
@@ -53,6 +54,7 @@ COMMANDS = (
 )
 for command in COMMANDS:
     app.command()(command)
+app.add_typer(dsge.app, name="dsge")
 
 
 def _show_version(asked: bool) -> None:
