@@ -44,7 +44,7 @@ def quantile_regression(design: Floats, target: Floats, levels: Numbers) -> Floa
     for level, coefficients in zip(levels, found, strict=True):
         if not _search(basis, residuals / size, level, coefficients):
             raise ArithmeticError(f"the quantile regression at {level:g} did not converge")
-    return np.linalg.solve(triangle, (least_squares + size * found).T).T
+    return np.linalg.solve(triangle, (least_squares + size * found).T).T.astype(np.float64)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
