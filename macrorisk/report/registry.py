@@ -20,6 +20,7 @@ SECTIONS = (
     Entry("moves", "What moved it"),
     Entry("scenarios", "Scenarios"),
     Entry("synthesis", "Scenario weights", (WEEKLY, SYNTHESIZE)),
+    Entry("house", "House model"),
     Entry("policy_rate", "Policy rate"),
     Entry("record", "Track record", (WEEKLY, EVALUATE)),
     Entry("ranking", "Model ranking", (WEEKLY, EVALUATE)),
