@@ -128,7 +128,8 @@ class Replay:
             wanted = [(model.name, day.isoformat(), horizon) for model, day, horizon in requests]
             tables, held = [], set()
             if self.forecasts is not None and len(self.forecasts):
-                units = pd.MultiIndex.from_frame(self.forecasts[["model", "origin", "horizon"]])
+                places = self.forecasts.loc[:, ["model", "origin", "horizon"]]
+                units = pd.MultiIndex.from_frame(places)
                 tables, held = [self.forecasts.loc[units.isin(wanted)]], set(units)
             if due := [r for r, unit in zip(requests, wanted, strict=True) if unit not in held]:
                 tables.append(backtest.run(self.data, due, self.info.estimate).forecasts)

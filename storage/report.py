@@ -7,9 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from macrorisk.densities.codec import decode
 from macrorisk.errors import MacroriskError
-from macrorisk.evaluation.leader import HORIZON, has_correlations
+from macrorisk.evaluation.leader import HORIZON
 from macrorisk.realtime.calendar import week_of
 from macrorisk.report.material import Material
 from macrorisk.report.page import Report, build_report
@@ -99,19 +98,11 @@ def _evaluation(store: Store, run: Run, variable: str | None) -> Material:
         key=lambda r: (abs(r["horizon"] - HORIZON), abs(r["week"] - _SHOWN_WEEK), r["mean_score"])
     )
     week, horizon = rows[0]["week"], rows[0]["horizon"]
-    models = [row["model"] for row in rows if (row["week"], row["horizon"]) == (week, horizon)]
-    material = _material(store, run, week)
-
-    def correlates(model: str) -> bool:
-        joints = material.table("forecasts", model=model, horizon=horizon)["joint"].dropna()
-        return len(joints) > 0 and has_correlations(decode(joints.iloc[-1]))
-
     shading = {name: held for name, held in run.parts("vintages").items() if name == RECESSIONS}
     return replace(
-        material,
+        _material(store, run, week),
         info=load_data(store, shading, {}).known_on(date.max),
-        leader=models[0],
-        correlated=next(filter(correlates, models), None),
+        leader=rows[0]["model"],
         horizon=horizon,
         ranked_on=variable,
     )

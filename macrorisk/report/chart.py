@@ -34,7 +34,7 @@ _STYLE = {
     "showlegend": True,
     "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
     "xaxis": _AXIS | {"showgrid": False, "showline": True, "linecolor": GREY, "ticks": "outside"},
-    "yaxis": _AXIS | {"gridcolor": RULE, "hoverformat": ".2f"},
+    "yaxis": _AXIS | {"gridcolor": RULE, "hoverformat": ".2f", "nticks": 9, "ticklabelstandoff": 5},
 }
 _SIMULATED = {"text": "simulated data", "showarrow": False, "font": {"size": 11, "color": RED}}
 _SIMULATED |= {"xref": "paper", "yref": "paper", "x": 0.01, "y": 1, "xanchor": "left"}
@@ -61,16 +61,18 @@ class Chart:
     #: How many such charts stand side by side on a wide screen: 1, 2 or 3.
     across: int = 1
     height: int = 280
-    #: Views to switch between. A trace whose `meta` names one is drawn only in that view.
-    views: Sequence[str] = ()
+    #: Views to switch between, each with the limits of its y axis. A trace whose `meta` names
+    #: one is drawn only in that view.
+    views: Mapping[str, Sequence[float]] = field(default_factory=dict)
     simulated: bool = False
 
     def spec(self) -> dict[str, Any]:
         """What Plotly draws, without the title, which a page sets as text."""
-        layout = _merged(_STYLE, self.layout) | {"height": self.height}
+        layout = _merged(_STYLE, self.layout)
+        layout["height"] = self.height
         if self.simulated:
             layout["annotations"] = [*layout.get("annotations", []), _SIMULATED]
-        shown = self._visible(self.views[0] if self.views else "")
+        shown = self._visible(next(iter(self.views), ""))
         data = [trace | {"visible": on} for trace, on in zip(self.traces, shown, strict=True)]
         return {"data": data, "layout": layout}
 
@@ -95,9 +97,9 @@ class Chart:
         layout = spec["layout"] | self.heading() | {"template": "none"}
         if self.views:
             buttons = [
-                {"label": label(view), "method": "restyle", "args": [{"visible": shown}]}
-                for view in self.views
-                for shown in [self._visible(view)]
+                {"label": label(view), "method": "update"}
+                | {"args": [{"visible": self._visible(view)}, {"yaxis.range": limits}]}
+                for view, limits in self.views.items()
             ]
             place = {"x": 1, "y": -0.15, "xanchor": "right", "yanchor": "top", "direction": "right"}
             layout["updatemenus"] = [{"type": "buttons", "buttons": buttons, **place}]

@@ -8,6 +8,7 @@ import numpy as np
 from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.report.chart import GREY, INK, Trace, label
+from macrorisk.report.words import number
 
 
 def numbers(values: Any) -> list[float | None]:
@@ -69,11 +70,12 @@ def off_scale(x: Sequence[Any], y: Any, limits: Sequence[float], colour: str = I
     """An arrowhead at the edge for each value beyond the axis, and the figure of the farthest."""
     values, traces = np.asarray(y, dtype=float), []
     for edge, sign, symbol in ((limits[0], -1, "triangle-down"), (limits[1], 1, "triangle-up")):
-        beyond = np.flatnonzero(sign * (values - edge) > 0)
+        beyond = np.flatnonzero(sign * (values - edge) > 0).tolist()
         if len(beyond):
             farthest = beyond[np.argmax(sign * values[beyond])]
-            texts = [f"{values[n]:.1f} ".replace("-", "−") * int(n == farthest) for n in beyond]
-            marks = dots("Off the scale", [x[n] for n in beyond], [edge] * len(beyond), colour)
+            texts = [f"{number(values[n])}  " * int(n == farthest) for n in beyond]
+            inside = [edge - sign * 0.035 * (limits[1] - limits[0])] * len(beyond)
+            marks = dots("Off the scale", [x[n] for n in beyond], inside, colour)
             marks["marker"] |= {"symbol": symbol, "size": 9}
             marks |= {"mode": "markers+text", "text": texts, "textposition": "middle left"}
             traces.append(marks | {"cliponaxis": False, "showlegend": False, "hoverinfo": "skip"})
@@ -82,7 +84,7 @@ def off_scale(x: Sequence[Any], y: Any, limits: Sequence[float], colour: str = I
 
 def grid_for(densities: Iterable[Density], points: int = 161) -> Floats:
     """Evenly spaced values that hold the body of each density."""
-    ends = np.array([density.ppf(np.array([0.004, 0.996])) for density in densities])
+    ends = np.array([density.ppf(np.array([0.007, 0.993])) for density in densities])
     return np.linspace(ends.min(), ends.max(), points)
 
 

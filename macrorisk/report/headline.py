@@ -27,3 +27,9 @@ def change_of(
     """One figure's rows of the `changes` table: a row for each cause."""
     which = {"target": target} if target else {}
     return material.today("changes", variable=variable, figure=figure, **which)
+
+
+def unusable_inputs(material: Material) -> list[str]:
+    """Why each input that is missing or too old could not be used."""
+    rows = material.today("freshness")
+    return list(dict.fromkeys(rows["problem"].dropna())) if len(rows) else []

@@ -1,6 +1,6 @@
 """What a report is made from: one run's tables, cut to what was known on its day."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -55,12 +55,19 @@ class Material:
         return self.table(name, origin=str(self.as_of), **equal)
 
     def record(self, name: str, **equal: object) -> pd.DataFrame:
-        """The rows made at the calendar's origins in this week of each quarter, oldest first."""
+        """The rows made at the calendar's origins in this week of each quarter, oldest first.
+
+        In an evaluation, they are cut to its window of targets.
+        """
         rows = self.table(name, week=self.week, **equal)
         if rows.empty:
             return rows
         days = [day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))]
-        return rows.loc[rows["origin"].isin(days)].sort_values("origin", kind="stable")
+        kept = rows["origin"].isin(days)
+        if "first_target" in self.findings:
+            window = self.findings["first_target"], self.findings["last_target"]
+            kept &= rows["target"].between(*window)
+        return rows.loc[kept].sort_values("origin", kind="stable")
 
     def details(self, model: str, horizon: int = HORIZON) -> pd.DataFrame:
         """A model's `Forecast.details` up to today: origin, target, and a column a figure."""
@@ -70,6 +77,11 @@ class Material:
         rows = rows.drop_duplicates("origin").sort_values("origin", ignore_index=True)
         figures = pd.DataFrame([orjson.loads(text) for text in rows["details"]])
         return pd.concat([rows.loc[:, ["origin", "target"]], figures], axis=1)
+
+    def described(self, models: Iterable[str]) -> list[tuple[str, str]]:
+        """A line on each of these models, for a section's terms."""
+        lines = self.findings.get("descriptions", {})
+        return [(model, lines[model].rstrip(".") + ".") for model in models if lines.get(model)]
 
     def data(self) -> InformationSet:
         if self.info is None:

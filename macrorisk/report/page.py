@@ -44,7 +44,8 @@ class Report:
         library = files("plotly") / "package_data" / "plotly.min.js"
         scripts = [file.read_text("utf-8") for file in (library, templates / "report.js")]
         specs = {
-            name: chart.spec() | {"heading": chart.heading(), "csv": chart.csv()}
+            name: chart.spec()
+            | {"heading": chart.heading(), "views": chart.views, "csv": chart.csv()}
             for name, chart in self.charts.items()
         }
         engine = jinja2.Environment(
@@ -67,7 +68,7 @@ def build_report(material: Material, kind: str = registry.WEEKLY) -> Report:
         try:
             section = import_module(f"macrorisk.report.sections.{entry.module}").section(material)
         except Unavailable as reason:
-            section = Section("Not available", [Text(f"This is missing: {reason}.", "missing")])
+            section = Section("Not available", [Text(f"Why: {reason}.", "missing")])
         except MacroriskError:
             raise
         except Exception as error:

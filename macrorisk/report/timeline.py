@@ -32,13 +32,13 @@ def time_axis(x: Sequence[str]) -> dict[str, Any]:
     return {"type": "date", "hoverformat": "%YQ%q", "range": span, "tickangle": 0, **ticks}
 
 
-def scale(quarters: Sequence[str], *series: Any, always: Any = ()) -> list[float]:
-    """Limits that hold `always`, and the series but for 2020's and 2021's far-out values."""
-    values = np.array(series, dtype=float).reshape(len(series), len(quarters))
+def scale(quarters: Sequence[str], outcomes: Any, *ranges: Any, always: Any = ()) -> list[float]:
+    """Limits that hold everything but 2020's and 2021's ranges, and their far-out outcomes."""
+    values = np.array([outcomes, *ranges], dtype=float)
     wild = np.array([quarter.startswith(_WILD_YEARS) for quarter in quarters], dtype=bool)
     held = np.r_[values[:, ~wild].ravel(), np.ravel(always)]
-    held, others = held[np.isfinite(held)], values[:, wild][np.isfinite(values[:, wild])]
-    held = held if len(held) else others
+    held, others = held[np.isfinite(held)], values[0, wild]
+    held = held if len(held) else values[np.isfinite(values)]
     reach = 0.35 * np.ptp(held)
     held = np.r_[held, others[(others > held.min() - reach) & (others < held.max() + reach)]]
     room = 0.07 * np.ptp(held) or 0.5

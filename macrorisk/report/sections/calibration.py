@@ -33,7 +33,7 @@ def section(material: Material) -> Section:
         "(Rossi and Sekhposyan's test). Above the diagonal, outcomes were lower than forecast."
     )
     charts = [or_why(f"PITs for {NAMES[v]}", _chart, material, v, p_values[v]) for v in tested]
-    return Section(title, [Text(intro), *charts], terms("PIT", "Calibrated"))
+    return Section(title, [Text(intro), *charts], terms("PIT", "Calibrated", "p-value"))
 
 
 def _chart(material: Material, variable: str, p_value: float) -> Chart:
@@ -61,6 +61,7 @@ def _chart(material: Material, variable: str, p_value: float) -> Chart:
             steps,
         ],
         {
+            "margin": {"r": 20},
             "xaxis": axis("Forecast percentile", **unit),
             "yaxis": axis("Share of outcomes below it", **unit),
         },

@@ -8,6 +8,7 @@ import pandas as pd
 from macrorisk.densities.codec import decode
 from macrorisk.densities.joint import CopulaJoint
 from macrorisk.errors import Unavailable
+from macrorisk.evaluation.leader import has_correlations
 from macrorisk.report.blocks import Section, Text
 from macrorisk.report.chart import PALETTE, Chart
 from macrorisk.report.drawing import axis, line, rule
@@ -22,18 +23,25 @@ _PAIRS = {
 _TERM = "Correlation", "+1 if two surprises always go the same way, −1 if opposite, 0 if unrelated."
 
 
+def _record(material: Material) -> tuple[str, pd.DataFrame]:
+    """The correlations of the scenarios' model, or else of the best ranked that has had any."""
+    cell = {"week": material.week, "horizon": material.horizon}
+    ranking = material.table("confidence_set", variable=material.ranked_on, **cell)
+    ranked = list(ranking.sort_values("mean_score")["model"]) if len(ranking) else []
+    for model in filter(None, [material.correlated, *ranked]):
+        record = material.record("forecasts", model=model, horizon=material.horizon)
+        rows = [
+            {"target": row["target"]} | {pair: joint.correlation[at] for pair, at in _PAIRS.items()}
+            for row in record.dropna(subset="joint").drop_duplicates("origin").to_dict("records")
+            if isinstance(joint := decode(row["joint"]), CopulaJoint) and has_correlations(joint)
+        ]
+        if len(rows) > 1:
+            return model, pd.DataFrame(rows)
+    raise Unavailable("no model has a record of forecasts with a correlation matrix")
+
+
 def section(material: Material) -> Section:
-    model = material.correlated
-    if model is None:
-        raise Unavailable("no model has a joint forecast with correlations")
-    record = material.record("forecasts", model=model, horizon=material.horizon, variable="growth")
-    rows = pd.DataFrame(
-        {"target": row["target"]} | {pair: joint.correlation[at] for pair, at in _PAIRS.items()}
-        for row in record.to_dict("records")
-        if isinstance(row["joint"], str) and isinstance(joint := decode(row["joint"]), CopulaJoint)
-    )
-    if len(rows) < 2:
-        raise Unavailable(f"{model} has no record of forecasts with one correlation matrix")
+    model, rows = _record(material)
     x, first, last = days(rows["target"]), rows.iloc[0], rows.iloc[-1]
     closest = max(_PAIRS, key=lambda pair: abs(last[pair]))
     moved = max(_PAIRS, key=lambda pair: np.abs(last[pair] - first[pair]))
@@ -52,5 +60,5 @@ def section(material: Material) -> Section:
     way = "together" if last[closest] > 0 else "in opposite directions"
     title = f"Surprises in {closest} tend to go {way}"
     title = "Surprises are hardly correlated" if abs(last[closest]) < 0.1 else title
-    intro = "Each point is the estimate of its own day. These correlations drive the scenarios."
+    intro = "Each point is the estimate of its own day. Conditional scenarios rest on these."
     return Section(title, [Text(intro), chart], [_TERM])

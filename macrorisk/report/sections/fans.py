@@ -10,8 +10,8 @@ from macrorisk.errors import Unavailable
 from macrorisk.realtime.calendar import parse_quarter, quarter_name
 from macrorisk.realtime.predictors import consensus, survey_age
 from macrorisk.report.blocks import Section, or_why
-from macrorisk.report.chart import BLUE, INK, ORANGE, Chart, Trace
-from macrorisk.report.drawing import axis, band, dots, line, off_scale, rule, tint
+from macrorisk.report.chart import BLUE, GREY, INK, ORANGE, Chart, Trace
+from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
 from macrorisk.report.headline import headline_forecasts
 from macrorisk.report.material import Material
 from macrorisk.report.timeline import days, scale, time_axis
@@ -37,43 +37,38 @@ def section(material: Material) -> Section:
 
 def fan_chart(material: Material, variable: str) -> Chart:
     fan, history = _fan(material, variable), material.data().history(variable)
-    quarters = range(history.last - HISTORY_QUARTERS + 1, history.last + 1)
-    past = pd.DataFrame({"target": list(map(quarter_name, quarters))})
-    past["published"] = history.span(quarters[0], quarters[-1])
-    views = [view for view in (POINTWISE, JOINT) if f"{view}_lower_90" in fan]
-    limits = scale(list(past["target"]), past["published"], always=fan.drop(columns="target"))
+    first = history.last - HISTORY_QUARTERS + 1
+    targets = [quarter_name(quarter) for quarter in range(first, history.last + 1)]
+    published = history.span(first, history.last)
     # The fan opens from the last figure, unless quarters that nobody forecasts lie between.
     unpublished = range(history.last + 1, parse_quarter(fan["target"].iloc[0]))
-    start = [] if unpublished else [quarter_name(history.last)]
-    x = days([*start, *fan["target"]])
-
-    def opened(column: str) -> list[float]:
-        return [*past["published"].iloc[-1:].repeat(len(start)), *fan[column]]
-
-    traces: list[Trace] = [line("Published", days(past["target"]), past["published"], INK)]
-    for view in views:
-        for level in reversed(LEVELS):
-            ends = (opened(f"{view}_{end}_{100 * level:.0f}") for end in ("lower", "upper"))
-            shaded = band(f"{level:.0%} {view}", x, *ends, fill=tint(BLUE, _SHADES[level]))
-            traces += [trace | {"meta": view.capitalize()} for trace in shaded]
-    traces.append(line("Median", x, opened("median"), BLUE))
+    start = {"target": targets[-1]} | dict.fromkeys(fan.filter(regex="median|_"), published[-1])
+    opened = fan if unpublished else pd.concat([pd.DataFrame([start]), fan])
+    views: dict[str, list[float]] = {}
+    traces, beyond = [line("Published", days(targets), published, INK)], []
+    for kind in (kind for kind in (POINTWISE, JOINT) if f"{kind}_lower_90" in fan):
+        limits = scale(targets, published, always=fan.filter(regex=f"{kind}|spf"))
+        arrowheads = off_scale(days(targets), published, limits)
+        views[view := kind.capitalize()] = limits
+        traces += [trace | {"meta": view} for trace in _bands(opened, kind)]
+        beyond += [trace | {"meta": view} for trace in arrowheads]
+    traces.append(line("Median", days(opened["target"]), opened["median"], BLUE))
     if "spf" in fan:
         survey = dots("SPF consensus", days(fan["target"]), fan["spf"], ORANGE, "diamond", 9)
         survey["marker"]["line"] = {"color": INK, "width": 1}
         traces.append(survey)
-    beyond = off_scale(days(past["target"]), past["published"], limits)
 
-    notes = [
-        _survey_note(material, variable) if "spf" in fan else "No survey reaches these quarters."
-    ]
+    notes = [_survey_note(material, variable)]
     notes += [f"{quarter_name(quarter)} is not yet published." for quarter in unpublished]
     notes += ["Arrowheads mark values beyond the scale."] * bool(beyond)
-    notes += [f"No joint bands: {material.leader} has no paths for it."] * (JOINT not in views)
+    notes += [f"No joint bands: {material.leader} has no paths for it."] * (len(views) == 1)
+    if not fan["median"].between(np.nanmin(history.values), np.nanmax(history.values)).all():
+        notes.append("The forecast lies outside all past data, so its bands may be too narrow.")
     layout = {
-        "xaxis": time_axis(days([*past["target"], *fan["target"]])),
-        "yaxis": axis(UNITS[variable], range=limits),
-        "shapes": [rule()] if limits[0] < 0 < limits[1] else [],
+        "xaxis": time_axis(days([*targets, *fan["target"]])),
+        "yaxis": axis(UNITS[variable], range=views["Pointwise"], zeroline=True, zerolinecolor=GREY),
     }
+    past = pd.DataFrame({"target": targets, "published": published})
     return Chart(
         f"fan-{variable}",
         _finding(variable, fan),
@@ -82,9 +77,23 @@ def fan_chart(material: Material, variable: str) -> Chart:
         layout,
         pd.concat([past, fan], ignore_index=True),
         " ".join(notes),
-        height=290,
-        views=[view.capitalize() for view in views] if len(views) > 1 else (),
+        height=300,
+        views=views if len(views) > 1 else {},
     )
+
+
+def _bands(fan: pd.DataFrame, kind: str) -> list[Trace]:
+    x, traces = days(fan["target"]), []
+    for level in reversed(LEVELS):
+        ends = (fan[f"{kind}_{end}_{100 * level:.0f}"] for end in ("lower", "upper"))
+        traces += band(f"{level:.0%} {kind}", x, *ends, fill=tint(BLUE, _SHADES[level]))
+    if kind == JOINT:
+        # The axis widens with the bands, so an outline shows by how much they do.
+        for end in ("lower", "upper"):
+            outline = line("90% pointwise", x, fan[f"{POINTWISE}_{end}_90"], INK, "dot", 1)
+            shown = {"legendgroup": "outline", "showlegend": end == "upper", "hoverinfo": "skip"}
+            traces.append(outline | shown)
+    return traces
 
 
 def _fan(material: Material, variable: str) -> pd.DataFrame:
@@ -110,6 +119,10 @@ def _fan(material: Material, variable: str) -> pd.DataFrame:
 
 
 def _survey_note(material: Material, variable: str) -> str:
+    try:
+        consensus(material.data(), variable, 0)
+    except Unavailable as reason:
+        return f"No SPF consensus: {reason}."
     taken = quarter_name(material.data().quarter - survey_age(material.data(), variable))
     converted = "" if variable == "unemployment" else ", converted to log changes"
     return f"The SPF is that of {taken}{converted}."
@@ -120,9 +133,9 @@ def _finding(variable: str, fan: pd.DataFrame) -> str:
     name, end = sentence_case(NAMES[variable]), f"{percent(last['median'])} in {last['target']}"
     if len(fan) == 1:
         return f"{name} is put at {end}"
-    if np.ptp(fan["median"].to_numpy()) < 0.25:
-        return f"{name} is expected to hold steady, at {end}"
     move = last["median"] - first["median"]
-    verb = "go" if abs(move) < 0.25 else "rise" if move > 0 else "fall"
+    if abs(move) < 0.25:
+        return f"{name} is put at {end}, much as in {first['target']}"
+    verb = "rise" if move > 0 else "fall"
     start = f"{percent(first['median'])} in {first['target']}"
     return f"{name} is expected to {verb} from {start} to {end}"

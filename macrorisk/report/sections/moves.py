@@ -1,6 +1,6 @@
 """What moved the forecast since last week."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -25,6 +25,7 @@ _CAUSES = {
 }
 #: A smaller move rounds to nothing.
 _VISIBLE = 0.005
+_RECESSION = "Chance of recession"
 
 
 class Move(NamedTuple):
@@ -50,8 +51,7 @@ def section(material: Material) -> Section:
         f"what was known on {since}, for the same quarters."
     )
     blocks: list[Block] = [Text(intro)]
-    sizes = pd.DataFrame([move.parts for move in moves]).abs().max()
-    causes = [str(c) for c in sizes.index if c != NOTHING and (c != CALENDAR or sizes[c] > 1e-9)]
+    causes = _causes(moves)
     drawn = [move for move in moves if move.name != _RECESSION]
     if any(abs(part) >= _VISIBLE for move in drawn for part in move.parts.values()):
         blocks.append(_chart(drawn, causes, since))
@@ -64,9 +64,6 @@ def section(material: Material) -> Section:
             blocks.append(Text(f"{words} for {what}: {reason}.", "missing"))
     used = ["Shapley split", *["Calendar"] * (CALENDAR in causes)]
     return Section(_title(drawn), blocks, terms(*used) if causes else ())
-
-
-_RECESSION = "Chance of recession"
 
 
 def _moves(material: Material) -> list[Move]:
@@ -87,6 +84,17 @@ def _moves(material: Material) -> list[Move]:
         for name, (scale, rows) in found.items()
         if len(rows) and rows["cause"].iloc[0] != NOT_COMPARED
     ]
+
+
+def _causes(moves: list[Move]) -> list[str]:
+    """Every release that the leader reads, and the calendar if it had any effect."""
+    found = [
+        cause
+        for move in moves
+        for cause, part in move.parts.items()
+        if cause != NOTHING and (cause != CALENDAR or abs(part) > 1e-9)
+    ]
+    return sorted(set(found), key=lambda cause: (cause == CALENDAR, cause))
 
 
 def _name(cause: str) -> str:
@@ -121,9 +129,13 @@ def _chart(moves: list[Move], causes: list[str], since: str) -> Chart:
         traces.append(bars(_heading(cause), names, [m.parts.get(cause, 0) for m in moves], colour))
     total = dots("Whole change", names, [m.after - m.before for m in moves], INK, "diamond", 10)
     total["marker"]["line"] = {"color": "white", "width": 1}
-    layout = {"barmode": "relative", "bargap": 0.4, "hovermode": "y unified"}
-    layout |= {"xaxis": axis("Percentage points", hoverformat="+.2f", showgrid=True)}
-    layout |= {"yaxis": {"autorange": "reversed", "showgrid": False, "ticklabelstandoff": 6}}
+    layout: dict[str, Any] = {"barmode": "relative", "bargap": 0.4, "hovermode": "y unified"}
+    # A scale that always holds a quarter of a point lets a small move look small.
+    least = {"include": [-0.25, 0.25]}
+    layout["xaxis"] = axis(
+        "Percentage points", hoverformat="+.2f", showgrid=True, autorangeoptions=least
+    )
+    layout |= {"yaxis": {"autorange": "reversed", "showgrid": False}}
     rows = [(*move[:4], *part) for move in moves for part in move.parts.items()]
     columns = pd.Index(["figure", "target", "last_week", "this_week", "cause", "part"])
     _, name, cause = max((abs(p), m.name, c) for m in moves for c, p in m.parts.items())

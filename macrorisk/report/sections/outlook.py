@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from macrorisk.densities.codec import decode
 from macrorisk.realtime.calendar import quarter_name
 from macrorisk.report import summary
 from macrorisk.report.blocks import Block, Card, Cards, Section, Table, Text
-from macrorisk.report.headline import Row, change_of, headline_forecasts
+from macrorisk.report.headline import Row, change_of, headline_forecasts, unusable_inputs
 from macrorisk.report.material import Material
 from macrorisk.report.words import NAMES, TAIL, at_risk, number, percent, sentence_case, terms
 from macrorisk.scenarios.events import in_percent
@@ -25,6 +26,7 @@ def section(material: Material) -> Section:
     ]
     cards = [_card(material, variable, rows.get(variable)) for variable in VARIABLES]
     blocks.append(Cards([*cards, _recession_card(material, chance)]))
+    blocks += [Text(caution, "missing") for caution in _cautions(material)]
     grid = summary.outlook_grid(material.today("scenarios"), material.leader, None)
     grid[1:] = [[row[0], *(cell.replace("-", "−") for cell in row[1:])] for row in grid[1:]]
     note = f"From {material.leader}, which leads: {material.findings['reason']}."
@@ -32,15 +34,32 @@ def section(material: Material) -> Section:
         note += " Its forecast is not real-time: it rests in part on figures published later."
     blocks.append(Table("The forecast by quarter", grid, note))
     used = ("Growth-at-Risk", "Inflation- and Unemployment-at-Risk", "Recession", "Median")
-    return Section(_title(rows, chance), blocks, terms(*used, "Annualised"))
+    explained = terms(*used, "Annualised", "pp") + material.described([material.leader])
+    return Section(_title(material, rows), blocks, explained)
 
 
-def _title(rows: dict[str, Row], chance: float | None) -> str:
+def _title(material: Material, rows: dict[str, Row]) -> str:
     variable, row = next(iter(rows.items()))
-    title = f"{sentence_case(NAMES[variable])} is put at {percent(row['q50'])} in {row['target']}"
-    if chance is None:
-        return title
-    return f"{title}, and the chance of recession at {in_percent(chance)}"
+    start = f"{sentence_case(NAMES[variable])} is put at"
+    now = material.today("forecasts", model=material.leader, variable=variable, horizon=0)
+    if row["horizon"] == 1 and len(now):
+        return f"{start} {percent(now['q50'].iloc[0])} this quarter and {percent(row['q50'])} next"
+    return f"{start} {percent(row['q50'])} in {row['target']}"
+
+
+def _cautions(material: Material) -> list[str]:
+    """What a reader must know before quoting the four figures."""
+    said, history = [], material.data().history("growth")
+    now = material.today("forecasts", model=material.leader, variable="growth", horizon=0)
+    if history.values[-1] < 0 and history.last == material.data().quarter - 1 and len(now):
+        again = in_percent(float(decode(now["density"].iloc[0]).cdf(0.0)))
+        said.append(
+            f"Real GDP already fell in {quarter_name(history.last)}, which the chance of recession "
+            f"does not count. The chance that it falls again this quarter is {again}."
+        )
+    if problems := unusable_inputs(material):
+        said.append(f"Not usable this week: {'; '.join(problems)}.")
+    return said
 
 
 def _sentence(material: Material, variable: str, row: Row | None) -> str:
@@ -50,19 +69,23 @@ def _sentence(material: Material, variable: str, row: Row | None) -> str:
     risk = f"with a 1-in-20 chance of a rate {_SIDE[variable]} {percent(row[TAIL[variable]])}"
     if variable == "growth":
         pace = f"{'shrink' if round(median, 1) < 0 else 'grow'} at an annual rate of"
-        start = f"Real GDP is expected to {pace} {percent(abs(median))} in {target}"
-        now = material.today("forecasts", model=material.leader, variable=variable, horizon=0)
-        if row["horizon"] and len(now):
-            start += f", after {percent(now['q50'].iloc[0])} this quarter"
-        return f"{start}, {risk}."
-    history = material.data().history(variable)
-    last = float(history.values[-1])
+        return f"Real GDP is expected to {pace} {percent(abs(median))} in {target}, {risk}."
+    last, when = _latest(material, variable)
     move = "rise to" if median > last else "fall to"
     move = "stay near" if abs(median - last) < 0.15 else move
     return (
-        f"{sentence_case(variable)}, {percent(last)} in {quarter_name(history.last)}, "
+        f"{sentence_case(variable)}, {percent(last)} in {when}, "
         f"is expected to {move} {percent(median)} in {target}, {risk}."
     )
+
+
+def _latest(material: Material, variable: str) -> tuple[float, str]:
+    """The figure that a reader has in mind, which for unemployment is the newest month's."""
+    if variable == "unemployment":
+        release = material.data().release(variable)
+        return float(release.values[-1]), f"{release.periods[-1].item():%B}"
+    history = material.data().history(variable)
+    return float(history.values[-1]), quarter_name(history.last)
 
 
 def _card(material: Material, variable: str, row: Row | None) -> Card:
@@ -82,7 +105,7 @@ def _recession_card(material: Material, chance: float | None) -> Card:
     since = _since(change, scale=100, digits=0)
     if len(change) and (span := change["target"].iloc[0]) != f"{first}:{last}":
         since += f", for {span.replace(':', ' to ')}"
-    return Card(name, label, in_percent(chance), f"{first} to {last}", since)
+    return Card(name, label, in_percent(chance), f"within {first} to {last}", since)
 
 
 def _since(change: pd.DataFrame, scale: float = 1, digits: int = 1) -> str:
@@ -91,5 +114,6 @@ def _since(change: pd.DataFrame, scale: float = 1, digits: int = 1) -> str:
         return "No comparison with last week"
     move = round(scale * (row["after"] - row["before"]), digits)
     if move == 0:
-        return "Unchanged on last week"
+        same = abs(row["after"] - row["before"]) < 1e-9
+        return f"{'No' if same else 'Little'} change on last week"
     return f"{'▲' if move > 0 else '▼'} {number(abs(move), digits)} pp since last week"

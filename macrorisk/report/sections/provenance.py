@@ -6,6 +6,7 @@ from macrorisk.omissions import listed
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED
 from macrorisk.report import summary
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
+from macrorisk.report.headline import unusable_inputs
 from macrorisk.report.material import Material
 from macrorisk.report.words import long_date, terms
 from macrorisk.sources.download.publishers import FRED_NOTICE
@@ -25,16 +26,17 @@ def section(material: Material) -> Section:
     blocks: list[Block] = []
     if len(freshness):
         blocks.append(Table("The inputs", summary.freshness_grid(freshness), _DATING))
-    caveats = [*_inputs(freshness), *_models(material), *material.findings.get("warnings", ())]
+    caveats = [*_inputs(material), *_models(material), *material.findings.get("warnings", ())]
     if caveats or len(freshness):
         blocks.append(Bullets("Assumed, not real-time or left out", caveats or ["Nothing."]))
-    blocks.append(
-        Bullets("This report", [f"{name}: {fact}" for name, fact in material.run.items()])
-    )
+    facts = [f"{name}: {fact}" for name, fact in material.run.items()]
+    if len(attempts := material.today("attempts", model=material.leader)):
+        facts.append(f"Hash of the code of {material.leader}: {attempts['code'].iloc[0][:12]}")
+    blocks.append(Bullets("This report", facts))
     sources = "Source: a simulated economy." if material.simulated else _SOURCES
     blocks.append(Text(f"{sources if material.info else ''} {FRED_NOTICE}".strip(), "note"))
     used = ["Vintage", "Real-time"] * bool(len(freshness))
-    used += ["NFCI"] * ("nfci" in set(freshness.get("series", ())))
+    used += ["NFCI"] * bool(len(material.today("freshness", series="nfci")))
     return Section(_title(material, freshness), blocks, terms(*used))
 
 
@@ -46,10 +48,9 @@ def _title(material: Material, freshness: pd.DataFrame) -> str:
     return f"The outlook rests in part on figures published after {long_date(material.as_of)}"
 
 
-def _inputs(freshness: pd.DataFrame) -> list[str]:
-    rows = freshness.to_dict("records")
-    problems = (row["problem"] for row in rows if pd.notna(row["problem"]))
-    said = [f"Not usable: {problem}." for problem in dict.fromkeys(problems)]
+def _inputs(material: Material) -> list[str]:
+    rows = material.today("freshness").to_dict("records")
+    said = [f"Not usable: {problem}." for problem in unusable_inputs(material)]
     for basis, words in (
         (ASSUMED, "The release day is assumed for {}."),
         (BACKDATED, "A later vintage stands in for {}."),

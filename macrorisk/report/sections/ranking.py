@@ -40,7 +40,8 @@ def section(material: Material) -> Section:
     if material.as_of is None:
         blocks += _every_week(material)
     used = ["Log score", *["Joint score"] * (material.ranked_on == JOINT), "Confidence set"]
-    return Section(_title(ranking), blocks, terms(*used, "Real-time"))
+    explained = terms(*used, "p-value", "Real-time") + material.described(ranking["model"])
+    return Section(_title(ranking), blocks, explained)
 
 
 def _title(ranking: pd.DataFrame) -> str:
@@ -66,7 +67,7 @@ def _differences(material: Material, ranking: pd.DataFrame) -> Chart:
     models = list(ranking.loc[np.isfinite(ranking["mean_score"]), "model"])
     if len(models) < 2:
         raise Unavailable("it needs two ranked models with finite scores")
-    base = material.leader if material.leader in models else models[0]
+    base = models[0]
     cell = cell_of(material, material.ranked_on, list(ranking["model"]))
     common = np.asarray(cell.scored.all(axis=1))
     losses = dict(zip(cell.models, cell.values["log_score"][common].T, strict=True))
@@ -76,7 +77,6 @@ def _differences(material: Material, ranking: pd.DataFrame) -> Chart:
     styles = zip(drawn, PALETTE, _DASHES, strict=False)
     shapes, shading = recessions(material, x)
     rival, lead = drawn[0], gaps[drawn[0]][-1]
-    side = "ahead of" if lead >= 0 else "behind"
     more = f" The best {len(drawn)} of {len(gaps)} rivals are drawn." * (len(gaps) > len(drawn))
     data = [
         pd.DataFrame({"model": model, "against": base, "target": targets, "difference": gap})
@@ -84,7 +84,7 @@ def _differences(material: Material, ranking: pd.DataFrame) -> Chart:
     ]
     return Chart(
         "score-differences",
-        f"{base} ends {number(abs(lead))} log points {side} {rival}",
+        f"{base} ends {number(lead)} log points ahead of {rival}",
         f"Cumulative log score less that of {base}; a line rises while {base} does better",
         [line(model, x, gaps[model], colour, dash) for model, colour, dash in styles],
         {"xaxis": time_axis(x), "yaxis": axis("Log points"), "shapes": [*shapes, rule()]},

@@ -14,7 +14,7 @@ from macrorisk.variables import VARIABLES
 
 def section(material: Material) -> Section:
     records = {variable: _record(material, variable) for variable in VARIABLES}
-    inside = [bool(flag) for rows in records.values() for flag in rows.get("inside", ())]
+    inside = [bool(flag) for rows in records.values() if len(rows) for flag in rows["inside"]]
     if not inside:
         raise Unavailable(f"no forecast of {material.leader} has an outcome yet")
     intro = (
@@ -29,6 +29,8 @@ def section(material: Material) -> Section:
         )
     elif material.as_of:
         intro += " There are no scenario ranges, as no model has a record with correlations."
+    if any(len(rows) and rows["target"].str.startswith("2020").any() for rows in records.values()):
+        intro += " These counts include 2020."
     charts = [or_why(f"record for {NAMES[v]}", _chart, material, v, records[v]) for v in VARIABLES]
     title = f"{sum(inside) / len(inside):.0%} of past outcomes fell within the 10% to 90% range"
     return Section(title, [Text(intro), *charts], terms("Real-time"))
@@ -44,9 +46,6 @@ def _record(material: Material, variable: str) -> pd.DataFrame:
     rows = forecasts.loc[:, ["origin", "target", "q10", "q50", "q90", "real_time"]].merge(
         scores.loc[:, ["origin", "outcome"]]
     )
-    if "first_target" in material.findings:
-        window = material.findings["first_target"], material.findings["last_target"]
-        rows = rows.loc[rows["target"].between(*window)]
     if len(ranges := material.table("scenario_ranges", **cell)):
         rows = rows.merge(ranges.loc[:, ["origin", "scenario_low", "scenario_high"]], how="left")
     return rows.assign(inside=rows["outcome"].between(rows["q10"], rows["q90"]))
@@ -56,20 +55,18 @@ def _chart(material: Material, variable: str, rows: pd.DataFrame) -> Chart:
     if rows.empty:
         raise Unavailable(f"{material.leader} has no scored forecast of it")
     targets, x = list(rows["target"]), days(rows["target"])
-    traces, scenario_ends = [], []
+    traces, ends = [], []
     if "scenario_low" in rows:
-        ends = rows["scenario_low"], rows["scenario_high"]
+        ends = [rows["scenario_low"], rows["scenario_high"]]
         traces += band("Scenario range", x, *ends, fill=tint(BLUE, 0.13))
-        # A few very wide ranges may run off the chart, so that they do not set its scale.
-        scenario_ends = [ends[0].quantile(0.1), ends[1].quantile(0.9)]
-    limits = scale(targets, rows["outcome"], rows["q10"], rows["q90"], always=scenario_ends)
+    limits = scale(targets, rows["outcome"], rows["q10"], rows["q90"], *ends)
     outside = rows["outcome"].where(~rows["inside"])
     traces += band("10% to 90%", x, rows["q10"], rows["q90"], tint(BLUE, 0.34))
     traces.append(line("Outcome", x, rows["outcome"], INK, width=1.2))
     traces.append(dots("Outside the range", x, outside, RED) | {"hoverinfo": "skip"})
     beyond = off_scale(x, rows["outcome"], limits, RED)
     shapes, shading = recessions(material, x)
-    notes = [shading, "Arrowheads mark outcomes beyond the scale." * bool(beyond)]
+    notes = [shading, "The scale leaves out the pandemic's extremes (arrowheads)." * bool(beyond)]
     notes.append("Some of these forecasts are not real-time." * (not all(rows["real_time"])))
     below, above = sum(outside < rows["q10"]), sum(outside > rows["q90"])
     return Chart(

@@ -9,7 +9,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Section, Table, Text
 from macrorisk.report.chart import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
 from macrorisk.report.drawing import axis, grid_for, line, numbers, tint
-from macrorisk.report.headline import Row
+from macrorisk.report.headline import Row, unusable_inputs
 from macrorisk.report.material import Material
 from macrorisk.report.words import NAMES, UNITS, number, percent, sentence_case, terms
 from macrorisk.scenarios.builtin import AT_QUANTILE, BUILT_IN, MARGINAL
@@ -26,7 +26,9 @@ _STYLES += ((ORANGE, "longdash"), (SKY, "longdashdot"))
 def section(material: Material) -> Section:
     model = material.correlated
     if model is None:
-        raise Unavailable("no model has a joint forecast with correlations, which scenarios need")
+        lack = "scenarios need a joint forecast with correlations, and no model made one"
+        problems = unusable_inputs(material)
+        raise Unavailable(f"{lack} ({'; '.join(problems)})" if problems else lack)
     rows = material.today("scenarios", model=model)
     horizons = set(rows.loc[rows["scenario"] != MARGINAL, "horizon"])
     horizon = min(horizons, key=lambda horizon: abs(horizon - material.horizon))
@@ -36,10 +38,13 @@ def section(material: Material) -> Section:
     groups = {v: [row for row in ordered if row["variable"] == v] for v in VARIABLES}
     marginal, bad = groups["growth"][:2]
     title = (
-        f"In {bad['scenario']}, Growth-at-Risk for {bad['target']} would be "
-        f"{percent(bad['q05'])}, against {percent(marginal['q05'])} otherwise"
+        f"In {bad['scenario']}, Growth-at-Risk would be "
+        f"{percent(bad['q05'])}, against {percent(marginal['q05'])}"
     )
-    intro = f"Each scenario puts the other variables in a tail of their own forecast, from {model}."
+    intro = (
+        f"The forecast of {model} for {bad['target']}, as it stands and given that the other "
+        "variables turn out in a tail of their own forecasts."
+    )
     if model != material.leader:
         intro += f" The leader, {material.leader}, has no correlations to draw them from."
     charts = [_densities(variable, group) for variable, group in groups.items()]
@@ -56,7 +61,7 @@ def _densities(variable: str, rows: list[Row]) -> Chart:
     for place, name in enumerate(list(heights)[1:]):
         traces.append(line(name, numbers(x), heights[name], *_STYLES[place % len(_STYLES)]))
     shift = rows[1]["q50"] - rows[0]["q50"]
-    effect = f"{'raises' if shift > 0 else 'lowers'} the median by {number(abs(shift))} points"
+    effect = f"{'raises' if shift > 0 else 'lowers'} the median by {number(abs(shift))} pp"
     effect = "hardly moves the median" if abs(shift) < 0.05 else effect
     data = [pd.DataFrame({"scenario": n, variable: x, "density": y}) for n, y in heights.items()]
     return Chart(
@@ -65,27 +70,49 @@ def _densities(variable: str, rows: list[Row]) -> Chart:
         f"{sentence_case(NAMES[variable])} in {rows[0]['target']}",
         traces,
         {
+            # Room for three lines of legend keeps the charts of a row the same height.
+            "margin": {"t": 70},
             "xaxis": axis(UNITS[variable], hoverformat=".1f"),
             "yaxis": axis("Density, per point", rangemode="tozero", hoverformat=".3f"),
         },
         pd.concat(data, ignore_index=True),
         across=3,
-        height=290,
+        height=310,
     )
 
 
 def _table(groups: dict[str, list[Row]]) -> Table:
-    grid = [["Percent", "Given", "Chance of that", "10%", "Median", "90%"]]
+    grid = [["Percent", "Given", "Chance", "10%", "Median", "90%"]]
     for variable, rows in groups.items():
         for row in rows:
             own = row["scenario"] != MARGINAL
-            name = f"  {row['scenario']}" if own else f"{variable.capitalize()}, {MARGINAL}"
-            chance = "n/a" if pd.isna(row["probability"]) else in_percent(row["probability"])
+            name = f"  {row['scenario']}" if own else variable.capitalize()
             figures = (number(row[column]) for column in ("q10", "q50", "q90"))
-            grid.append([name, _given(row["given"]), chance if own else "", *figures])
-    note = "P90 is the 90th percentile of that variable's own forecast, and so on."
+            grid.append(
+                [
+                    name,
+                    _given(row["given"]) or "nothing (marginal)",
+                    _odds(row["probability"]) * own,
+                    *figures,
+                ]
+            )
+    note = "The chance is that of the conditions, under the marginal forecast."
     return Table(f"The scenarios for {groups['growth'][0]['target']}", grid, note, left=2)
 
 
 def _given(conditions: str) -> str:
-    return re.sub(r"\bq(?=\d)", "P", conditions).replace(">=", "≥").replace("<=", "≤")
+    conditions = re.sub(r"at or below its ([\d.]+%) quantile", r"in its lowest \1", conditions)
+    return conditions.replace("at or above its 90% quantile", "in its highest 10%")
+
+
+def _odds(probability: float) -> str:
+    """Most scenarios are too rare for whole percents to tell them apart."""
+    if pd.isna(probability):
+        return "n/a"
+    if probability < 1e-6:
+        return "remote"
+    return (
+        in_percent(probability)
+        if probability >= 0.01
+        else f"1 in {float(f'{1 / probability:.2g}'):,.0f}"
+    )

@@ -1,5 +1,7 @@
 """The synthesis of each set of scenarios against the reference."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 
@@ -21,6 +23,8 @@ _MOST_BARS = 12
 def section(material: Material) -> Section:
     rows = material.table("synthesis")
     if rows.empty:
+        if material.correlated is None:
+            raise Unavailable("there are no conditional scenarios to weigh, and no file was given")
         said = [w for w in material.findings.get("warnings", ()) if w.startswith("No synthesis")]
         raise Unavailable(said[0].partition(": ")[2].rstrip(".") if said else "none was made")
     groups = rows.sort_values("position").groupby("scenario_set")
@@ -54,8 +58,9 @@ def _subject(whole: Row) -> str:
 
 def _one_set(members: list[Row], place: int) -> list[Block]:
     whole = members[0]
+    model = "" if whole["reference"] == "file" else f"{whole['reference']}, "
     intro = (
-        f"{_whose(members)}, for {_subject(whole)}. Reference: {whole['reference_note']}. "
+        f"{_whose(members)}, for {_subject(whole)}. Reference: {model}{whole['reference_note']}. "
         f"Baseline: {whole['baseline_note']}."
     )
     if len(quantities := _lines(whole.get("quantities"))) > 1:
@@ -63,6 +68,7 @@ def _one_set(members: list[Row], place: int) -> list[Block]:
     blocks: list[Block] = [Text(intro), _densities(members, place), _weights(members, place)]
     blocks.append(_table(members))
     if gaps := [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
+        gaps = [gap.replace("your scenarios", "the scenarios") for gap in gaps]
         blocks.append(Bullets("What the scenarios miss", gaps))
     return blocks + [Text(warning, "missing") for warning in _lines(whole["warnings"])]
 
@@ -71,8 +77,13 @@ def _densities(members: list[Row], place: int) -> Chart:
     whole, parts = members[0], [decode(member["density"]) for member in members]
     reference = decode(whole["reference_density"])
     x = grid_for([reference, parts[0]], 241)
-    wanted, baseline = reference.pdf(x), parts[0].pdf(x)
-    mixed = sum(m["weight"] * part.pdf(x) for m, part in zip(members, parts, strict=True))
+    # Tilting to percentiles puts steps and spikes in a density, which would hide its shape.
+    width = float(f"{np.ptp(x) / 10:.1g}")
+    wanted, *heights = (
+        (density.cdf(x + width / 2) - density.cdf(x - width / 2)) / width
+        for density in (reference, *parts)
+    )
+    baseline, mixed = heights[0], np.array([m["weight"] for m in members]) @ np.array(heights)
     short = band("Shortfall", numbers(x), np.minimum(mixed, wanted), wanted, tint(ORANGE, 0.45))
     traces = [
         *(trace | {"hoverinfo": "skip", "hovertemplate": ""} for trace in short),
@@ -84,14 +95,15 @@ def _densities(members: list[Row], place: int) -> Chart:
     unit = units.get(whole["units"], sentence_case(whole["units"]))
     return Chart(
         f"synthesis-{place}",
-        f"The synthesis covers {whole['set_ess']:.0f}% of the reference",
-        f"{sentence_case(_subject(whole))}; shaded where the scenarios give too little weight",
+        f"The synthesis falls short most around {number(x[np.argmax(wanted - mixed)])}",
+        f"{sentence_case(_subject(whole))}: the synthesis against the reference",
         traces,
         {
             "xaxis": axis(unit, hoverformat=".1f"),
             "yaxis": axis("Density, per point", rangemode="tozero", hoverformat=".3f"),
         },
         pd.DataFrame({"value": x, "reference": wanted, "synthesis": mixed, "baseline": baseline}),
+        f"Each curve is averaged over a window {width:g} wide.",
         across=2,
         height=300,
     )
@@ -109,10 +121,11 @@ def _weights(members: list[Row], place: int) -> Chart:
     layout = {"showlegend": False, "hovermode": "closest", "bargap": 0.4}
     layout |= {"xaxis": axis("Percent", range=[0, 1.15 * weights[0]])}
     layout |= {"yaxis": ticks | {"range": [len(places) - 0.5, -0.9], "showgrid": False}}
-    layout["yaxis"] |= {"ticklabelstandoff": 6}
+    first = textwrap.shorten(heaviest[0]["scenario"], 80, placeholder="…")
+    first = "The baseline" if first == "Baseline" else first
     return Chart(
         f"weights-{place}",
-        f"{heaviest[0]['scenario']} takes {weights[0]:.0f}% of the weight",
+        f"{first} takes {weights[0]:.0f}% of the weight",
         "Weights in the synthesis" + f", the largest {_MOST_BARS}" * (len(members) > _MOST_BARS),
         [trace],
         layout,
@@ -134,4 +147,5 @@ def _table(members: list[Row]) -> Table:
         )
     grid.append(["Synthesis", "100%", f"{whole['set_emr']:.3f}", *percentiles(whole, "set_")])
     grid.append(["Reference", "", "", *percentiles(whole, "reference_")])
-    return Table(f"{_whose(members)}, against the reference", grid)
+    note = f"The set leaves {whole['incompleteness']:.0f}% of the risk uncovered."
+    return Table(f"{_whose(members)}, against the reference", grid, note)

@@ -17,15 +17,16 @@ function fit() {
   }
 }
 
-// One switch serves every chart that has the view, so that they are never compared unlike.
+// One switch serves every chart that has the view, so that all show the same kind of band.
 function show(view) {
   for (const figure of figures) {
-    const buttons = [...figure.querySelectorAll("[data-view]")];
-    if (!buttons.some((button) => button.dataset.view === view)) continue;
-    for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.view === view);
-    for (const trace of specs[figure.dataset.chart].data) {
-      trace.visible = (trace.meta ?? view) === view;
+    const { data, layout, views } = specs[figure.dataset.chart];
+    if (!views[view]) continue;
+    for (const button of figure.querySelectorAll("[data-view]")) {
+      button.setAttribute("aria-pressed", button.dataset.view === view);
     }
+    for (const trace of data) trace.visible = (trace.meta ?? view) === view;
+    layout.yaxis.range = views[view];
     draw(figure);
   }
 }

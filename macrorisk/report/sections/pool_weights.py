@@ -1,0 +1,78 @@
+"""Where each pool has put its weight over time, and which members it had to leave out."""
+
+import pandas as pd
+
+from macrorisk.models.pools.details import absences, weights_table
+from macrorisk.report.blocks import Block, Bullets, Section, Text
+from macrorisk.report.chart import GREY, PALETTE, Chart
+from macrorisk.report.drawing import axis, line
+from macrorisk.report.material import Material
+from macrorisk.report.timeline import days, time_axis
+from macrorisk.report.words import NAMES, ahead
+from macrorisk.variables import VARIABLES
+
+MOST_POOLS = 6
+_TERM = "Pool", "A weighted average of densities. Its weights use only outcomes public on the day."
+
+
+def section(material: Material) -> Section | None:
+    rows = material.record("forecasts", horizon=material.horizon)
+    if rows.empty:
+        return None
+    if material.as_of:
+        rows = pd.concat([rows, material.today("forecasts", horizon=material.horizon)])
+    rows = rows.loc[rows["model"].isin(material.findings.get("models", rows["model"]))]
+    rows = rows.drop_duplicates(["model", "target", "variable"], keep="last")
+    table = weights_table(rows).merge(rows.loc[:, ["origin", "target"]].drop_duplicates())
+    pools = [str(name) for name, own in table.groupby("model") if own["member"].nunique() > 1]
+    if not pools:
+        return None
+    pools.sort(key=lambda name: name != material.leader)
+    charts = [
+        chart
+        for name in pools[:MOST_POOLS]
+        for chart in _charts(name, table.loc[table["model"] == name], material.horizon)
+    ]
+    blocks: list[Block] = [*charts]
+    if missing := absences(rows):
+        blocks.append(Bullets("Members left out", missing))
+    if pools[MOST_POOLS:]:
+        blocks.append(Text(f"Not drawn: {', '.join(pools[MOST_POOLS:])}.", "note"))
+    return Section(charts[0].title, blocks, [_TERM, *material.described(pools[:MOST_POOLS])])
+
+
+def _charts(pool: str, rows: pd.DataFrame, horizon: int) -> list[Chart]:
+    """One for each variable, or one for all if they share their weights."""
+    tables = {
+        name: own.pivot(index="target", columns="member", values="weight").fillna(0.0)
+        for name in VARIABLES
+        if len(own := rows.loc[rows["variable"] == name])
+    }
+    first = next(iter(tables.values()))
+    if len(tables) > 1 and all(table.equals(first) for table in tables.values()):
+        return [_chart(pool, "all variables", first, horizon)]
+    shown = {name: table for name, table in tables.items() if table.shape[1] > 1} or tables
+    return [_chart(pool, NAMES[name], table, horizon) for name, table in shown.items()]
+
+
+def _chart(pool: str, what: str, weights: pd.DataFrame, horizon: int) -> Chart:
+    last = weights.iloc[-1]
+    # Today's weight counts as much as the past's in who gets a colour.
+    order = (weights.mean() + last).sort_values(ascending=False).index.tolist()
+    drawn = weights.loc[:, order[: len(PALETTE)]]
+    if rest := order[len(PALETTE) :]:
+        drawn = drawn.assign(Others=weights.loc[:, rest].sum(axis=1))
+    x = days(weights.index)
+    traces = [
+        line(name, x, 100 * drawn[name], colour, width=0.5 if len(x) > 1 else 2)
+        | {"stackgroup": "weights", "fillcolor": colour}
+        for name, colour in zip(drawn.columns, (*PALETTE, GREY), strict=False)
+    ]
+    return Chart(
+        f"weights-{pool}-{what}".replace(" ", "-").replace("+", "-").lower(),
+        f"In {pool}, {last.idxmax()} has the most weight for {last.name}: {last.max():.0%}",
+        f"Weights for {what}, {ahead(horizon)}, by target quarter",
+        traces,
+        {"xaxis": time_axis(x), "yaxis": axis("Percent", range=[0, 100])},
+        weights.rename_axis(columns=None).reset_index(),
+    )

@@ -1,0 +1,126 @@
+"""The regime-switching model: its views, and which regime the economy is likely to be in."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import orjson
+import pandas as pd
+
+from macrorisk.arrays import Floats
+from macrorisk.models.regimes.details import by_regime, weighted_views
+from macrorisk.models.regimes.names import NAMES
+from macrorisk.models.regimes.views import LAGS, View, vague
+from macrorisk.realtime.calendar import quarter_name, quarter_of
+from macrorisk.report.blocks import Block, Section, Table, Text, or_why
+from macrorisk.report.chart import BLUE, GREEN, ORANGE, RED, SKY, Chart
+from macrorisk.report.drawing import axis, line
+from macrorisk.report.material import Material
+from macrorisk.report.timeline import days, time_axis
+from macrorisk.report.words import number
+
+#: Above this R-hat, the two halves of a chain disagree.
+UNSETTLED = 1.1
+_TERMS = (
+    ("View", "A prior on the number of regimes, and on the growth that each would settle at."),
+    ("Regime", "A state of the economy, with its own pull on growth and its own size of shocks."),
+    ("Marginal likelihood", "How likely a view made all the data, in logs. Higher is better."),
+    ("R-hat", f"Compares the halves of a simulation. Above {UNSETTLED}, it has not settled."),
+)
+
+
+def section(material: Material) -> Section | None:
+    asked = material.findings.get("models", ())
+    for model in (name for name in NAMES if name in asked):
+        rows = material.record("forecasts", model=model, horizon=material.horizon)
+        if material.as_of and len(today := material.today("forecasts", model=model)):
+            rows = pd.concat([rows, today.tail(1)] if len(rows) else [today.tail(1)])
+        if len(rows):
+            record = dict(zip(rows["origin"], map(orjson.loads, rows["details"]), strict=True))
+            views = weighted_views(record[max(record)])
+            if switching := [view for view in views if len(view.growth) > 1]:
+                return _section(material, model, record, max(switching, key=views.__getitem__))
+    return None
+
+
+def _section(material: Material, model: str, record: Mapping[str, dict], view: View) -> Section:
+    now = record[max(record)]
+    chances, names = by_regime(now, "probability", view.name), _regime_names(view, now)
+    seen = {
+        quarter_name(quarter_of(pd.Timestamp(origin).date())): found
+        for origin, details in sorted(record.items())
+        if (found := by_regime(details, "probability", view.name))
+    }
+    blocks: list[Block] = [
+        Text(f"Of the views with regimes, {view.name} has the most weight in {model}."),
+        _chart(
+            "regimes-real-time",
+            f"{view.name}: the last published quarter, as it looked at each origin",
+            *(list(seen), np.array(list(seen.values())), names),
+        ),
+    ]
+    if material.as_of:
+        blocks.append(or_why("regimes with hindsight", _hindsight, material, view, names))
+    likeliest = int(np.argmax(chances))
+    title = f"The likeliest regime is {names[likeliest]}, at {chances[likeliest]:.0%}"
+    return Section(title, [*blocks, _views_table(model, max(record), now)], _TERMS)
+
+
+def _regime_names(view: View, details: Mapping[str, float]) -> list[str]:
+    if view.prior.interchangeable:
+        sizes = by_regime(details, "shock_sd", view.name)
+        return [f"no. {k} (shocks of {size:.1f} pp)" for k, size in enumerate(sizes, 1)]
+    return [f"no. {k} (growth of {number(rate)}%)" for k, rate in enumerate(view.growth, 1)]
+
+
+def _hindsight(material: Material, view: View, names: Sequence[str]) -> Chart:
+    from macrorisk.models.regimes.fits import posterior_of
+    from macrorisk.models.regimes.series import yearly_growth
+
+    yearly = yearly_growth(material.data())
+    chances = posterior_of(yearly.values, view.prior).regime_probabilities()
+    quarters = list(map(quarter_name, range(yearly.first + LAGS, yearly.last + 1)))
+    about = f"{view.name}: every quarter, given all of today's data"
+    return _chart("regimes-hindsight", about, quarters, chances, names)
+
+
+def _chart(
+    name: str, about: str, quarters: list[str], chances: Floats, regimes: Sequence[str]
+) -> Chart:
+    x, usual = days(quarters), int(chances.mean(axis=0).argmax())
+    colours = [BLUE, *[SKY, GREEN, ORANGE][5 - len(regimes) :], RED]
+    traces = [
+        line(f"Regime {regime}", x, 100 * column, colour, width=0.5)
+        | {"stackgroup": "regimes", "fillcolor": colour}
+        for regime, column, colour in zip(regimes, chances.T, colours, strict=True)
+    ]
+    return Chart(
+        name,
+        f"Since {quarters[0]}, regime {usual + 1} has held {chances[:, usual].mean():.0%} of the"
+        " time",
+        f"Regime probabilities in {about}",
+        traces,
+        {"xaxis": time_axis(x), "yaxis": axis("Percent", range=[0, 100])},
+        pd.DataFrame({"quarter": quarters} | dict(zip(regimes, chances.T, strict=True))),
+        across=2,
+    )
+
+
+def _views_table(model: str, origin: str, details: Mapping[str, float]) -> Table:
+    header = ["View", "Growth by regime", "Their probabilities", "Weight", "Marginal likelihood"]
+    grid, unsettled = [[*header, "R-hat", "Effective draws"]], []
+    for view, weight in weighted_views(details).items():
+        evidence, error, rhat, size = (
+            details[f"{figure}/{view.name}"]
+            for figure in ("log_marginal_likelihood", "error", "rhat", "effective_size")
+        )
+        stated = ", ".join(map(number, view.growth))
+        chances = ", ".join(f"{p:.0%}" for p in by_regime(details, "probability", view.name))
+        figures = f"{weight:.0%}", f"{number(evidence)} ± {error:.2f}", f"{rhat:.2f}", f"{size:.0f}"
+        grid.append(
+            [view.name, "any" if view == vague(len(view.growth)) else stated, chances, *figures]
+        )
+        unsettled += [view.name] * (rhat > UNSETTLED)
+    note = "Regimes that a view does not tell apart run from the calmest to the wildest."
+    if unsettled:
+        note += f" Not settled, so their figures are rough: {', '.join(unsettled)}."
+    return Table(f"The views in {model} on {origin}", grid, note, left=3)
