@@ -17,6 +17,7 @@ def backfill(
         str | None, typer.Option(metavar="0,1", help="Quarters ahead, 0 to 3. Default: all.")
     ] = None,
     models: options.Models = None,
+    views: options.Views = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
@@ -37,7 +38,8 @@ def backfill(
     from .outlook_view import store_flag
 
     target_span(first, last)
-    choices.chosen_models(models)
+    own = options.absolute(views)
+    choices.chosen_models(models, views=own)
     which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
     ahead = within(options.parse_numbers(horizons, "--horizons"), HORIZONS, "horizon")
     source, place = options.prepare_run(data, store, workers)
@@ -45,7 +47,7 @@ def backfill(
     with prefect_session():
         from ..flows.backfill import backfill
 
-        number = backfill(first, last, which_weeks, ahead, models, source, place.location)
+        number = backfill(first, last, which_weeks, ahead, models, source, place.location, own)
     found = read_run(place, number).findings
     say_warnings(found["warnings"])
     say(

@@ -20,6 +20,7 @@ from . import (
     report,
     synthesize,
     upkeep,
+    views,
     weekly,
 )
 from .terminal import note
@@ -45,6 +46,7 @@ COMMANDS = (
     report.report,
     replicate.replicate,
     models.models,
+    views.views,
     operate.fetch,
     operate.serve,
     upkeep.runs,

@@ -10,6 +10,7 @@ def models(models: options.Models = None) -> None:
     Example: macrorisk models --models 'spf-garch*-ccc'
     """
     from macrorisk.models.garch import names as garch
+    from macrorisk.models.pools import names as pools
     from macrorisk.models.registry import DEFAULT, get_model, model_names, select_models
 
     def describe(name: str) -> list[str]:
@@ -34,5 +35,7 @@ def models(models: options.Models = None) -> None:
         say()
         show([["Other models", "What it is"], *map(describe, others)], left=2)
     say()
+    say(f"To pool any models, put each after a plus sign: {pools.EXAMPLE}.")
+    say(f"Rules: {', '.join(pools.RULES)}. Then -beta or -empirical, and a window such as -20q.")
     say(f"Default: {', '.join(DEFAULT)}.")
     say("--models takes names, patterns such as 'spf-*-ccc', default and all.")

@@ -35,6 +35,14 @@ Models = Annotated[
     str | None,
     _text("--models", metavar="A,B", help="Names, patterns such as 'spf-*-ccc', or all."),
 ]
+Views = Annotated[
+    list[Path] | None,
+    _text(
+        "--views",
+        metavar="PATH",
+        help="Your views for msar: a file, or a year's stress-test folder. May be repeated.",
+    ),
+]
 FirstTarget = Annotated[str, _text("--from", metavar="QUARTER", help="The first target quarter.")]
 LastTarget = Annotated[str, _text("--to", metavar="QUARTER", help="The last target quarter.")]
 Weeks = Annotated[
@@ -66,6 +74,10 @@ NoBackstop = Annotated[bool, typer.Option("--no-backstop", help="Add no backstop
 NoBaselineConstraint = Annotated[
     bool, typer.Option("--no-baseline-constraint", help="Let a scenario outweigh the baseline.")
 ]
+
+
+def absolute(paths: Sequence[Path] | None) -> list[str] | None:
+    return [str(path.resolve()) for path in paths] if paths else None
 
 
 def one_of(text: str, choices: Sequence[str], what: str) -> str:

@@ -20,6 +20,7 @@ def weekly(
         ),
     ] = None,
     models: options.Models = None,
+    views: options.Views = None,
     reference: Annotated[
         str | None,
         typer.Option(metavar="MODEL", help="The model that leads. Default: the best ranked."),
@@ -57,7 +58,8 @@ def weekly(
 
     day = options.parse_day(as_of, "--as-of") if as_of is not None else None
     choices.require_past(day)
-    choices.chosen_models(models, reference)
+    own = options.absolute(views)
+    choices.chosen_models(models, reference, own)
     choices.conditionals(conditional or [])
     about = Options(
         None, variable, target, None, units, not no_backstop, not no_baseline_constraint
@@ -72,5 +74,7 @@ def weekly(
 
         path = str(scenarios.resolve()) if scenarios else None
         about = about if scenarios else None
-        number = weekly(day, models, reference, path, about, conditional, source, place.location)
+        number = weekly(
+            day, models, reference, path, about, conditional, source, place.location, own
+        )
     show_outlook(place, number)

@@ -26,6 +26,7 @@ def backfill(
     models: str | None = None,
     data: str | None = None,
     store: str | None = None,
+    views: list[str] | None = None,
 ) -> int:
     """Make and score past forecasts of a span of targets. Returns the run's number.
 
@@ -37,9 +38,11 @@ def backfill(
         models: Names or patterns, separated by commas.
         data: live, sample, or a data folder.
         store: A folder or a URL.
+        views: Files of views for msar, or folders with a year's stress-test tables.
     """
     store, data = store_location(store, data), data_location(data)
-    targets, chosen = target_span(first_target, last_target), choices.chosen_models(models)
+    targets = target_span(first_target, last_target)
+    chosen = choices.chosen_models(models, views=views)
     weeks = within(weeks, WEEKS, "week")
     horizons = within(horizons, HORIZONS, "horizon")
     requests_until = cache(lambda day: backfill_requests(chosen, targets, weeks, horizons, day))
@@ -63,6 +66,6 @@ def backfill(
     findings |= {"requested": len(requests()), "made": record.causes.total()}
     findings |= {"warnings": warnings + record.warnings}
     parameters = {"from": first_target, "to": last_target, "weeks": weeks, "horizons": horizons}
-    parameters |= {"models": models, "data": data}
+    parameters |= {"models": models, "data": data, "views": views}
     results = [inputs.parts(), *record.parts]
     return publish(inputs.store, inputs.base_run, results, "backfill", parameters, findings)

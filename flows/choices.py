@@ -18,10 +18,19 @@ from macrorisk.schedule import require_data_on
 from ..storage.settings import LIVE, setting, today
 
 
-def chosen_models(wanted: str | None, reference: str | None = None) -> list[Model]:
-    """The models asked for, and the reference if it is not among them."""
+def chosen_models(
+    wanted: str | None, reference: str | None = None, views: list[str] | None = None
+) -> list[Model]:
+    """The models asked for, and the reference if it is not among them, with the user's views."""
     names = select_models(setting("models", wanted) or "default")
-    return [get_model(name) for name in dict.fromkeys([*names, *filter(None, [reference])])]
+    models = [get_model(name) for name in dict.fromkeys([*names, *filter(None, [reference])])]
+    paths = views or [path.strip() for path in (setting("views") or "").split(",") if path.strip()]
+    if not paths:
+        return models
+    from macrorisk.models.regimes.own_views import with_views
+    from macrorisk.models.regimes.reading import read_views
+
+    return with_views(models, read_views(Path(p).expanduser() for p in paths), insist=bool(views))
 
 
 def needed_inputs(models: Iterable[Model], *others: str) -> list[str]:

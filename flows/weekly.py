@@ -35,6 +35,7 @@ def weekly(
     conditional: list[str] | None = None,
     data: str | None = None,
     store: str | None = None,
+    views: list[str] | None = None,
 ) -> int:
     """Forecast growth, inflation and unemployment as of one day. Returns the run's number.
 
@@ -47,12 +48,13 @@ def weekly(
         conditional: Scenarios such as "layoffs: growth given unemployment >= q95".
         data: live, sample, or a data folder.
         store: A folder or a URL.
+        views: Files of views for msar, or folders with a year's stress-test tables.
     """
     store, data = store_location(store, data), data_location(data)
     as_of = as_of or naming.scheduled_day(data)
     choices.require_past(as_of)
     chosen, extra = (
-        choices.chosen_models(models, reference),
+        choices.chosen_models(models, reference, views),
         choices.conditionals(conditional or []),
     )
     names = [model.name for model in chosen]
@@ -75,7 +77,8 @@ def weekly(
     conditioned = outlook.condition(today, extra)
     steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
     steps.append(paths.draw_paths(today))
-    steps += [explain_changes(today, record.made), trace_scenarios(today, record.made)]
+    leader = chosen[names.index(today.leaders.reference)]
+    steps += [explain_changes(today, leader, record.made), trace_scenarios(today, record.made)]
     if scenarios and file:
         name = choices.scenario_set_name(scenarios)
         steps.append(outlook.weigh_file(today, name, file, scenario_options or Options()))
@@ -90,7 +93,7 @@ def weekly(
     findings |= {"missing": inputs.missing, "made": record.causes.total(), "warnings": warnings}
     findings |= {"outages": inputs.outages, "descriptions": {m.name: m.description for m in chosen}}
     parameters = {"as_of": day.isoformat(), "models": models, "reference": reference}
-    parameters |= {"scenarios": scenarios, "conditional": conditional, "data": data}
+    parameters |= {"scenarios": scenarios, "conditional": conditional, "data": data, "views": views}
     parameters |= choices.option_flags(scenario_options)
     results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
     done = publish.submit(inputs.store, inputs.base_run, results, "weekly", parameters, findings)

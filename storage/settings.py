@@ -19,7 +19,7 @@ NEW_YORK = ZoneInfo("America/New_York")
 
 _ADDRESSES = ("philadelphia_url", "fred_url", *FILES)
 _RISK = ("target_band", "risk_exponents", "risk_weight")
-NAMES = ("data", "store", "models", "workers", "cluster", "timeout", *_ADDRESSES, *_RISK)
+NAMES = ("data", "store", "models", "views", "workers", "cluster", "timeout", *_ADDRESSES, *_RISK)
 
 
 def setting(name: str, given: object = None) -> str | None:

@@ -5,7 +5,7 @@ from functools import partial
 
 from macrorisk.attribution import NOT_COMPARED, changes
 from macrorisk.counterfactual import BROKE
-from macrorisk.models.registry import get_model
+from macrorisk.models.base import Model
 from macrorisk.realtime.calendar import week_of
 
 from ..storage.estimates import stored_estimate
@@ -17,8 +17,8 @@ from .outlook import Made, Today
 
 
 @step("what moved it")
-def explain_changes(today: Today, made: Parts) -> Made:
-    store, day, model = today.inputs.store, today.inputs.as_of, get_model(today.leaders.reference)
+def explain_changes(today: Today, model: Model, made: Parts) -> Made:
+    store, day = today.inputs.store, today.inputs.as_of
     record = today.scores.get(part_name(model.name, week_of(day)))
     artifact = Artifact("changes", today.key(changes.__module__, record, module_key(__name__)))
     if store.has(artifact):

@@ -10,6 +10,7 @@ from prefect.runtime import flow_run
 
 from macrorisk.errors import MacroriskError
 from macrorisk.forecasting import MADE, Request
+from macrorisk.models.pools.details import absences
 from macrorisk.omissions import omissions
 
 from ..storage.commit import commit
@@ -37,6 +38,12 @@ def list_omissions(
     sentences = omissions(rows.loc[now]) + omissions(rows.loc[~now])
     if not any_made:
         raise MacroriskError(f"no forecast could be made. {sentences[0]}")
+    for name in sorted({model.name for model, _, _ in requests() if model.members}):
+        own = (
+            a for (t, part), a in made.items() if t == "forecasts" and part.startswith(f"{name}/")
+        )
+        rows = pd.concat([store.read(artifact, [*columns[:4], "details"]) for artifact in own])
+        sentences += absences(rows.loc[pd.MultiIndex.from_frame(rows.iloc[:, :3]).isin(asked)])
     return sentences
 
 
