@@ -10,6 +10,10 @@ from .terminal import note, say, show
 #: For each paper, the module whose `replicate` computes its tables, and the inputs that it needs.
 PAPERS = {
     "spf-garch": ("spf_garch", ("gdp", "unemployment", "spf", "spf_iqr", "nfci")),
+    "density-regression": (
+        "density_regression",
+        ("fred_qd", "bond_premium", "commodities", "world_production"),
+    ),
     "scenario-synthesis": ("scenario_synthesis", ()),
 }
 

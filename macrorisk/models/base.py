@@ -9,6 +9,7 @@ import numpy as np
 from macrorisk.densities.base import Density
 from macrorisk.densities.joint import Joint
 from macrorisk.densities.paths import Paths
+from macrorisk.models.predictive import Predictive
 from macrorisk.realtime.information import InformationSet
 from macrorisk.variables import HORIZONS, VARIABLES
 
@@ -61,6 +62,13 @@ class Model(ABC):
     def as_stored(self, details: Mapping[str, float]) -> "Model":
         """The model that made a forecast with these details, if a run can change its attributes."""
         return self
+
+    def predictive(self, info: InformationSet, variable: str, horizon: int) -> Predictive | None:
+        """The forecast as a function of its predictors, from a model that has some.
+
+        With it, the model's risk measures and bins are split among their drivers.
+        """
+        return None
 
     def paths(self, info: InformationSet, draws: int, rng: np.random.Generator) -> Paths | None:
         """Draws of whole paths, from a model with its own dynamics.

@@ -23,6 +23,7 @@ _POOL = "macrorisk.models.pools.named:named_pool"
 #: For each name, a class or function that takes the name and returns the model.
 BUILT_IN = {
     **dict.fromkeys(garch.NAMES, "macrorisk.models.garch.model:GarchModel"),
+    "density-regression": "macrorisk.models.density_regression.model:DensityRegression",
     "gar": "macrorisk.models.gar.model:GrowthAtRisk",
     "house": "macrorisk.models.house.model:House",
     **dict.fromkeys(regimes.NAMES, "macrorisk.models.regimes.model:RegimeModel"),

@@ -78,7 +78,7 @@ def vintages(
 def checked(
     table: Table, periods: Days, values: Floats, columns: Mapping[str, int], positive: bool = False
 ) -> Copy:
-    """A copy from a table's `values`, which has a column for each of `columns`, in any row order."""
+    """A copy from a table's `values`, with a column for each of `columns` and rows in any order."""
     order = np.argsort(periods, kind="stable")
     if (twice := periods[order][1:] == periods[order][:-1]).any():
         row = int(order[1:][twice][0])

@@ -6,7 +6,7 @@
         refresh(None, [], server.publishers(), date.today())
 
 It serves a data folder, real or sample. With `today` it serves only what was out by that day, and
-`today` may be moved on between runs. The three monthly files have no vintages, and are served whole.
+`today` may be moved on between runs. The monthly files have no vintages, and are served whole.
 """
 
 import hashlib

@@ -15,6 +15,7 @@ from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
+from macrorisk.models.predictive import Predictive
 from macrorisk.models.quantile_regression import quantile_regression
 from macrorisk.realtime import predictors
 from macrorisk.realtime.calendar import parse_quarter
@@ -38,6 +39,18 @@ class GrowthAtRisk(Model):
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         return info.once("growth at risk", lambda: _forecasts(info))[horizon]
+
+    def predictive(self, info: InformationSet, variable: str, horizon: int) -> Predictive:
+        design, target, _ = regression_rows(info, variable, horizon)
+        slopes = quantile_regression(design, target, LEVELS).T
+        rows = _design(info, variable)[:, 1:]
+        whole = np.flatnonzero(~np.isnan(rows.sum(axis=1)))
+        return Predictive(
+            rows[whole],
+            FIRST_ROW + horizon + whole,
+            {f"past {variable}": [0], "financial conditions": [1]},
+            lambda at: fit_skew_t(LEVELS, np.sort(slopes[0] + at @ slopes[1:]), LEAST_DF).density,
+        )
 
 
 def _forecasts(info: InformationSet) -> dict[int, Forecast]:
@@ -65,16 +78,20 @@ def regression_rows(
     info: InformationSet, variable: str, horizon: int
 ) -> tuple[Floats, Floats, Floats]:
     """The past quarters' predictors, the values that followed them, and today's predictors."""
-    series = predictors.lag(info, variable), predictors.financial_conditions(info)
+    design = _design(info, variable)
     target = info.history(variable).span(FIRST_ROW + horizon, info.quarter + horizon)
-    columns = [one.span(FIRST_ROW, info.quarter) for one in series]
-    design = np.column_stack([np.ones(len(target)), *columns])
     complete = ~np.isnan(design.sum(axis=1) + target)
     if complete.sum() < MIN_ROWS:
         raise Unavailable(
             f"too few observations: {complete.sum()} complete quarters, of {MIN_ROWS} needed"
         )
     return design[complete], target[complete], design[-1]
+
+
+def _design(info: InformationSet, variable: str) -> Floats:
+    series = predictors.lag(info, variable), predictors.financial_conditions(info)
+    columns = [one.span(FIRST_ROW, info.quarter) for one in series]
+    return np.column_stack([np.ones(len(columns[0])), *columns])
 
 
 def predicted_quantiles(info: InformationSet, variable: str, horizon: int) -> Floats:

@@ -42,8 +42,13 @@ class Marginal:
         return self.residuals / np.sqrt(self.garch.variances[:-1])
 
 
-def fit_marginal(info: InformationSet, recipe: Recipe, variable: str, horizon: int) -> Marginal:
-    """Regress the value `horizon` quarters after each quarter on what was known in that quarter."""
+def regression_table(
+    info: InformationSet, recipe: Recipe, variable: str, horizon: int
+) -> tuple[Floats, int, int]:
+    """The target, the mean's predictors and then any for the variance, with a column a quarter.
+
+    Also returns the number of the mean's predictors, and the first quarter.
+    """
     in_mean = [predictors.lag(info, variable)]
     in_variance = []
     if recipe.survey:
@@ -63,12 +68,18 @@ def fit_marginal(info: InformationSet, recipe: Recipe, variable: str, horizon: i
     )
     if last < first + MIN_ROWS:
         raise Unavailable(f"too few observations: under {MIN_ROWS} quarters to estimate on")
-    rows, fitted = regress(table, len(in_mean), ROLLING_ROWS if recipe.rolling else table.shape[1])
+    return table, len(in_mean), first
+
+
+def fit_marginal(info: InformationSet, recipe: Recipe, variable: str, horizon: int) -> Marginal:
+    """Regress the value `horizon` quarters after each quarter on what was known in that quarter."""
+    table, in_mean, _ = regression_table(info, recipe, variable, horizon)
+    rows, fitted = regress(table, in_mean, ROLLING_ROWS if recipe.rolling else table.shape[1])
     if len(rows) < MIN_ROWS:
         raise Unavailable(
             f"too few observations: {len(rows)} complete quarters, of {MIN_ROWS} needed"
         )
-    regressor = table[-1, np.append(rows, -1)] if in_variance else None
+    regressor = table[-1, np.append(rows, -1)] if len(table) > 1 + in_mean else None
     garch = fit_garch(fitted[:-1], regressor, recipe.errors)
     density = garch.density(float(fitted[-1]), math.sqrt(garch.variances[-1]))
     return Marginal(density, garch, rows, fitted[:-1])

@@ -11,7 +11,9 @@ from macrorisk.models.base import Forecast, Model
 from macrorisk.models.garch.correlation import Dependence, constant_correlation, dynamic_correlation
 from macrorisk.models.garch.marginal import Marginal, Recipe, fit_marginal
 from macrorisk.models.garch.names import NAMES
+from macrorisk.models.garch.predictive import garch_predictive
 from macrorisk.models.garch.t_copula import t_copula
+from macrorisk.models.predictive import Predictive
 from macrorisk.realtime.information import InformationSet
 
 _INDEPENDENT = Dependence(np.eye(3), 0.0)
@@ -41,6 +43,9 @@ class GarchModel(Model):
             CopulaJoint(marginals, dependence.correlation, dependence.df),
             details={"log_likelihood": apart + dependence.log_likelihood},
         )
+
+    def predictive(self, info: InformationSet, variable: str, horizon: int) -> Predictive:
+        return garch_predictive(info, self.recipe, variable, horizon)
 
     def _marginals(
         self, info: InformationSet, horizon: int

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from macrorisk.arrays import Floats
+from macrorisk.arrays import Floats, Numbers
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import HansenSkewT, Normal, StudentT
 from macrorisk.models.garch import likelihood
@@ -39,7 +39,7 @@ class Garch:
     #: The variance of each residual and, last, of the next one.
     variances: Floats
 
-    def density(self, mean: float, sd: float) -> Density:
+    def density(self, mean: Numbers, sd: Numbers) -> Density:
         if self.df is None:
             return Normal(mean, sd)
         if self.skew is None:

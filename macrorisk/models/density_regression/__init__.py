@@ -1,0 +1,1 @@
+"""The density regression of Schröder (2024), and the benchmarks of that paper."""

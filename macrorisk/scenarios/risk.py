@@ -1,0 +1,121 @@
+"""Risk measures of any density. For inflation, those of Kilian and Manganelli:
+
+    deflation_risk = -E[(low - inflation)^below, where inflation < low]
+    excess_inflation_risk = E[(inflation - high)^above, where inflation > high]
+    balance_of_risk = weight * deflation_risk + (1 - weight) * excess_inflation_risk
+    expected_loss = -weight * deflation_risk + (1 - weight) * excess_inflation_risk
+
+The expected shortfall and longrise are the means of the lowest and the highest 5% of outcomes.
+"""
+
+import math
+import re
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Numbers
+from macrorisk.densities.base import Density
+from macrorisk.densities.codec import decode
+from macrorisk.densities.partial_moments import ABOVE, BELOW, partial_moment
+from macrorisk.errors import MacroriskError
+from macrorisk.tables import cells
+
+BALANCE = "balance_of_risk"
+MEASURES = ("deflation_risk", "excess_inflation_risk", BALANCE, "expected_loss")
+TAILS = ("expected_shortfall", "expected_longrise")
+TAIL_LEVEL = 0.05
+MOST_EXPONENT = 6
+
+_PLACE = ["model", "origin", "horizon", "variable", "week", "target"]
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """The target band, how steeply a miss hurts on each side, and the weight on the low side."""
+
+    low: float = 2.0
+    high: float = 2.0
+    exponent_below: float = 2.0
+    exponent_above: float = 2.0
+    weight: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.low <= self.high < math.inf:
+            raise MacroriskError(f"the target band cannot run from {self.low:g} to {self.high:g}")
+        for exponent in (self.exponent_below, self.exponent_above):
+            if not 0 <= exponent <= MOST_EXPONENT:
+                raise MacroriskError(f"an exponent must be 0 to {MOST_EXPONENT}, not {exponent:g}")
+        if not 0 <= self.weight <= 1:
+            raise MacroriskError(f"the risk weight must be 0 to 1, not {self.weight:g}")
+
+    @classmethod
+    def parse(cls, band: str | None, exponents: str | None, weight: str | None) -> Self:
+        """Read `2` or `1,3` for the band and the exponents, and `0.5` for the weight."""
+        ends = _numbers("the target band", band or "2", "2 or 1,3")
+        powers = _numbers("the risk exponents", exponents or "2", "2 or 3,2")
+        share = _numbers("the risk weight", weight or "0.5", "0.5", most=1)
+        return cls(ends[0], ends[-1], powers[0], powers[-1], share[0])
+
+    def __str__(self) -> str:
+        band = f"{self.low:g}" + f" to {self.high:g}" * (self.high > self.low)
+        return (
+            f"a target of {band}, exponents of {self.exponent_below:g} below and "
+            f"{self.exponent_above:g} above, and a weight of {self.weight:g} on the low side"
+        )
+
+
+def _numbers(what: str, text: str, example: str, most: int = 2) -> list[float]:
+    words = re.split(r"[,:]| to |(?<=[\d%]) ?[-–]", text.strip())
+    try:
+        numbers = [cells.number(word.strip()) for word in words]
+    except ValueError:
+        numbers = []
+    if not 0 < len(numbers) <= most or any(map(math.isnan, numbers)):
+        raise MacroriskError(f"cannot read {what} {text!r}; write it like {example}")
+    return numbers
+
+
+def risk_measures(density: Density, preferences: Preferences) -> dict[str, Numbers]:
+    """Each of `MEASURES`. One is not finite where a tail is too heavy for its exponent."""
+    below = partial_moment(density, preferences.low, preferences.exponent_below, BELOW)
+    above = partial_moment(density, preferences.high, preferences.exponent_above, ABOVE)
+    weight = preferences.weight
+    down, up = weight * below if weight else 0.0, (1 - weight) * above if weight < 1 else 0.0
+    with np.errstate(invalid="ignore"):
+        return dict(zip(MEASURES, (-below, above, up - down, up + down), strict=True))
+
+
+def tail_means(density: Density, level: float = TAIL_LEVEL) -> dict[str, Numbers]:
+    """The mean below the quantile at `level`, and that above the one at `1 - level`."""
+    low, high = density.ppf(level), density.ppf(1 - level)
+    shortfall = low - partial_moment(density, low, 1, BELOW) / level
+    longrise = high + partial_moment(density, high, 1, ABOVE) / level
+    return dict(zip(TAILS, (shortfall, longrise), strict=True))
+
+
+def risk_table(forecasts: pd.DataFrame, preferences: Preferences) -> pd.DataFrame:
+    """A row for each forecast and measure. A measure that is not finite has none."""
+    rows = []
+    for forecast in forecasts.to_dict("records"):
+        density = decode(forecast["density"])
+        found = risk_measures(density, preferences) if forecast["variable"] == "inflation" else {}
+        place = [forecast[column] for column in _PLACE]
+        found |= tail_means(density)
+        rows += [(*place, name, float(v)) for name, v in found.items() if np.isfinite(v)]
+    table = pd.DataFrame(rows, columns=pd.Index([*_PLACE, "measure", "value"]))
+    return table.assign(**asdict(preferences))
+
+
+def too_heavy(risks: pd.DataFrame) -> list[str]:
+    """A warning for each model in a `risk_table` that lacks one of inflation's measures."""
+    counts = risks.loc[risks["variable"] == "inflation"].value_counts(["model", "horizon"])
+    short = sorted(
+        {m for (m, _), count in counts.to_dict().items() if count < len(MEASURES + TAILS)}
+    )
+    return [
+        f"{model} lacks some risk measures: its tails are too heavy for those exponents"
+        for model in short
+    ]
