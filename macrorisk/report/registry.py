@@ -18,6 +18,7 @@ SECTIONS = (
     Entry("outlook", "Outlook"),
     Entry("fans", "Fan charts"),
     Entry("moves", "What moved it"),
+    Entry("risk", "Inflation risk"),
     Entry("scenarios", "Scenarios"),
     Entry("synthesis", "Scenario weights", (WEEKLY, SYNTHESIZE)),
     Entry("house", "House model"),

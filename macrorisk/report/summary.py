@@ -35,15 +35,10 @@ def outlook_grid(scenarios: pd.DataFrame, reference: str, correlated: str | None
         adverse, tail = _ADVERSE[variable]
         level = f"{100 * AT_RISK[variable]:02.0f}"
         lines = [
-            (f"{variable.capitalize()}, median", reference, MARGINAL, ["q50"]),
+            (f"{variable.capitalize()}-at-Risk {int(level)}%", reference, MARGINAL, [f"q{level}"]),
+            ("  median", reference, MARGINAL, ["q50"]),
             ("  10% to 90%", reference, MARGINAL, ["q10", "q90"]),
-            (
-                f"  {variable.capitalize()}-at-Risk ({int(level)}%)",
-                reference,
-                MARGINAL,
-                [f"q{level}"],
-            ),
-            (f"  {tail[1:]}% quantile in {adverse}", correlated, adverse, [tail]),
+            (f"  {tail[1:]}% in {adverse}", correlated, adverse, [tail]),
         ]
         for label, model, scenario, columns in lines[: 4 if correlated else 3]:
             found = (rows.get((model, variable, scenario, target)) for target in targets)

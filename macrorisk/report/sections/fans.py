@@ -77,7 +77,7 @@ def fan_chart(material: Material, variable: str) -> Chart:
         layout,
         pd.concat([past, fan], ignore_index=True),
         " ".join(notes),
-        height=300,
+        height=285,
         views=views if len(views) > 1 else {},
     )
 

@@ -37,9 +37,10 @@ def section(material: Material) -> Section:
     ordered = sorted(rows.to_dict("records"), key=lambda r: order.get(r["scenario"], len(order)))
     groups = {v: [row for row in ordered if row["variable"] == v] for v in VARIABLES}
     marginal, bad = groups["growth"][:2]
+    shift = bad["q05"] - marginal["q05"]
     title = (
-        f"In {bad['scenario']}, Growth-at-Risk would be "
-        f"{percent(bad['q05'])}, against {percent(marginal['q05'])}"
+        f"{sentence_case(bad['scenario'])} would {'raise' if shift > 0 else 'lower'} "
+        f"Growth-at-Risk by {number(abs(shift))} points, to {percent(bad['q05'])}"
     )
     intro = (
         f"The forecast of {model} for {bad['target']}, as it stands and given that the other "

@@ -78,7 +78,7 @@ def _densities(members: list[Row], place: int) -> Chart:
     reference = decode(whole["reference_density"])
     x = grid_for([reference, parts[0]], 241)
     # Tilting to percentiles puts steps and spikes in a density, which would hide its shape.
-    width = float(f"{np.ptp(x) / 10:.1g}")
+    width = float(f"{np.ptp(x) / 16:.1g}")
     wanted, *heights = (
         (density.cdf(x + width / 2) - density.cdf(x - width / 2)) / width
         for density in (reference, *parts)
