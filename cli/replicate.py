@@ -15,6 +15,7 @@ PAPERS = {
         ("fred_qd", "bond_premium", "commodities", "world_production"),
     ),
     "scenario-synthesis": ("scenario_synthesis", ()),
+    "joint-bands": ("joint_bands", ("gdp", "policy_rate", "population")),
 }
 
 

@@ -25,6 +25,7 @@ BUILT_IN = {
     **dict.fromkeys(garch.NAMES, "macrorisk.models.garch.model:GarchModel"),
     "density-regression": "macrorisk.models.density_regression.model:DensityRegression",
     "gar": "macrorisk.models.gar.model:GrowthAtRisk",
+    "zlb-dsge": "macrorisk.models.dsge.model:ZlbDsge",
     "house": "macrorisk.models.house.model:House",
     **dict.fromkeys(regimes.NAMES, "macrorisk.models.regimes.model:RegimeModel"),
     **dict.fromkeys(pools.READY_MADE, _POOL),
