@@ -117,7 +117,7 @@ def test_the_report_s_columns_add_up(sample):
         assert np.sum(cells[:-1], axis=0) == pytest.approx(cells[-1], abs=0.035)
 
 
-def test_2020_widens_the_forecasts_at_once_and_is_gone_in_three_years(real):
+def test_2020_widens_the_forecasts_at_once_and_fades(real):
     def spread(day):
         return forecast(real, "house", day).forecasts.query("horizon == 0")["sd"].to_numpy()
 

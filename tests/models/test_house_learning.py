@@ -17,15 +17,16 @@ def discounted_mean(values, decay):
 
 def plain_replay(predictors, target, risk, delay, first_sd):
     """Each quarter's ridge regression from scratch, as least squares with rows for the priors."""
-    squares, rows, weights, means, sds = [first_sd**2], [], [], [], []
+    fast, slow, rows, weights, means, sds = [first_sd**2], [first_sd**2], [], [], [], []
 
     def variance():
-        return (discounted_mean(squares, 0.75) + discounted_mean(squares, 0.95)) / 2
+        return (discounted_mean(fast, 0.75) + discounted_mean(slow, 0.95)) / 2
 
     for now in range(len(target)):
         past = now - delay
         if past >= 0 and np.isfinite(error := target[past] - means[past]):
-            squares.append(min((error / risk[past]) ** 2, 16 * variance()))
+            fast.append(min((error / risk[past]) ** 2, 16 * variance()))
+            slow.append(min((error / risk[past]) ** 2, 9 * discounted_mean(slow, 0.95)))
             rows.append(past)
             weights.append(9 / (6 * variance() * risk[past] ** 2 + error**2))
         root = np.sqrt(weights * 0.99 ** np.arange(len(rows))[::-1])

@@ -3,8 +3,8 @@
     coefficients minimise  sum(MEMORY^age * weight * residual^2) + sum((coefficient / prior)^2)
     variance = risk^2 * (fast + slow) / 2
 
-`fast` and `slow` are running means of `(error / risk)^2`, each capped at `CAP^2` times the variance
-before it. `weight` is a Student-t's: the inverse variance, and less for an outlier.
+`fast` and `slow` are running means of `(error / risk)^2`, with large errors capped. `weight` is a
+Student-t's: the inverse variance, and less for an outlier.
 """
 
 import numpy as np
@@ -14,8 +14,9 @@ from macrorisk.arrays import Floats
 
 #: What is left of a row's weight after a quarter. The half-lives are 17 years, 7 months, 3 years.
 MEMORY, FAST, SLOW = 0.99, 0.75, 0.95
-#: An error counts for at most this many standard deviations, so 2020 fades like a bad recession.
-CAP = 4.0
+#: An error counts for at most this many standard deviations. The slow mean measures them by
+#: itself alone, so that a run of huge errors, as in 2020, cannot compound in it and last for years.
+FAST_CAP, SLOW_CAP = 4.0, 3.0
 DEGREES_OF_FREEDOM = 8.0
 #: The correlations are shrunk as if by this many quarters of unrelated errors.
 PRIOR_QUARTERS = 10.0
@@ -43,10 +44,9 @@ def replay(
         past = now - delay
         if past >= 0 and not np.isnan(target[past] - means[past]):
             square = ((target[past] - means[past]) / risk[past]) ** 2
-            capped = min(square, CAP**2 * (fast + slow) / 2)
             fast_count, slow_count = FAST * fast_count + 1, SLOW * slow_count + 1
-            fast += (capped - fast) / fast_count
-            slow += (capped - slow) / slow_count
+            fast += (min(square, FAST_CAP**2 * (fast + slow) / 2) - fast) / fast_count
+            slow += (min(square, SLOW_CAP**2 * slow) - slow) / slow_count
             spread = (DEGREES_OF_FREEDOM - 2) * (fast + slow) / 2 + square
             weight = (DEGREES_OF_FREEDOM + 1) / (spread * risk[past] ** 2)
             for i in range(size):
