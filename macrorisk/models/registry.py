@@ -33,6 +33,7 @@ BUILT_IN = {
 
 #: The weekly run's models. They cover the findings of Schick and Opschoor (2026): the survey
 #: beats the lag alone, correlations and fat tails cost nothing, and the NFCI adds a little.
+#: Ours runs beside them, and leads only if it wins the ranking.
 DEFAULT = (
     "ar-garch",
     "spf-garch",
@@ -40,6 +41,7 @@ DEFAULT = (
     "spf-garch-t",
     "spf-garch-nfci-mean",
     "spf-garch-nfci-var",
+    "house",
 )
 
 
