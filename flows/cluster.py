@@ -14,8 +14,8 @@ from macrorisk.models.registry import get_model
 from ..storage.store import Artifact, Store
 from ..tasks.planning import model_key
 
-#: How long the scheduler may take to answer, and then to have a worker.
-CONNECT_SECONDS, WORKER_SECONDS = 10, 60
+#: How long to wait for a first worker. For the scheduler, Dask's own connect timeout holds.
+WORKER_SECONDS = 60
 
 
 def connect(address: str) -> Any:

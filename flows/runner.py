@@ -38,7 +38,7 @@ def backfill_runner() -> TaskRunner[Any]:
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise MacroriskError("a cluster needs Dask: install macrorisk[dask]") from None
-    return DaskTaskRunner(address=address, client_kwargs={"timeout": cluster.CONNECT_SECONDS})
+    return DaskTaskRunner(address=address)
 
 
 def require_cluster() -> None:

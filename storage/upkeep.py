@@ -9,6 +9,7 @@ from functools import cache
 
 from .downloads import RECORD, downloads_listing
 from .files import PARTIAL
+from .remaking import remaker
 from .runs import Run, read_run, run_numbers
 from .settings import LIVE
 from .store import Artifact, Damaged, Store
@@ -61,11 +62,11 @@ def verify(store: Store) -> tuple[int, list[Fault]]:
     for listing in [path for path in states if "/raw_files/" in path and path in current]:
         # Which raw files it named cannot be told, so any that no other run names may be its own.
         unnamed = [path for path in states if path.startswith("raw/") and path not in newer_runs]
-        makers |= dict.fromkeys(unnamed, makers.get(listing) or _stand_in(runs))
+        makers |= dict.fromkeys(unnamed, makers.get(listing) or remaker(runs, listing))
         current.update(unnamed)
     for path, state in states.items():
         if path in current:
-            faults.append(Fault(path, state, maker=makers.get(path) or _stand_in(runs)))
+            faults.append(Fault(path, state, maker=makers.get(path) or remaker(runs, path)))
         elif path == RECORD and live:
             faults.append(Fault(path, state, maker=live[0]))
         else:
@@ -140,11 +141,6 @@ def _intact_runs(store: Store) -> tuple[list[Run], list[Fault]]:
 def _last_weekly(runs: list[Run]) -> list[Run]:
     """Commands that work from the store alone start from this run, so it is always kept."""
     return [run for run in runs if run.command == "weekly"][-1:]
-
-
-def _stand_in(runs: list[Run]) -> Run:
-    """Where the run that made a file is pruned, the newest that forecast may still rebuild it."""
-    return next((run for run in reversed(runs) if "forecasts" in run.own), runs[-1])
 
 
 def _tables(run: Run) -> Iterator[str]:
