@@ -1,0 +1,109 @@
+"""What the tests of unattended running share."""
+
+import os
+import re
+import signal
+import socket
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+from pandas.testing import assert_frame_equal
+
+from support.commands import stored
+
+MODEL = "spf-garch-ccc"
+#: The first weeks with the 20 outcomes that a ranking needs.
+DAY = "1996-02-14"
+PATIENCE = 600
+
+
+def until(condition, what):
+    """Poll until `condition` gives something true, and return that."""
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return found
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def api(url, path, **body):
+    reply = httpx.post(f"{url}/{path}", json=body, trust_env=False, timeout=60)
+    reply.raise_for_status()
+    return reply.json()
+
+
+def task_runs(url, flow_run):
+    return api(url, "task_runs/filter", flow_runs={"id": {"any_": [flow_run]}})
+
+
+def family(process):
+    """A running process and all that it has started."""
+    parent = psutil.Process(process.pid)
+    return [parent, *parent.children(recursive=True)]
+
+
+def living(processes):
+    def alive(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return list(filter(alive, processes))
+
+
+@contextmanager
+def running(process):
+    """Leave nothing behind, whatever becomes of the test."""
+    with process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def stop(process, number, whole_group=True):
+    """Signal as a terminal does, or the one process. Returns its errors once all have ended."""
+    processes = family(process)
+    (os.killpg if whole_group else os.kill)(process.pid, number)
+    _, errors = process.communicate(timeout=PATIENCE)
+    until(lambda: not living(processes), "every process to end")
+    return without_progress(errors)
+
+
+def without_progress(errors):
+    """A slow machine gets lines of progress on standard error."""
+    return re.sub(r"^\w+: \d+ of \d+, about \d+ s left\n", "", errors, flags=re.MULTILINE)
+
+
+def files(store, table):
+    return sorted(Path(store, "artifacts", table).glob("*.parquet"))
+
+
+def damage(path):
+    content = bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+
+
+def assert_same(one, other, tables=("forecasts", "scores")):
+    for table in tables:
+        rows = stored(one, table)
+        assert len(rows), table
+        assert_frame_equal(rows, stored(other, table), check_exact=True, obj=table)
+
+
+def live_environment(standin):
+    return {
+        "FRED_API_KEY": standin.key,
+        "MACRORISK_FRED_URL": standin.fred_url,
+        "MACRORISK_PHILADELPHIA_URL": standin.philadelphia_url,
+    }

@@ -1,0 +1,111 @@
+"""The commands on live data, over real HTTP against the stand-in."""
+
+import shutil
+from datetime import date
+
+import pytest
+from operations.helpers import MODEL, api, assert_same, damage, live_environment, until
+
+from macrorisk.realtime.vintages import EXACT, Release
+from macrorisk.sources import wide
+from macrorisk.storage.store import Store
+from macrorisk.storage.upkeep import prune, verify
+from support.commands import contents, stored
+from support.standin import StandIn
+
+SPAN = ["--from", "1995Q3", "--to", "1995Q4", "--weeks", "6", "--horizons", "1"]
+BACKFILL = ["backfill", *SPAN, "--models", MODEL, "--workers", "1"]
+
+
+@pytest.fixture
+def publisher(sample_folder):
+    with StandIn(sample_folder, date(1996, 2, 20)) as standin:
+        yield standin
+
+
+def observations_asked(publisher):
+    asked = [r.query for r in publisher.requests if r.path.endswith("observations")]
+    publisher.requests.clear()
+    return {query["series_id"]: query["realtime_start"] for query in asked}
+
+
+def test_without_a_key_it_says_how_to_get_one(macrorisk):
+    for command in ("weekly", "serve", "fetch data"):
+        line = macrorisk.refusal(*command.split())
+        assert "FRED_API_KEY" in line and "--data sample" in line
+    assert not list(macrorisk.folder.iterdir())
+
+
+def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
+    live, store = live_environment(publisher), macrorisk.folder / "macrorisk-store"
+    url = macrorisk.environment["PREFECT_API_URL"]
+
+    publisher.fail("UNRATE", "echo")
+    line = macrorisk.refusal(*BACKFILL, **live)
+    assert "UNRATE could not be fetched from ALFRED: the server answered 400" in line
+    assert "no earlier copy" in line and publisher.key not in line
+    stale = {
+        "event": {"name": ["macrorisk.data.stale"]},
+        "resource": {"id": ["macrorisk.download"]},
+    }
+    [event, *_] = until(lambda: api(url, "events/filter", filter=stale)["events"], "the event")
+    assert "UNRATE" in event["payload"]["problem"]
+
+    # What the failed run did fetch is kept, through a prune too.
+    publisher.recover()
+    assert "GDPC1" in observations_asked(publisher)
+    prune(Store(str(store)), 1)
+    macrorisk(*BACKFILL, **live)
+    assert {r.status for r in publisher.requests if "philadelphia" in r.path} == {304}
+    assert list(observations_asked(publisher)) == ["UNRATE"]
+
+    publisher.today = date(1996, 3, 20)
+    publisher.fail("medianGrowth", "html")
+    said = macrorisk(*BACKFILL, **live)
+    assert "medianGrowth.xlsx could not be fetched" in said and "using the copy of" in said
+    assert "0 newly computed" in said
+    assert observations_asked(publisher)["UNRATE"] == "1996-02-02"
+
+    # These vintages were made from the last run's, and must be rebuilt from them.
+    publisher.recover()
+    before = contents(store)
+    gdp = max((store / "artifacts/vintages").iterdir(), key=lambda path: len(path.name))
+    for path in (gdp, store / "downloads.json"):
+        damage(path)
+    macrorisk(*BACKFILL, **live)
+    assert observations_asked(publisher) == {}
+    assert gdp.read_bytes() == before[gdp.relative_to(store).as_posix()]
+    assert verify(Store(str(store)))[1] == []
+
+    macrorisk("fetch", "folder", **live)
+    macrorisk(*BACKFILL, "--data", "folder", "--store", "offline")
+    assert_same(store, macrorisk.folder / "offline")
+
+    home = contents(macrorisk.environment["PREFECT_HOME"])
+    assert any(b"UNRATE could not be fetched" in content for content in home.values())
+    for name, content in (contents(macrorisk.folder) | home).items():
+        assert publisher.key.encode() not in content, name
+
+
+def test_fetch_names_the_download_that_failed(macrorisk, publisher):
+    publisher.fail("routputMvQd", "404")
+    line = macrorisk.refusal("fetch", "folder", **live_environment(publisher))
+    assert "routputMvQd.xlsx could not be fetched" in line and "404" in line
+
+
+def test_true_nfci_vintages_replace_backdated_ones_and_the_run_says_so(
+    macrorisk, sample_folder, sample
+):
+    data = shutil.copytree(sample_folder, macrorisk.folder / "data")
+    flags = ["backfill", *SPAN, "--models", "spf-garch,spf-garch-nfci-mean", "--data", data]
+    macrorisk(*flags, "--store", "store")
+    real_time = stored(macrorisk.folder / "store", "forecasts").groupby("model")["real_time"]
+    assert real_time.any().to_dict() == {"spf-garch": True, "spf-garch-nfci-mean": False}
+
+    days = [date(1995, 5, 10), date(1995, 8, 9)]
+    known = [sample.inputs["nfci"].until(day).latest("nfci") for day in days]
+    true = [Release(r.periods, r.values + 0.01, r.known_from, EXACT) for r in known]
+    (data / "NFCI.csv").write_bytes(wide.write("NFCI", true))
+    said = macrorisk(*flags, "--store", "store")
+    assert "2 stored forecasts were made again: the data for their days have changed" in said
+    assert stored(macrorisk.folder / "store", "forecasts")["real_time"].all()
