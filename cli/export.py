@@ -34,8 +34,8 @@ def export(
     table = options.one_of(table.replace("-", "_"), tuple(TABLES), "the table")
     suffix = output.suffix.lower().lstrip(".") if output else ""
     format = options.one_of(format or (suffix if suffix in FORMATS else "csv"), FORMATS, "--format")
-    if suffix in FORMATS and suffix != format:
-        raise MacroriskError(f"{output} is not a name for a {format} file")
+    if suffix in (*FORMATS, "xls", "xlsm", "ods", "tsv") and suffix != format:
+        raise MacroriskError(f"{output} is not a name for a {format} file; end it in .{format}")
     place = options.open_store(store, data)
     rows = read_table(place, find_run(place, run), table)
     if place.simulated:

@@ -49,7 +49,8 @@ def show_outlook(store: Store, number: int) -> None:
 def chances_sentence(events: pd.DataFrame, model: str, day: date) -> str:
     found = {r["event"]: r["probability"] for r in events.to_dict("records") if r["model"] == model}
     chances = [f"{e.replace('-', ' ')} {in_percent(found[e])}" for e in STANDARD if e in found]
-    return f"Chance by {quarter_name(quarter_of(day) + 3)}: {', '.join(chances) or 'not known'}."
+    first, last = (quarter_name(quarter_of(day) + ahead) for ahead in (0, 3))
+    return f"Chance within {first} to {last}: {', '.join(chances) or 'not known'}."
 
 
 def store_flag(store: Store) -> str:

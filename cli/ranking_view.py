@@ -46,17 +46,16 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
 def _other_scores(ranking: pd.DataFrame, calibration: pd.DataFrame) -> summary.Grid:
     """Each model's CRPS by variable, and how often its calibration is rejected."""
     variables = [v for v in VARIABLES if v in set(ranking["variable"])]
-    cells = ranking.loc[ranking["variable"] != JOINT].set_index(["variable", "week", "horizon"])
+    crps = ranking.pivot(index=["variable", "week", "horizon"], columns="model", values="crps")
+    # Means over different weeks or horizons could not be compared.
+    means = {v: crps.loc[v].dropna(axis=1, how="all").dropna().mean().dropna() for v in variables}
     tests = calibration.loc[calibration["test"] == HEADLINE]
-    grid = [["Mean CRPS, and cells not calibrated", *variables]]
-    for model, own in cells.groupby("model"):
+    grid = [["CRPS; cells not calibrated", *variables]]
+    for model in crps.columns:
         row = [str(model)]
         for variable in variables:
-            crps = own.loc[own.index.get_level_values("variable") == variable, "crps"]
             p = tests.loc[(tests["model"] == model) & (tests["variable"] == variable), "p_value"]
-            rejected = f"{(p < summary.SIGNIFICANCE).sum():>2} of {len(p)}"
-            # A mean over fewer weeks or horizons than the other models' would mislead.
-            complete = len(crps) == cells.loc[variable].index.nunique()
-            row.append(f"{f'{crps.mean():.3f}' if complete else 'n/a'}  {rejected}")
+            mean = f"{means[variable][model]:.3f}" if model in means[variable] else "n/a"
+            row.append(f"{mean}; {(p < summary.SIGNIFICANCE).sum():>2} of {len(p)}")
         grid.append(row)
     return grid

@@ -64,7 +64,7 @@ def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -
         )
         say(
             f"KL(reference, synthesis) {whole['kl_reference']:.3f}, and the reverse"
-            f" {whole['kl_synthesis']:.3f}: an EMR bound of {whole['set_emr_bound']:.3f}."
+            f" {whole['kl_synthesis']:.3f}: they imply an EMR near {whole['set_emr_bound']:.3f}."
         )
     for line in [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
         say(line)

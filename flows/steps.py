@@ -27,6 +27,8 @@ class Record:
     scored: list[Parts] = field(default_factory=list)
     #: How many forecasts were `new`, or were made again for new `data` or `code`, or `damage`.
     causes: Counter[str] = field(default_factory=Counter)
+    #: How many stored forecasts stand although an input of theirs is missing now, by input.
+    kept: Counter[str] = field(default_factory=Counter)
     #: The parts of which damage left no full list of forecasts.
     lost: list[str] = field(default_factory=list)
 
@@ -40,6 +42,10 @@ class Record:
         why["damage"] = "their file was damaged or missing"
         counts = ((self.causes[cause], reason) for cause, reason in why.items())
         again = [f"{n} stored forecasts were made again: {why}." for n, why in counts if n]
+        again += [
+            f"{n} stored forecasts need {names}, which is missing now; they stand as they were."
+            for names, n in self.kept.items()
+        ]
         return again + [
             f"Both files of {part} were damaged, so forecasts that had no score and that this run "
             "did not ask for are gone; `macrorisk backfill` makes them again."
@@ -68,6 +74,7 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
             scoring.append(score(inputs.store, parts, record.outcomes, week, wait_for=planned))
         for block in blocks:
             record.made |= block.parts()
+            record.kept += block.kept
             record.causes += block.causes
             record.lost += block.lost
         # Prefect draws its graph from the very objects that tasks return, so those are kept.

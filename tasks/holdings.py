@@ -13,10 +13,11 @@ from macrorisk.models.registry import get_model, model_names, select_models
 from macrorisk.omissions import listed, omissions
 from macrorisk.realtime.calendar import is_calendar_origin, parse_quarter
 
+from ..storage.inputs import load_data
 from ..storage.runs import Parts, read_run, stack
 from ..storage.store import Artifact, Store
 from .base import step
-from .planning import model_key
+from .planning import forecast_keys, model_key
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,9 @@ def select_holdings(
     parts = run.parts("forecasts")
     models = select_models(wanted, among=run.models()) if wanted else run.models()
     forecasts: dict[int, dict[tuple[str, str], Artifact]] = defaultdict(dict)
-    missed, outdated, installed = [], [], model_names()
+    missed, outdated, superseded, installed = [], [], [], model_names()
+    data = load_data(store, run.parts("vintages"), {})
+    key = forecast_keys(data)
     for part, artifact in sorted(parts.items()):
         model, _, week = part.partition("/")
         if model not in models or (weeks and int(week) not in weeks):
@@ -52,6 +55,11 @@ def select_holdings(
             missed.append(rows.loc[rows["reason"].notna()])
             if model in installed and (rows["code"] != model_key(get_model(model))).any():
                 outdated.append(model)
+            made = rows.loc[rows["reason"].isna(), ["code", "inputs", "origin", "key"]]
+            for code, names, origin, was in made.drop_duplicates().itertuples(index=False):
+                read = tuple(names.split(","))
+                if data.inputs.keys() >= set(read) and key(code, read, origin) != was:
+                    superseded.append(model)
     known = run.artifact("outcomes", "all")
     if not forecasts or known is None:
         first, last, _ = window.key.values()
@@ -60,11 +68,13 @@ def select_holdings(
             f"the store has no forecasts of {first} to {last}{which}; run `macrorisk backfill`"
         )
     warnings = omissions(stack(missed, "attempts"))
-    if outdated:
-        warnings.append(
-            f"Forecasts of {listed(outdated)} were made by other code than is installed now; "
-            "`macrorisk backfill` makes them again."
-        )
+    stale = {"by other code than is installed now": outdated}
+    stale["from data that have since been corrected"] = superseded
+    warnings += [
+        f"Forecasts of {listed(names)} were made {how}; `macrorisk backfill` makes them again."
+        for how, names in stale.items()
+        if names
+    ]
     return Holdings(models, dict(sorted(forecasts.items())), known, warnings)
 
 

@@ -7,14 +7,15 @@ that key has changed.
 
 import uuid
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
-from macrorisk.forecasting import FAILED, Request, inputs_of
+from macrorisk.forecasting import FAILED, MADE, Request, inputs_of
 from macrorisk.models.base import Model
 from macrorisk.realtime.calendar import week_of
+from macrorisk.realtime.information import Data
 
 from ..storage.inputs import Inputs
 from ..storage.keys import code_key, key_of, module_key
@@ -50,6 +51,8 @@ class Block:
         self.causes: Counter[str] = Counter()
         #: The parts of which damage left no full list of forecasts.
         self.lost: list[str] = []
+        #: How many stored forecasts stand unchecked, by the inputs that they now lack.
+        self.kept: Counter[str] = Counter()
 
     @property
     def name(self) -> str:
@@ -87,8 +90,8 @@ def model_key(model: Model) -> str:
     )
 
 
-def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
-    data, base = inputs.data(), inputs.base()
+def forecast_keys(data: Data) -> Callable[[str, tuple[str, ...], str], str]:
+    """A function from a model's key, its inputs and an origin to the key of that forecast."""
 
     @cache
     def known(name: str, origin: str) -> str:
@@ -97,9 +100,15 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
         return data.inputs[name].until(date.fromisoformat(origin)).digest
 
     @cache
-    def key(model: Model, origin: str) -> str:
-        return key_of(model_key(model), origin, "".join(known(n, origin) for n in inputs_of(model)))
+    def key(code: str, names: tuple[str, ...], origin: str) -> str:
+        return key_of(code, origin, "".join(known(name, origin) for name in names))
 
+    return key
+
+
+def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
+    data, base = inputs.data(), inputs.base()
+    key = forecast_keys(data)
     wanted: dict[tuple[Model, int], set[Unit]] = defaultdict(set)
     for model, origin, horizon in requests:
         wanted[model, week_of(origin)].add((origin.isoformat(), horizon))
@@ -109,10 +118,14 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
         old, held, lost, listed = _holdings(inputs.store, base, part_name(model.name, week))
         block.lost += [] if listed else [f"{model.name}, week {week}"]
         todo, retry, causes = {}, False, Counter[str]()
+        absent = [name for name in inputs_of(model) if name in data.missing]
         for unit in sorted(units | lost):
-            due = key(model, unit[0])
-            was, code, failed = held.get(unit, (None, None, False))
-            if was != due or failed:
+            due = key(model_key(model), inputs_of(model), unit[0])
+            was, code, status = held.get(unit, (None, None, None))
+            if absent and was != due and status == MADE:
+                # A file that is not there today says nothing against what was made from it.
+                block.kept[" and ".join(absent)] += 1
+            elif was != due or status == FAILED:
                 todo[unit], retry = due, retry or was == due
                 changed = "data" if code == model_key(model) else "code"
                 causes["damage" if unit in lost else "new" if was in (None, due) else changed] += 1
@@ -130,7 +143,7 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
 
 def _holdings(
     store: Store, base: Run, part: str
-) -> tuple[str | None, dict[Unit, tuple[str, str, bool]], set[Unit], bool]:
+) -> tuple[str | None, dict[Unit, tuple[str, str, str]], set[Unit], bool]:
     """A part's key; each forecast's key, code and failure; what damage lost, and if that is all.
 
     `forecasts` and `attempts` list the same forecasts, so either says what to rebuild if the
@@ -153,5 +166,5 @@ def _holdings(
         *(rows[c].tolist() for c in columns), strict=True
     ):
         if (origin, horizon) not in held or status == FAILED:
-            held[origin, horizon] = key, code, status == FAILED
+            held[origin, horizon] = key, code, status
     return intact[0].key, held, set(), True

@@ -99,7 +99,7 @@ class Paths:
         if variable not in self.variables:
             close = get_close_matches(variable, self.variables, n=1)
             hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(self.variables)}"
-            raise Unavailable(f"the forecast has no variable {variable!r}; {hint}")
+            raise Unavailable(f"the forecast has no whole path of {variable!r}; {hint}")
         if not self.first <= first <= last <= self.last:
             raise Unavailable(
                 f"{quantity.target} is {'partly ' * (first <= self.last and last >= self.first)}"

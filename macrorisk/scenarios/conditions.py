@@ -113,7 +113,7 @@ class Scenario:
 def parse_condition(text: str) -> Condition:
     """Read `growth = -2`, `unemployment > 7` or `inflation >= q90`.
 
-    `q90`, `p90` and `90%` all name the 90% quantile. A value never takes a percent sign.
+    `q90`, `p90` and `q90%` name the 90% quantile. A bare `8%` could be either, and is refused.
     """
     plain = text.lower().replace("−", "-").replace("–", "-")
     parts = [part.strip() for part in re.split(r"([<>=≥≤!≠]+)", plain)]
@@ -123,17 +123,22 @@ def parse_condition(text: str) -> Condition:
     _check_variable(variable)
     if re.fullmatch(rf"[+-]?{_NUMBER}", threshold):
         return Condition(variable, relation, float(threshold.replace(",", ".")))
-    found = re.fullmatch(rf"[qp]\s*({_NUMBER})|({_NUMBER})\s*%", threshold)
+    if bare := re.fullmatch(rf"({_NUMBER})\s*%", threshold):
+        raise MacroriskError(
+            f"{threshold!r} in {text!r} can be read two ways; write {bare[1]} for the value, "
+            f"or q{bare[1]}% for the quantile"
+        )
+    found = re.fullmatch(rf"[qp]\s*({_NUMBER})\s*(%?)", threshold)
     if not found:
         raise MacroriskError(
             f"{threshold!r} in {text!r} is neither a value, such as -2 (with no percent sign), "
             "nor a quantile, such as q90"
         )
-    percent = float((found[1] or found[2]).replace(",", "."))
-    if found[1] and 0 < percent < 1:
+    percent = float(found[1].replace(",", "."))
+    if not found[2] and 0 < percent < 1:
         raise MacroriskError(
             f"{threshold!r} in {text!r} can be read two ways; write q{100 * percent:g} for the "
-            f"{100 * percent:g}% quantile, or {percent:g}% for the {percent:g}% quantile"
+            f"{100 * percent:g}% quantile, or q{percent:g}% for the {percent:g}% quantile"
         )
     return Condition(variable, relation, percent / 100, quantile=True)
 

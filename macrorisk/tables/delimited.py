@@ -28,6 +28,12 @@ _PAGE = re.compile(
     re.IGNORECASE,
 )
 
+# Western text has its accents among plain letters. Four such bytes in a row are another script's
+# code page, and a UTF-8 sequence is UTF-8 with a stray byte: either would be read as nonsense.
+_NOT_WESTERN = re.compile(
+    rb"[\x81-\x84\x86-\x95\x98-\x9f\xa1-\xff]{4}|\xc3[\xa1-\xbf]|\xe2[\x80\x88][\x80-\xbf]"
+)
+
 
 def decode(name: str, content: bytes) -> str:
     """The text of a file in any Unicode encoding, or else in Windows' Western code page."""
@@ -47,6 +53,9 @@ def decode(name: str, content: bytes) -> str:
         raise MacroriskError(f"{name}: the text is not valid {encodings[0]}; is it cut short?")
     if "\0" in decoded or decoded.startswith("%PDF") or re.search("[\1-\10]", decoded[:4096]):
         raise MacroriskError(f"{name}: this is neither a text table nor an Excel workbook")
+    if not encodings and encoding != "utf-8" and (foreign := _NOT_WESTERN.search(content)):
+        row = content.count(b"\n", 0, foreign.start()) + 1
+        raise MacroriskError(f"{name}, row {row}: its encoding is ambiguous; save it as UTF-8")
     if _PAGE.match(decoded):
         raise MacroriskError(f"{name}: this is a web page, not data; download the file again")
     return decoded
@@ -86,4 +95,6 @@ def split(name: str, text: str) -> tuple[list[list[str]], list[int], str]:
         raise MacroriskError(f"{name}, row {last_line + 1}: {cause}") from None
     if rows[-1] != ["\1"]:
         raise MacroriskError(f"{name}, row {lines[-1]}: a quotation mark is never closed")
+    if re.search(r"\d[.]\Z", text[-2:]) and len(rows[-2]) > 1 and is_number(rows[-2][-1][:-1]):
+        raise MacroriskError(f"{name}, row {lines[-2]}: it ends within a number; is it cut short?")
     return rows[:-1], lines[:-1], delimiter

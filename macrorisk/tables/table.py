@@ -1,6 +1,7 @@
 """A grid of cells that knows where in its file each one stands."""
 
 import re
+import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -86,7 +87,7 @@ class Table:
         """The rows below the header, without notes. `expected` describes it for the message.
 
         A note has no number, and either opens like one (`#`, `*`, `Source:`, `Note:`) or is a
-        single cell at the end, after an empty row.
+        single cell at the end, after an empty row. After one, `Source:` may have numbers too.
         """
         top = self.find_header(is_header)
         if top is None:
@@ -100,6 +101,11 @@ class Table:
         kept = [row for row in range(top + 1, end) if not self._is_note(row, top)]
         if not kept:
             raise self.error("there are no rows below the header", top)
+        usual = max(self.widths[top], statistics.mode(self.widths[row] for row in kept))
+        for row in kept if self.delimiter == "," else ():
+            if self.widths[row] > usual and any(map(cells.is_number, self.rows[row])):
+                cause = f"it has {self.widths[row]} cells, and the header {self.widths[top]}"
+                raise self.error(f"{cause}; a name or a number may hold an unquoted comma", row)
         header = tuple(cells.text(cell) for cell in self.rows[top])
         return replace(self.take(kept), header=header, header_row=self.row_numbers[top])
 
@@ -111,7 +117,9 @@ class Table:
     def _is_note(self, row: int, top: int) -> bool:
         first = self.rows[row][0]
         if isinstance(first, str) and _NOTE.match(first):
-            return not self.has_figures(row)
+            # Set apart by an empty row, it may cite a year between unquoted commas.
+            apart = self.row_numbers[row] > self.row_numbers[row - 1] + 1 and ":" in first
+            return apart or not self.has_figures(row)
         return self.rows[row] == self.rows[top]
 
     def column(self, *names: str) -> int | None:

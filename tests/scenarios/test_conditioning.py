@@ -137,7 +137,7 @@ def test_the_law_of_total_probability(links, df, first, second):
     points, total = SKEWED["growth"].ppf(LEVELS), 0
     for one in "<>":
         for other in "<>":
-            texts = f"inflation {one} {first}%", f"unemployment {other} {second}%"
+            texts = f"inflation {one} q{first}%", f"unemployment {other} q{second}%"
             found = growth_given(joint, *texts)
             total += found.probability * found.density.cdf(points)
     assert total == pytest.approx(LEVELS, abs=2e-4)

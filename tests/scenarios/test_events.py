@@ -75,7 +75,7 @@ def test_standard_events_see_four_quarters_and_say_what_they_lack():
     late = Paths(np.array([1.0, 1, 1, -1, -1, -1]).reshape(1, 6, 1), ("growth",), FIRST)
     chances, left_out = standard_events(late)
     assert {name: found.probability for name, found in chances.items()} == {"recession": 0}
-    assert "no variable 'inflation'" in left_out["stagflation"]
+    assert "no whole path of 'inflation'" in left_out["stagflation"]
     assert (
         "outside the forecast"
         in standard_events(late.select(span=(FIRST, FIRST + 2)))[1]["recession"]

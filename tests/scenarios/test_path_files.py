@@ -108,7 +108,7 @@ def test_views_may_be_compounded_rates(write):
         ("growth,2009Q1,-6,,", "too far out: it would rest on"),
         ("growth,2009Q1,,1,1", "needs a mean"),
         ("growth,2010Q1,1,,", "row 2.*outside the forecast"),
-        ("gdp,2009Q1,1,,", "row 2.*no variable 'gdp'"),
+        ("gdp,2009Q1,1,,", "row 2.*no whole path of 'gdp'"),
         ("growth,,1,,", "row 2.*needs a variable and a target"),
         ("growth,2009Q1,1,,\ngrowth,2009Q1,,1,", "row 3.*twice"),
     ],

@@ -94,7 +94,7 @@ def test_a_baseline_with_percentiles_and_a_mean_meets_both(save):
         (HEAD + "A,,-50,\n", r"row 4 \('A'\): the baseline cannot be tilted to it: .*below -50"),
         (HEAD + "A,,,\nB,,1,\n", r"row 4 \('A'\): it states no percentile"),
         (HEAD + ",,1,\n", "row 4: the scenario has no name"),
-        (HEAD + "A,1,5,2,5,3,5\n", "row 4.*no header"),
+        (HEAD + "A,1,5,2,5,3,5\n", "row 4: it has 7 cells"),
         (HEAD, "it has 0 scenarios"),
         (CLEAN.replace("0.1,1.3,2.5", ",1.3,"), "row 3 .*a baseline needs three percentiles"),
         ("scenario,p50\nA,1\n", "needs its own Reference and Baseline"),

@@ -82,14 +82,14 @@ def test_the_apis_reply_for_a_closed_window_withdraws_nothing():
 @pytest.mark.parametrize(
     ("contents", "cause"),
     [
-        ([WIDE[:-3]], "row 5: the last row has 2 of 3 cells"),
+        ([WIDE[:-3]], "row 5: it ends within a number"),
         (
             [WIDE.replace("20081107", "20090601")],
             "2009-06-01 ends at 2008-10-01, so the file is cut",
         ),
         ([WIDE.replace("UNRATE", "PAYEMS")], "no column of UNRATE"),
         ([WIDE.replace("6.2", "six")], "row 3, column UNRATE_20081107: 'six'"),
-        ([WIDE.replace("6.2", "6,2")], "row 3: the row has more numbers"),
+        ([WIDE.replace("6.2", "6,2")], "row 3: it has 4 cells"),
         ([WIDE.replace("6.2", "620")], "period 2008-08-01: 620 cannot be"),
         (
             [WIDE.replace("08-01", "07-01")],
