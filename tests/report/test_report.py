@@ -67,7 +67,7 @@ def test_the_command_writes_the_same_page_again_without_prefect(runs, tmp_path):
 def test_every_section_is_there_and_every_chart_is_a_plotly_figure(report):
     shown = [entry.module for entry in report.sections]
     assert [module for module in shown if module in SECTIONS] == SECTIONS and not report.failures
-    assert "Not available" not in [section.title for section in report.sections.values()]
+    assert not [e for e, s in report.sections.items() if s.title == "Not available"]
     for chart in report.charts.values():
         assert "(simulated data)" in chart.figure().layout.title.text
         assert pd.read_csv(io.StringIO(chart.csv()))["simulated"].all()

@@ -6,10 +6,10 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode
 from macrorisk.realtime.calendar import quarter_name
-from macrorisk.report import summary
 from macrorisk.report.blocks import Block, Card, Cards, Section, Table, Text
 from macrorisk.report.headline import Row, change_of, headline_forecasts, unusable_inputs
 from macrorisk.report.material import Material
+from macrorisk.report.summary import Grid
 from macrorisk.report.words import NAMES, TAIL, at_risk, number, percent, sentence_case, terms
 from macrorisk.scenarios.events import in_percent
 from macrorisk.variables import VARIABLES
@@ -27,12 +27,10 @@ def section(material: Material) -> Section:
     cards = [_card(material, variable, rows.get(variable)) for variable in VARIABLES]
     blocks.append(Cards([*cards, _recession_card(material, chance)]))
     blocks += [Text(caution, "missing") for caution in _cautions(material)]
-    grid = summary.outlook_grid(material.today("scenarios"), material.leader, None)
-    grid[1:] = [[row[0], *(cell.replace("-", "−") for cell in row[1:])] for row in grid[1:]]
     note = f"From {material.leader}, which leads: {material.findings['reason']}."
     if not all(row["real_time"] for row in rows.values()):
         note += " Its forecast is not real-time: it rests in part on figures published later."
-    blocks.append(Table("The forecast by quarter", grid, note))
+    blocks.append(Table("The forecast by quarter", _by_quarter(material), note))
     used = ("Growth-at-Risk", "Inflation- and Unemployment-at-Risk", "Recession", "Median")
     explained = terms(*used, "Annualised", "pp") + material.described([material.leader])
     return Section(_title(material, rows), blocks, explained)
@@ -45,6 +43,21 @@ def _title(material: Material, rows: dict[str, Row]) -> str:
     if row["horizon"] == 1 and len(now):
         return f"{start} {percent(now['q50'].iloc[0])} this quarter and {percent(row['q50'])} next"
     return f"{start} {percent(row['q50'])} in {row['target']}"
+
+
+def _by_quarter(material: Material) -> Grid:
+    forecasts = material.today("forecasts", model=material.leader).to_dict("records")
+    rows = {(row["variable"], row["target"]): row for row in forecasts}
+    targets = sorted({target for _, target in rows})
+    grid = [["Percent", *targets]]
+    for variable in VARIABLES:
+        lines = {f"{variable.capitalize()}, median": ["q50"], "  10% to 90%": ["q10", "q90"]}
+        lines[f"  {at_risk(variable)}"] = [TAIL[variable]]
+        found = [rows.get((variable, target)) for target in targets]
+        for name, columns in lines.items():
+            cells = (" to ".join(number(r[c]) for c in columns) if r else "n/a" for r in found)
+            grid.append([name, *cells])
+    return grid
 
 
 def _cautions(material: Material) -> list[str]:
