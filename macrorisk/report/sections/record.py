@@ -28,7 +28,7 @@ def section(material: Material) -> Section:
             f"the high one, from {material.correlated}."
         )
     elif material.as_of:
-        intro += " There are no scenario ranges, as no model has a record with correlations."
+        intro += " There are no scenario ranges, as no forecast this week has correlations."
     if any(len(rows) and rows["target"].str.startswith("2020").any() for rows in records.values()):
         intro += " These counts include 2020."
     charts = [or_why(f"record for {NAMES[v]}", _chart, material, v, records[v]) for v in VARIABLES]
