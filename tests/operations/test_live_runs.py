@@ -79,7 +79,8 @@ def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
 
     macrorisk("fetch", "folder", **live)
     macrorisk(*BACKFILL, "--data", "folder", "--store", "offline")
-    assert_same(store, macrorisk.folder / "offline")
+    # Not the scores: the stand-in stops in 1996, and only the live run takes later outcomes as due.
+    assert_same(store, macrorisk.folder / "offline", ["forecasts"])
 
     home = contents(macrorisk.environment["PREFECT_HOME"])
     assert any(b"UNRATE could not be fetched" in content for content in home.values())
