@@ -66,7 +66,7 @@ def test_a_huge_error_widens_the_forecasts_no_more_than_a_large_one():
     calm, large, huge = (
         replay(predictors, PRIORS, target + size * spike, risk, 1, 1.0)[1] for size in (0, 50, 5000)
     )
-    assert large[41] > 1.5 * calm[41]
+    assert calm[41] < large[41] < 2 * calm[41]
     assert huge == pytest.approx(large, rel=0.01)
 
 
