@@ -56,6 +56,8 @@ def title(series: str) -> str:
             return f"the survey's disagreement on {variable}"
         case ["nfci"]:
             return "the NFCI"
+        case ["policy_rate"]:
+            return "the policy rate"
         case ["fred_qd", *_]:
             return "FRED-QD"
         case ["bond_premium"]:
