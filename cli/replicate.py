@@ -61,7 +61,7 @@ def replicate(
             [
                 *(row["row"], row["column"]),
                 "" if pd.isna(row["published"]) else f"{row['published']:g}",
-                "n/a" if pd.isna(row["computed"]) else f"{row['computed']:z.3f}",
+                "n/a" if pd.isna(row["computed"]) else f"{row['computed']:z.{_digits(row)}f}",
             ]
             for row in group.to_dict("records")
         ]
@@ -69,6 +69,10 @@ def replicate(
         for remark in _notes(group):
             say(remark)
         say()
+
+
+def _digits(row: dict[Any, Any]) -> int:
+    return 4 if 0 < abs(row["published"]) < 0.01 else 3
 
 
 def _notes(rows: Any) -> list[str]:
