@@ -97,7 +97,8 @@ def bound_chart(material: Material) -> Chart:
         layout | {"yaxis": axis("Percent", range=[0, 100])},
         past.merge(ahead, how="outer", on="target"),
         "At the posterior mode of the end of the year before. The chances of entering and leaving"
-        " the bound are constant: they do not rise as the rate nears it.",
+        " the bound are constant: they do not rise as the rate nears it. The model can also read a"
+        " rate near zero as the normal regime's.",
         across=2,
     )
 
