@@ -14,6 +14,7 @@ PAPERS = {
         "density_regression",
         ("fred_qd", "bond_premium", "commodities", "world_production"),
     ),
+    "regime-views": ("regime_views", ("gdp", "unemployment")),
     "scenario-synthesis": ("scenario_synthesis", ()),
     "joint-bands": ("joint_bands", ("gdp", "policy_rate", "population")),
 }

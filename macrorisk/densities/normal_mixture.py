@@ -116,7 +116,7 @@ def _merge(mixture: NormalMixture, group: Ints) -> NormalMixture:
     shares = mixture.weights / weights[group]
     locs = np.bincount(group, shares * mixture.locs)
     variances = np.bincount(group, shares * (mixture.scales**2 + (mixture.locs - locs[group]) ** 2))
-    return NormalMixture(weights, locs, np.sqrt(variances))
+    return NormalMixture(weights.astype(float), locs.astype(float), np.sqrt(variances))
 
 
 def _cells(mixture: NormalMixture) -> Ints:

@@ -64,7 +64,7 @@ class Pool(Model):
         self, info: InformationSet, panel: Panel, weights: Weights, variable: str
     ) -> Density:
         parts, shares = _components(panel, weights.today, variable, info.origin.isoformat())
-        pool = Mixture(parts, shares) if len(parts) > 1 else parts[0]
+        pool = parts[0] if len(parts) == 1 else Mixture(parts, shares)
         if self.recipe.transform is None:
             return pool
         if self.recipe.transform == "beta":

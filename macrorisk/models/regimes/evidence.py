@@ -136,7 +136,7 @@ def _importance(posterior: Posterior) -> _Parts:
         scales[:, labels],
         counts[:, labels[:, :, None], labels[:, None]],
     )
-    return _Parts(*(part.reshape(-1, *part.shape[2:]) for part in relabelled))
+    return _Parts(*(np.concatenate(part, dtype=np.float64) for part in relabelled))
 
 
 def _bridge(own: Floats, others: Floats) -> Evidence:
@@ -152,7 +152,8 @@ def _bridge(own: Floats, others: Floats) -> Evidence:
     def excess(level: float) -> float:
         return float(np.subtract(*(side.mean() for side in mistaken(level))))
 
-    level = brentq(excess, min(own.min(), others.min()) - 1, max(own.max(), others.max()) + 1)
+    ends = min(own.min(), others.min()) - 1, max(own.max(), others.max()) + 1
+    level, _ = brentq(excess, *ends, full_output=True)
     chained, independent = (side / side.mean() for side in mistaken(level))
     variance = chained.var() / effective_size(chained[None]) + independent.var() / len(others)
     return Evidence(float(level), float(np.sqrt(variance)))

@@ -83,7 +83,7 @@ def sample_posterior(
 ) -> Posterior:
     """The first `LAGS` values of the series serve only as lags."""
     spreads = np.exp(rng.normal(0, 0.5, len(prior.intercepts)))
-    start = (np.var(np.diff(series)) + 1e-6) * spreads
+    start = spreads * (float(np.var(np.diff(series))) + 1e-6)
     found = run_chain(regression_columns(series), *prior_arrays(prior), start, 2 * draws, rng)
     chain = Chain(*found)
     chain.latest[:] /= chain.latest.sum(axis=1, keepdims=True)

@@ -21,7 +21,6 @@ from macrorisk.tables.read import Table, read_file
 
 _REQUIRED = {"name": ("view", "name"), "growth": ("growth",), "known_from": ("known_from",)}
 _OPTIONAL = ("intercept_variance", "persistence", "slope_variance")
-_COMMENTS = ("regime", "note", "notes", "comment", "comments")
 _BASELINE, _ADVERSE, _SEVERE = "baseline", "adverse", "severely adverse"
 
 
@@ -94,9 +93,10 @@ def _listed_views(whole: Table) -> list[View]:
     columns = {field: table.require(*names) for field, names in _REQUIRED.items()}
     columns |= {field: n for field in _OPTIONAL if (n := table.column(field)) is not None}
     for n, key in enumerate(table.keys):
-        filled = any(row[n] != "" for row in table.rows)
-        if filled and n not in columns.values() and key not in _COMMENTS:
-            known = ", ".join(["view", "regime", "growth", "known_from", *_OPTIONAL, "note"])
+        # Other words are remarks, but other numbers are likely to be a misspelt field's.
+        figures = any(cells.is_number(row[n]) for row in table.rows)
+        if figures and n not in columns.values() and key != "regime":
+            known = ", ".join(["view", "regime", "growth", "known_from", *_OPTIONAL])
             raise table.error(f"this is no field of a view, which has {known}", column=n)
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(table.texts(columns["name"])):
@@ -118,7 +118,7 @@ def _view(name: str, table: Table, columns: dict[str, int]) -> View:
             raise table.error(f"the view {name!r}: {field} is missing", row, column)
         own = table.take(given)
         values = own.days(column) if field == "known_from" else own.numbers(column)
-        for row in [] if each_regime else np.flatnonzero(values != values[0]):
+        for row in [] if each_regime else np.flatnonzero(values != values[0]).tolist():
             raise own.error(f"the view {name!r}: {field} differs between its rows", row, column)
         fields[field] = tuple(values.tolist()) if each_regime else values[0].item()
         places[field] = given[0]

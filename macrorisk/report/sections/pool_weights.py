@@ -24,7 +24,7 @@ def section(material: Material) -> Section | None:
     rows = rows.loc[rows["model"].isin(material.findings.get("models", rows["model"]))]
     rows = rows.drop_duplicates(["model", "target", "variable"], keep="last")
     table = weights_table(rows).merge(rows.loc[:, ["origin", "target"]].drop_duplicates())
-    pools = [str(name) for name, own in table.groupby("model") if own["member"].nunique() > 1]
+    pools = [str(name) for name, own in table.groupby("model") if len(set(own["member"])) > 1]
     if not pools:
         return None
     pools.sort(key=lambda name: name != material.leader)

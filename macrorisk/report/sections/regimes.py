@@ -1,6 +1,7 @@
 """The regime-switching model: its views, and which regime the economy is likely to be in."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 
 import numpy as np
 import orjson
@@ -46,7 +47,7 @@ def _section(material: Material, model: str, record: Mapping[str, dict], view: V
     now = record[max(record)]
     chances, names = by_regime(now, "probability", view.name), _regime_names(view, now)
     seen = {
-        quarter_name(quarter_of(pd.Timestamp(origin).date())): found
+        quarter_name(quarter_of(date.fromisoformat(origin))): found
         for origin, details in sorted(record.items())
         if (found := by_regime(details, "probability", view.name))
     }
