@@ -7,7 +7,7 @@ import typer
 
 from macrorisk.errors import MacroriskError
 
-from . import options
+from . import options, risk
 
 
 def weekly(
@@ -41,6 +41,9 @@ def weekly(
             "'layoffs: growth given unemployment >= q95'. May be repeated.",
         ),
     ] = None,
+    target_band: risk.TargetBand = None,
+    risk_exponents: risk.Exponents = None,
+    risk_weight: risk.Weight = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
@@ -54,6 +57,7 @@ def weekly(
 
     from ..flows import choices
     from ..flows.session import prefect_session
+    from ..storage.settings import risk_preferences
     from .outlook_view import show_outlook
 
     day = options.parse_day(as_of, "--as-of") if as_of is not None else None
@@ -61,6 +65,8 @@ def weekly(
     own = options.absolute(views)
     choices.chosen_models(models, reference, own)
     choices.conditionals(conditional or [])
+    risks = target_band, risk_exponents, risk_weight
+    risk_preferences(*risks)
     about = Options(
         None, variable, target, None, units, not no_backstop, not no_baseline_constraint
     )
@@ -75,6 +81,6 @@ def weekly(
         path = str(scenarios.resolve()) if scenarios else None
         about = about if scenarios else None
         number = weekly(
-            day, models, reference, path, about, conditional, source, place.location, own
+            day, models, reference, path, about, conditional, source, place.location, own, *risks
         )
     show_outlook(place, number)

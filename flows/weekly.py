@@ -13,7 +13,7 @@ from macrorisk.scenarios.reading import read_scenarios
 from macrorisk.scenarios.weekly import Options
 from macrorisk.schedule import record_window, weekly_requests
 
-from ..storage.settings import data_location, store_location
+from ..storage.settings import data_location, risk_preferences, risk_settings, store_location
 from ..tasks import outlook, paths
 from ..tasks.announce import announce_outlook
 from ..tasks.changes import explain_changes
@@ -21,6 +21,7 @@ from ..tasks.ingest import ingest
 from ..tasks.judge import judge
 from ..tasks.publish import list_omissions, publish
 from ..tasks.report import trace_scenarios, write_report
+from ..tasks.risks import measure_risks
 from . import choices, naming, runner
 from .steps import forecast_and_score
 
@@ -36,6 +37,9 @@ def weekly(
     data: str | None = None,
     store: str | None = None,
     views: list[str] | None = None,
+    target_band: str | None = None,
+    risk_exponents: str | None = None,
+    risk_weight: str | None = None,
 ) -> int:
     """Forecast growth, inflation and unemployment as of one day. Returns the run's number.
 
@@ -49,6 +53,9 @@ def weekly(
         data: live, sample, or a data folder.
         store: A folder or a URL.
         views: Files of views for msar, or folders with a year's stress-test tables.
+        target_band: The inflation target for the risk measures, such as "2" or "1,3".
+        risk_exponents: The power of a miss below and above it, such as "2" or "3,2".
+        risk_weight: The weight on the low side, from 0 to 1.
     """
     store, data = store_location(store, data), data_location(data)
     as_of = as_of or naming.scheduled_day(data)
@@ -59,6 +66,7 @@ def weekly(
     )
     names = [model.name for model in chosen]
     file = read_scenarios(Path(scenarios)) if scenarios else None
+    preferences = risk_preferences(target_band, risk_exponents, risk_weight)
 
     pick_day = partial(choices.as_of_day, location=data, asked=as_of)
     needed = choices.needed_inputs(chosen, "spf")
@@ -76,7 +84,7 @@ def weekly(
     omitted = list_omissions(inputs.store, record.made, requests, day)
     conditioned = outlook.condition(today, extra)
     steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
-    steps.append(paths.draw_paths(today))
+    steps += [paths.draw_paths(today), measure_risks(today, chosen, preferences)]
     leader = chosen[names.index(today.leaders.reference)]
     steps += [explain_changes(today, leader, record.made), trace_scenarios(today, record.made)]
     if scenarios and file:
@@ -95,6 +103,7 @@ def weekly(
     parameters = {"as_of": day.isoformat(), "models": models, "reference": reference}
     parameters |= {"scenarios": scenarios, "conditional": conditional, "data": data, "views": views}
     parameters |= choices.option_flags(scenario_options)
+    parameters |= risk_settings(target_band, risk_exponents, risk_weight)
     results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
     done = publish.submit(inputs.store, inputs.base_run, results, "weekly", parameters, findings)
     number = done.result()

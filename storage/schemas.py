@@ -34,6 +34,9 @@ TABLES = {
         ("model", "origin", "variable", "target", "figure", "cause"),
     ),
     "scenario_ranges": Schema("the range of the built-in scenarios in past forecasts", _FORECAST),
+    "risks": Schema("risk measures, and the means of the tails", (*_FORECAST, "measure")),
+    "risk_history": Schema("the balance of inflation risk over time", ("origin", "target")),
+    "risk_drivers": Schema("inflation risk by its drivers", ("origin", "target", "group")),
     "freshness": Schema("each input's vintage at an origin", ("origin", "series")),
     "vintages": Schema(
         "each value, and the day from which it was known",

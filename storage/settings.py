@@ -2,14 +2,18 @@
 
 import os
 import tomllib
+from collections.abc import Mapping
 from datetime import date, datetime
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from macrorisk.errors import MacroriskError
 from macrorisk.sources.download.publishers import FILES, Publishers, fred_key
+
+if TYPE_CHECKING:
+    from macrorisk.scenarios.risk import Preferences
 
 FILE = "macrorisk.toml"
 LIVE, SAMPLE = "live", "sample"
@@ -66,6 +70,21 @@ def publishers() -> Publishers:
     given: dict[str, Any] = {name: setting(name) for name in _ADDRESSES}
     given["timeout"] = number_setting("timeout", None, 3600)
     return Publishers(**{name: value for name, value in given.items() if value})
+
+
+def risk_settings(*given: str | None) -> dict[str, str | None]:
+    """The target band, the exponents and the weight, as they are written, by name."""
+    return {name: setting(name, value) for name, value in zip(_RISK, given, strict=True)}
+
+
+def risk_preferences(
+    *given: str | None, otherwise: Mapping[str, Any] | None = None
+) -> "Preferences":
+    """What `risk_settings` state. `otherwise` has those of an earlier run."""
+    from macrorisk.scenarios.risk import Preferences
+
+    texts = risk_settings(*given).items()
+    return Preferences.parse(*(text or (otherwise or {}).get(name) for name, text in texts))
 
 
 def today() -> date:

@@ -1,13 +1,15 @@
 """The predictors of US inflation in Schröder (2024), from an information set."""
 
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.errors import Unavailable
 from macrorisk.models.density_regression.sample import LAGS, MIN_ROWS, Sample
-from macrorisk.realtime.calendar import parse_quarter, quarter_name
+from macrorisk.realtime.calendar import parse_quarter, quarter_end, quarter_name, quarter_of
+from macrorisk.realtime.freshness import OTHER_QUARTERS
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import ending_at
 from macrorisk.realtime.series import Quarterly
@@ -30,6 +32,15 @@ _MONTHLY = {
 def consumer_prices(info: InformationSet) -> Quarterly:
     """CPI inflation, as an annualised log change."""
     return info.quarterly(_CPI).log_change()
+
+
+def newest_day(info: InformationSet) -> date:
+    """The last day of a release, or the last on which no input was too old if that is earlier."""
+    series = [_CPI, *_MONTHLY.values()]
+    releases = (info.vintages(name.partition(".")[0]).latest(name) for name in series)
+    found = [release for release in releases if release]
+    oldest = min(quarter_of(release.periods[-1].item()) for release in found)
+    return min(max(r.known_from for r in found), quarter_end(oldest + OTHER_QUARTERS))
 
 
 def paper_sample(info: InformationSet, last: int | None = None) -> Sample:

@@ -9,6 +9,7 @@ import numpy as np
 from macrorisk.arrays import Floats, Ints
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.calendar import quarter_name
+from macrorisk.realtime.series import Quarterly
 
 LAGS = 4
 MIN_ROWS, MAX_ROWS, MAX_PREDICTORS = 20, 2000, 100
@@ -40,10 +41,29 @@ class Sample:
     def groups(self) -> dict[str, list[int]]:
         return {g: [i for i, own in enumerate(self.grouping) if own == g] for g in self.grouping}
 
-    def with_column(self, name: str, values: Floats) -> Self:
+    def until(self, last: int) -> Self:
+        end = last - self.first + 1
+        return replace(self, target=self.target[:end], predictors=self.predictors[:end])
+
+    def with_series(self, name: str, series: Quarterly) -> Self:
         predictors = self.predictors.copy()
-        predictors[:, self.names.index(name)] = values
+        predictors[:, self.names.index(name)] = series.span(self.first, self.last)
         return replace(self, predictors=predictors)
+
+    def remarks(self, ahead: int) -> list[str]:
+        """What a user should know about the rows and predictors of a regression."""
+        found, remarks = self.regression(ahead), []
+        names, varies = np.array(self.names), np.isfinite(found.spread)
+        rows, start = len(found.outcomes), int(found.targets[0])
+        if (dropped := self.last - start + 1 - rows) > 0:
+            remarks.append(f"Quarters left out for gaps: {dropped}. Quarters used: {rows}.")
+        if not varies.all():
+            remarks.append(f"Constant, and so not used: {', '.join(names[~varies])}.")
+        if varies.sum() >= rows:
+            remarks.append("There are more predictors than rows, so the prior decides much.")
+        elif np.linalg.matrix_rank(found.design, rtol=1e-8) <= varies.sum():
+            remarks.append("Some predictors are collinear: the prior shares out their effect.")
+        return remarks
 
     def regression(self, ahead: int) -> "Regression":
         """Each quarter's predictors against the target `ahead` quarters later."""

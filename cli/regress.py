@@ -1,0 +1,145 @@
+"""`macrorisk regress` and `macrorisk shadow-rate`: the density regression, without a store."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from macrorisk.errors import MacroriskError
+
+from . import options, risk
+
+AsOf = Annotated[
+    str | None,
+    typer.Option("--as-of", metavar="DATE", help="Use what was public by then. Default: all."),
+]
+Shocks = Annotated[
+    Path | None,
+    typer.Option(
+        "--shocks",
+        metavar="FILE",
+        help="Structural shocks by quarter. A column 'policy rate' replaces that predictor, and "
+        "one named for another group is compared with its contributions over --history.",
+    ),
+]
+
+
+def regress(
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="Your table: a quarter column, target, predictors."),
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option("--column", metavar="NAME", help="The file's column to forecast.")
+    ] = None,
+    group: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=A,B", help="Columns that count as one driver. May be repeated."),
+    ] = None,
+    lags: Annotated[
+        int | None,
+        typer.Option(min=0, max=12, metavar="N", help="Lags of the file's target. Default: 4."),
+    ] = None,
+    ahead: Annotated[
+        str, typer.Option(metavar="1,4", help="Quarters past the data, 1 to 12.")
+    ] = "1-4",
+    model: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="variational or gibbs for the mixture; or a benchmark: ar, tvp-ar, sv-ar, "
+            "tvpsv-ar, t-ar, qr, least-squares.",
+        ),
+    ] = "variational",
+    components: Annotated[
+        str, typer.Option(metavar="N|auto", help="1 to 10, or auto to choose by the ELBO.")
+    ] = "5",
+    shrinkage: Annotated[
+        float, typer.Option(metavar="B", help="The variational horseshoe's scale; 1 prunes less.")
+    ] = 1e-4,
+    sweeps: Annotated[int, typer.Option(metavar="N", help="Each Gibbs chain's length.")] = 10_000,
+    history: Annotated[
+        int,
+        typer.Option(min=0, metavar="N", help="Also refit and split the N quarters before."),
+    ] = 0,
+    bins: risk.Bins = None,
+    shocks: Shocks = None,
+    target_band: risk.TargetBand = None,
+    risk_exponents: risk.Exponents = None,
+    risk_weight: risk.Weight = None,
+    as_of: AsOf = None,
+    format: risk.Format = "table",
+    data: options.Data = None,
+) -> None:
+    """Forecast CPI inflation, or a column of your table, by density regression, and say why.
+
+    The drivers are those of the first quarter of --ahead.
+
+    \b
+    Examples:
+      macrorisk regress --ahead 1-12 --data sample
+      macrorisk regress mine.csv --column inflation --group fuel=oil,gas
+    """
+    from macrorisk.models.density_regression.fit import METHODS, Options
+    from macrorisk.models.density_regression.rivals import RIVALS
+    from macrorisk.models.density_regression.sample import LAGS, MOST_AHEAD
+    from macrorisk.realtime.calendar import within
+
+    from ..storage.settings import risk_preferences
+    from .regress_view import Study
+    from .risk_view import parse_edges
+
+    format = options.one_of(format, ("table", "csv"), "--format")
+    model = options.one_of(model, (*METHODS, *RIVALS), "--model")
+    steps = within(options.parse_numbers(ahead, "--ahead"), range(1, MOST_AHEAD + 1), "horizon")
+    components = options.one_of(components, ("auto", *map(str, range(1, 11))), "--components")
+    count = int(components) if components.isdecimal() else "auto"
+    method = model if model in METHODS else METHODS[0]
+    settings = Options(method, count, shrinkage, sweeps, rescale=file is not None)
+    preferences, edges = (
+        risk_preferences(target_band, risk_exponents, risk_weight),
+        parse_edges(bins),
+    )
+    if model in RIVALS and (bins or history):
+        raise MacroriskError(f"--bins and --history explain the mixture, not the benchmark {model}")
+    if file is None:
+        if column or group or lags is not None:
+            raise MacroriskError("--column, --group and --lags describe a file; name one")
+        study = Study.of_consumer_prices(data, as_of, format)
+    elif column is None or as_of:
+        raise MacroriskError("a file needs --column NAME, and has no vintages for --as-of")
+    else:
+        study = Study.of_file(file, column, group or [], LAGS if lags is None else lags, format)
+    compared = study.use_shocks(shocks)
+    if compared and history < 8:
+        raise MacroriskError(f"to compare shocks to {min(compared)}, give --history of 8 or more")
+    study.forecast(model, steps, settings, preferences, edges)
+    if history:
+        study.look_back(history, steps[0], settings, preferences, compared)
+    study.answer.give()
+
+
+def shadow_rate(
+    shocks: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Monetary shocks in points: quarter, policy rate."),
+    ] = None,
+    target_band: risk.TargetBand = None,
+    risk_exponents: risk.Exponents = None,
+    risk_weight: risk.Weight = None,
+    as_of: AsOf = None,
+    format: risk.Format = "table",
+    data: options.Data = None,
+) -> None:
+    """The policy rate that would have minimised each quarter's CPI inflation risk.
+
+    Example: macrorisk shadow-rate --data sample
+    """
+    from ..storage.settings import risk_preferences
+    from .regress_view import Study
+
+    format = options.one_of(format, ("table", "csv"), "--format")
+    preferences = risk_preferences(target_band, risk_exponents, risk_weight)
+    study = Study.of_consumer_prices(data, as_of, format)
+    study.shadow_rate(shocks, preferences)
+    study.answer.give()

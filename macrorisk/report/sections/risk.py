@@ -1,0 +1,107 @@
+"""The balance of inflation risk over time, and what drives it."""
+
+import pandas as pd
+
+from macrorisk.errors import Unavailable
+from macrorisk.report.blocks import Block, Section, Table, Text
+from macrorisk.report.chart import BLUE, GREY, INK, PALETTE, Chart
+from macrorisk.report.drawing import axis, band, bars, dots, line, rule, tint
+from macrorisk.report.material import Material
+from macrorisk.report.timeline import days, recessions, time_axis
+from macrorisk.report.words import number, sentence_case, terms
+from macrorisk.scenarios.drivers import AVERAGE, CREDIBLE, FORECAST, SAMPLING_ERROR
+from macrorisk.scenarios.risk import BALANCE, MEASURES, TAILS, Preferences
+from macrorisk.scenarios.risk_tables import PREFERRED
+
+#: The charts go back twenty years. The 1970s would flatten all that came after.
+QUARTERS = 80
+_COLOURS = (GREY, *PALETTE, "#F0E442")
+_TERMS = [
+    (
+        "Balance of risk",
+        "The expected cost of inflation above the target less that of inflation below it, each "
+        "weighted. It is positive when too much inflation is the greater risk.",
+    ),
+    ("Expected loss", "The same two costs, added."),
+    ("Expected shortfall, longrise", "The mean of the lowest, and of the highest, 5% of outcomes."),
+]
+
+
+def section(material: Material) -> Section:
+    history, risks = material.today("risk_history"), material.today("risks", variable="inflation")
+    model = history["model"].iloc[0] if len(history) else material.leader
+    risks = risks.loc[risks["model"] == model] if len(risks) else risks
+    if risks.empty:
+        raise Unavailable(f"this run stored no measures of inflation risk for {model}")
+    preferences = Preferences(*(risks[name].iloc[0] for name in Preferences.__dataclass_fields__))
+    blocks: list[Block] = [Text(f"From {model}, with {preferences}.")]
+    if history.empty:
+        missing = Text("No model of this run could split its risk among predictors.", "missing")
+        return Section("Inflation risk", [*blocks, _table(risks), missing], _TERMS)
+    history = history.sort_values("target").tail(QUARTERS)
+    blocks += [_balance_chart(material, history), _drivers_chart(material), _table(risks)]
+    now = history.iloc[-1]
+    side = "to the upside" if now[BALANCE] > 0 else "to the downside"
+    side = "neither way" if abs(now[BALANCE]) < 0.005 else side
+    title = f"Inflation risk in {now['target']} leans {side}"
+    return Section(title, blocks, [*_TERMS, *terms("Shapley split")])
+
+
+def _balance_chart(material: Material, history: pd.DataFrame) -> Chart:
+    x, now, traces = days(history["target"]), history.iloc[-1], []
+    title = f"The balance of risk is {number(now[BALANCE], 2, signed=True)}"
+    note = "Today's estimates applied to each past quarter's predictors, so not what was forecast."
+    if pd.notna(now["lower"]):
+        name = f"{CREDIBLE:.0%} credible band"
+        traces += band(name, x, history["lower"], history["upper"], tint(BLUE, 0.25))
+        title += f", probably between {number(now['lower'], 2)} and {number(now['upper'], 2)}"
+    else:
+        note += f" For a credible band, add {PREFERRED} to the models."
+    traces.append(line("Balance of risk", x, history[BALANCE], BLUE))
+    shapes, shading = recessions(material, x)
+    return Chart(
+        "balance-of-risk",
+        title,
+        "Balance of inflation risk, a quarter ahead, by target quarter",
+        traces,
+        {"xaxis": time_axis(x), "yaxis": axis("Balance of risk"), "shapes": [*shapes, rule()]},
+        history.loc[:, ["target", BALANCE, "lower", "upper"]],
+        f"{note} {shading}".strip(),
+    )
+
+
+def _drivers_chart(material: Material) -> Chart:
+    wide = material.today("risk_drivers").pivot(index="target", columns="group", values=BALANCE)
+    parts = wide.drop(columns=[AVERAGE, FORECAST, SAMPLING_ERROR], errors="ignore")
+    groups = sorted(map(str, parts.columns), key=lambda g: (not g.startswith("past"), g.lower()))
+    x = list(wide.index)
+    traces = [
+        bars(sentence_case(group), x, parts[group], _COLOURS[place % len(_COLOURS)])
+        for place, group in enumerate(groups)
+    ]
+    traces.append(dots("All together", x, wide[FORECAST] - wide[AVERAGE], INK, "diamond", 9))
+    largest = max(groups, key=lambda group: abs(parts[group].iloc[-1]))
+    part = float(parts[largest].iloc[-1])
+    note = f"The past average is now {number(wide[AVERAGE].iloc[-1], 2)}. "
+    note += "These are correlations, not causes" + ", the policy rate's above all" * (
+        "policy rate" in groups
+    )
+    return Chart(
+        "risk-drivers",
+        f"The largest driver is {largest}, at {number(part, 2, signed=True)}",
+        "The balance of risk less its past average, by group of predictors",
+        traces,
+        {"barmode": "relative", "yaxis": axis("Contribution"), "shapes": [rule()]},
+        wide.reset_index(),
+        f"{note}.",
+        height=340,
+    )
+
+
+def _table(risks: pd.DataFrame) -> Table:
+    wide = risks.pivot(index="measure", columns="target", values="value")
+    grid = [["", *map(str, wide.columns)]]
+    for measure, values in wide.reindex([*MEASURES, *TAILS]).iterrows():
+        figures = ("n/a" if pd.isna(value) else number(value, 2) for value in values)
+        grid.append([sentence_case(str(measure).replace("_", " ")), *figures])
+    return Table("Measures of inflation risk", grid, "Shortfall and longrise are in percent.")

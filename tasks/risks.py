@@ -1,0 +1,37 @@
+"""From today's forecasts to risk measures, and to what drives them."""
+
+from collections.abc import Sequence
+from dataclasses import astuple
+
+from macrorisk.errors import Unavailable
+from macrorisk.models.base import Model
+from macrorisk.scenarios.risk import Preferences, risk_table, too_heavy
+from macrorisk.scenarios.risk_tables import account, candidates
+
+from ..storage.keys import module_key
+from ..storage.store import Artifact
+from .base import step
+from .outlook import Made, Today
+
+
+@step("risk measures")
+def measure_risks(today: Today, models: Sequence[Model], preferences: Preferences) -> Made:
+    store, day, forecasts = today.inputs.store, today.inputs.as_of, today.forecasts()
+    key = today.key(account.__module__, astuple(preferences), module_key(__name__))
+    made = [store.build(Artifact("risks", key), lambda: risk_table(forecasts, preferences))]
+    warnings = [f"Left out: {reason}." for reason in too_heavy(store.read(made[0]))]
+    explained = [Artifact("risk_history", key), Artifact("risk_drivers", key)]
+    if all(map(store.has, explained)):
+        made += explained
+    else:
+        info, found = today.inputs.data().known_on(day), None
+        try:
+            ordered = candidates(models, forecasts, today.leaders.reference)
+            found = account(info, ordered, preferences)
+        except Unavailable as reason:
+            warnings.append(f"Left out: the drivers of inflation risk in {reason}.")
+        except Exception as error:
+            # A user's model may break here, and the other results must still be published.
+            warnings.append(f"Left out: the drivers of inflation risk failed: {error!r}.")
+        made += map(store.write, explained, found or ())
+    return Made({(a.table, day.isoformat()): a for a in made}, tuple(warnings))
