@@ -97,7 +97,7 @@ def _figures(ahead: int, scores: dict[str, Floats]) -> Iterator[Figure]:
 
 def _drivers(sample: Sample) -> Iterator[Figure]:
     parts = risk_drivers(fit(sample, 1).predictive, Preferences())[BALANCE]
-    for group, part in parts.items():
+    for group, part in parts.to_dict().items():
         yield "Drivers of the balance of risk, 2022Q2", str(group), "h=1", part
 
 

@@ -48,7 +48,7 @@ def vintages(
     copies = [(day_of(file), file, read(file)) for file in files]
     dated: dict[date, tuple[RawFile, Copy]] = {}
     for day, file, copy in copies:
-        if day in dated and dated[day][0].sha256 != file.sha256:
+        if day and day in dated and dated[day][0].sha256 != file.sha256:
             both = f"{dated[day][0].name} and {file.name}"
             raise MacroriskError(f"{both} differ, but both are the vintage of {day}; remove one")
         if copy.periods[-1] > np.datetime64(until := day or dating.in_hand(file)):

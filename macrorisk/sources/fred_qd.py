@@ -41,7 +41,9 @@ def read(file: RawFile) -> copies.Copy:
     named = [column for column, key in enumerate(table.keys) if key and column != when]
     columns = {f"fred_qd.{code}": table.require(code) for code in NAMED}
     for column, marked, code in zip(named, *_numbers(marks, named), strict=True):
-        if marked == 1:
+        if marked not in (0, 1):
+            raise marks.error("the mark for factors must be 0 or 1", 0, column)
+        if marked:
             if code not in range(1, 8):
                 raise marks.error("a transformation code must be 1 to 7", 1, column)
             columns[f"fred_qd.factor{code:.0f}.{table.header[column]}"] = column

@@ -9,7 +9,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.sources import copies
 from macrorisk.sources.base import Download, RawFile, Source, any_format
 from macrorisk.tables import dates
-from macrorisk.tables.cells import header_key, is_number
+from macrorisk.tables.cells import header_key
 from macrorisk.tables.read import Table, read_table
 
 PREMIUM = "ebp_csv.csv"
@@ -51,9 +51,9 @@ def read_production(file: RawFile) -> copies.Copy:
 
 
 def _split(table: Table) -> tuple[Sequence[Sequence], Table]:
-    """The rows above the first that has a date and a number, and the figures from there on."""
+    """The rows above the first that opens with a date and has more, and the figures from there."""
     for top, row in enumerate(table.rows):
-        if any(dates.readings(row[0])) and any(map(is_number, row[1:])):
+        if any(dates.readings(row[0])) and any(cell != "" for cell in row[1:]):
             kept = (r for r in range(top, len(table)) if table.has_figures(r))
             return table.rows[:top], table.take(kept)
     raise table.error("no row has a month in its first column, and then numbers")
@@ -65,8 +65,8 @@ def _monthly(table: Table, when: int, columns: Mapping[str, int], positive: bool
     if len(steps) > 8 and steps.min() > 1:
         raise table.error("the periods are not months, but the series is monthly")
     values = table.matrix(list(columns.values()))
-    for column, empty in zip(columns.values(), np.isnan(values).all(axis=0), strict=True):
-        if empty:
+    for column, own in zip(columns.values(), values.T, strict=True):
+        if np.isnan(own).all():
             raise table.error("there are no values", column=column)
     return copies.checked(table, months.astype("datetime64[D]"), values, columns, positive)
 

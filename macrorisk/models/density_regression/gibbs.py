@@ -14,7 +14,7 @@ import numpy as np
 from polyagamma import random_polyagamma
 from scipy.special import expit
 
-from macrorisk.arrays import Floats
+from macrorisk.arrays import Floats, Numbers
 from macrorisk.models.density_regression.posterior import Draws, stick_weights
 
 CHAINS = 2
@@ -56,7 +56,8 @@ def _chain(
         own, reached = labels == order, labels >= order[:-1]
         spreads = np.zeros((sticks, rows))
         if sticks:
-            spreads[reached] = random_polyagamma(1, log_odds[reached], random_state=rng)
+            tilts: Numbers = log_odds[reached]
+            spreads[reached] = random_polyagamma(1, tilts, random_state=rng)
         weights = np.vstack([own * precisions[:, None], spreads])
         pulls = np.vstack([weights[:components] * target, reached * (own[:-1] - 0.5)])
         systems = (weights @ squares).reshape(-1, columns, columns)
@@ -64,7 +65,7 @@ def _chain(
             [np.ones((components, columns)), local * overall]
         )
         noise = np.linalg.cholesky(systems) @ rng.standard_normal((len(systems), columns, 1))
-        drawn = np.linalg.solve(systems, (pulls @ design)[..., None] + noise)[..., 0]
+        drawn: Numbers = np.linalg.solve(systems, (pulls @ design)[..., None] + noise)[..., 0]
         slopes, odds = drawn[:components], drawn[components:]
 
         misses = (target - slopes @ design.T) ** 2
