@@ -60,7 +60,7 @@ class Preferences:
         return cls(ends[0], ends[-1], powers[0], powers[-1], share[0])
 
     def __str__(self) -> str:
-        band = f"{self.low:g}" + f" to {self.high:g}" * (self.high > self.low)
+        band = f"{self.low:g}" + f" to {self.high:g}" * bool(self.high > self.low)
         return (
             f"a target of {band}, exponents of {self.exponent_below:g} below and "
             f"{self.exponent_above:g} above, and a weight of {self.weight:g} on the low side"
