@@ -9,6 +9,7 @@ import numpy as np
 
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
+from macrorisk.models.regimes.names import POOLED
 from macrorisk.models.registry import get_model, model_names, select_models
 from macrorisk.omissions import listed, omissions
 from macrorisk.realtime.calendar import is_calendar_origin, parse_quarter
@@ -68,7 +69,8 @@ def select_holdings(
             f"the store has no forecasts of {first} to {last}{which}; run `macrorisk backfill`"
         )
     warnings = omissions(stack(missed, "attempts"))
-    stale = {"by other code than is installed now": outdated}
+    views = ", or with views of your own" * any(name in POOLED for name in outdated)
+    stale = {f"by other code than is installed now{views}": outdated}
     stale["from data that have since been corrected"] = superseded
     warnings += [
         f"Forecasts of {listed(names)} were made {how}; `macrorisk backfill` makes them again."
