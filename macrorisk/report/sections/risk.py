@@ -8,7 +8,7 @@ from macrorisk.report.chart import BLUE, GREY, INK, PALETTE, Chart
 from macrorisk.report.drawing import axis, band, bars, dots, line, rule, tint
 from macrorisk.report.material import Material
 from macrorisk.report.timeline import days, recessions, time_axis
-from macrorisk.report.words import number, sentence_case, terms
+from macrorisk.report.words import number, sentence_case
 from macrorisk.scenarios.drivers import AVERAGE, CREDIBLE, FORECAST, SAMPLING_ERROR
 from macrorisk.scenarios.risk import BALANCE, MEASURES, TAILS, Preferences
 from macrorisk.scenarios.risk_tables import PREFERRED
@@ -25,6 +25,11 @@ _TERMS = [
     ("Expected loss", "The same two costs, added."),
     ("Expected shortfall, longrise", "The mean of the lowest, and of the highest, 5% of outcomes."),
 ]
+_CONTRIBUTION = (
+    "Contribution",
+    "The effect of a group's values in place of earlier quarters', averaged over every order of "
+    "the groups: its Shapley value.",
+)
 
 
 def section(material: Material) -> Section:
@@ -44,7 +49,7 @@ def section(material: Material) -> Section:
     side = "to the upside" if now[BALANCE] > 0 else "to the downside"
     side = "neither way" if abs(now[BALANCE]) < 0.005 else side
     title = f"Inflation risk in {now['target']} leans {side}"
-    return Section(title, blocks, [*_TERMS, *terms("Shapley split")])
+    return Section(title, blocks, [*_TERMS, _CONTRIBUTION])
 
 
 def _balance_chart(material: Material, history: pd.DataFrame) -> Chart:
