@@ -23,7 +23,10 @@ def chosen_models(
 ) -> list[Model]:
     """The models asked for, and the reference if it is not among them, with the user's views."""
     names = select_models(setting("models", wanted) or "default")
-    models = [get_model(name) for name in dict.fromkeys([*names, *filter(None, [reference])])]
+    models = [
+        get_model(name)
+        for name in dict.fromkeys([*names, *([reference.strip().lower()] if reference else [])])
+    ]
     paths = views or [path.strip() for path in (setting("views") or "").split(",") if path.strip()]
     if not paths:
         return models

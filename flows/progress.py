@@ -46,3 +46,9 @@ def finished(
                 reported, left = now, (now - start) * (total - done) / done
                 if not console.is_terminal and done < total:
                     console.print(f"{label}: {done} of {total}, about {left:.0f} s left")
+
+
+def warn(problems: Sequence[str]) -> None:
+    """Show what went wrong after the run was published, and so is not among its own warnings."""
+    for problem in problems:
+        Console(stderr=True).print(f"Warning: {problem}", markup=False, soft_wrap=True)

@@ -25,6 +25,8 @@ LOG_BYTES = 10_000_000
 
 _QUIET = {
     "DO_NOT_TRACK": "1",
+    # After a sudden end, multiprocessing cleans up and would say so at length.
+    "PYTHONWARNINGS": "ignore:resource_tracker",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",

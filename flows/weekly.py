@@ -23,6 +23,7 @@ from ..tasks.publish import list_omissions, publish
 from ..tasks.report import trace_scenarios, write_report
 from ..tasks.risks import measure_risks
 from . import choices, naming, runner
+from .progress import warn
 from .steps import forecast_and_score
 
 
@@ -60,6 +61,7 @@ def weekly(
     store, data = store_location(store, data), data_location(data)
     as_of = as_of or naming.scheduled_day(data)
     choices.require_past(as_of)
+    reference = reference and reference.strip().lower()
     chosen, extra = (
         choices.chosen_models(models, reference, views),
         choices.conditionals(conditional or []),
@@ -108,5 +110,5 @@ def weekly(
     done = publish.submit(inputs.store, inputs.base_run, results, "weekly", parameters, findings)
     number = done.result()
     announce_outlook(inputs.store, number, wait_for=[done])
-    write_report(inputs.store, number, wait_for=[done])
+    warn(write_report(inputs.store, number, wait_for=[done]))
     return number

@@ -16,21 +16,37 @@ from .runs import Run
 from .store import Artifact, Damaged, Store
 
 RECORD = "downloads.json"
+#: In a list of raw files, this stands where the name of an input otherwise does.
+_OWNER = "live"
 
 
 def keep_downloads(store: Store, files: Sequence[RawFile]) -> None:
-    record = {"raw_files": keep_raw(store, {"live": files}).path, "seal": seal.BLANK}
+    record_downloads(store, keep_raw(store, {_OWNER: files}))
+
+
+def record_downloads(store: Store, listing: Artifact) -> None:
+    record = {"raw_files": listing.path, "seal": seal.BLANK}
     store.files.write(RECORD, seal.seal(RECORD, json.dumps(record, indent=1).encode()))
 
 
 def downloads_listing(store: Store) -> Artifact | None:
+    """The list of the copies held. If the record is lost, the newest such list in the store.
+
+    A copy that we dated ourselves cannot be fetched again, so it must not hang on one small file.
+    """
     with suppress(Damaged):
         return Artifact.at(json.loads(store.sealed(RECORD))["raw_files"])
-    return None
+    found = []
+    for path in store.files.names("artifacts/raw_files"):
+        with suppress(Damaged):
+            rows = store.read(Artifact.at(path), ["input", "fetched"])
+            if set(rows["input"]) == {_OWNER}:
+                found.append((rows["fetched"].max(), store.files.modified(path), path))
+    return Artifact.at(max(found)[-1]) if found else None
 
 
 def held_downloads(store: Store, base: Run) -> list[RawFile]:
-    """The intact copies. If their record is damaged, those that the last run read stand in."""
+    """The intact copies. If their list is damaged, those that the last run read stand in."""
     listings = downloads_listing(store), base.artifact("raw_files", "used")
     listing = next((one for one in listings if one and store.has(one)), None)
     files, lost = held_raw(store, listing) if listing else ([], [])

@@ -57,6 +57,8 @@ def store_location(given: str | None = None, data: str | None = None) -> str:
     """A URL or an absolute path. By default the sample has a store of its own."""
     sample = (setting("data", data) or "").lower() == SAMPLE
     text = setting("store", given) or ("macrorisk-store-sample" if sample else "macrorisk-store")
+    # As a plain folder, it gets the atomic writes that fsspec's local files lack.
+    text = text.removeprefix("file://")
     if "://" not in text:
         return str(Path(text).expanduser().resolve())
     if "@" in text.partition("://")[2].partition("/")[0]:

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
-from .downloads import RECORD, downloads_listing
+from macrorisk.errors import MacroriskError
+
+from .downloads import RECORD, downloads_listing, record_downloads
 from .files import PARTIAL
 from .remaking import remaker
 from .runs import Run, read_run, run_numbers
@@ -81,6 +83,11 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
     """
     store.require()
     runs, damaged = _intact_runs(store)
+    if damaged and (not runs or damaged[-1].path > runs[-1].path):
+        raise MacroriskError(
+            f"{store.files.address(damaged[-1].path)} is damaged, so what the newest run needs "
+            "cannot be told; restore it, or repeat that run, before you prune"
+        )
     numbers = {run.number for run in [*(runs[-keep:] if keep else runs), *_last_weekly(runs)]}
     named = _named(store, [run for run in runs if run.number in numbers])
     dropped = [run for run in runs if run.number not in numbers]
@@ -109,6 +116,8 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
     files += sorted({run.report_path for run in dropped} & set(store.files.names("reports")))
     files += [RECORD] if listing is None and store.files.read(RECORD) is not None else []
     if not dry_run:
+        if listing and not store.intact(RECORD):
+            record_downloads(store, listing)
         # Manifests go first, so that a prune cut short leaves no run without its files.
         for path in manifests + files:
             store.files.delete(path)

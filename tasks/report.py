@@ -45,7 +45,8 @@ def trace_scenarios(today: Today, made: Parts) -> Made:
 
 
 @step("report")
-def write_report(store: Store, number: int) -> None:
+def write_report(store: Store, number: int) -> list[str]:
+    """Returns a sentence for each section that could not be drawn."""
     run = read_run(store, number)
     report = stored_report(store, run)
     address, log = keep_report(store, run, report), get_run_logger()
@@ -60,3 +61,4 @@ def write_report(store: Store, number: int) -> None:
         # A browser follows no link from a web page to a file, so the command is given too.
         description=f"{title}. For a copy: `macrorisk report --run {number} --output report.html`",
     )
+    return list(report.failures)

@@ -108,7 +108,7 @@ def freshness_grid(freshness: pd.DataFrame) -> Grid:
             cells = ("none", "", "", "missing")
         else:
             state = row["basis"] if pd.isna(row["problem"]) else "too old"
-            cells = (row["last_period"], row["known_from"], f"{row['age_days']} d", state)
+            cells = (row["last_period"], row["known_from"], f"{row['age_days']:.0f} d", state)
         groups.setdefault((row["series"].partition(".")[0], *cells), []).append(row["title"])
     return [
         ["Input", "Ends", "Released", "Age", "Dating"],

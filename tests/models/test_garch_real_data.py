@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from macrorisk.backtest import backfill, forecast, score_forecasts
-from macrorisk.forecasting import LEFT_OUT, MADE
+from macrorisk.forecasting import LEFT_OUT
 from macrorisk.replication import spf_garch
 
 #: Mean joint log score on 1990Q1 to 2019Q4, in weeks 4, 8 and 12, by model and horizon.
@@ -51,8 +51,11 @@ def test_thirty_years_of_scores(us, model):
     "day", ["1996-01-14", "2013-10-31", "2019-01-31", "2019-02-28", "2020-02-29", "2020-10-29"]
 )
 def test_every_garch_model_gets_through_the_hard_days(us, day):
-    made = forecast(us, "*-garch*", day)
-    assert set(made.attempts["status"]) == {MADE}
+    made = forecast(us, "ar-garch*,spf-garch*", day)
+    missed = made.attempts.query("status != @MADE")
+    # Disagreement in 2020 was far beyond anything in a rolling sample.
+    assert missed["model"].str.fullmatch("spf-garch-iqr-var.*-rolling").all()
+    assert missed["reason"].str.contains("outside its past range").all()
     assert np.isfinite(score_forecasts(us, made.forecasts)["log_score"]).all()
 
 
@@ -88,3 +91,10 @@ def test_the_replication(us):
     assert list(fits["computed"]) == pytest.approx(list(fits["published"]), rel=0.01)
     tests = figures.loc[("A.1", "LR p-value, spf-garch against spf-garch-ccc"), "computed"]
     assert (tests < 0.05).all() and len(tests) == 6
+
+
+def test_a_variance_that_extrapolates_without_bound_is_left_out(us):
+    made = forecast(us, "spf-garch-iqr-var", "2020-05-31")
+    assert made.forecasts["sd"].max() < 200
+    missed = made.attempts.query("horizon == 1 and variable == 'unemployment'")
+    assert "outside its past range" in missed["reason"].item()

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from macrorisk.backtest import remembering, run
 from macrorisk.forecasting import FAILED, Request, inputs_of
 from macrorisk.models.garch.names import NAMES
-from macrorisk.models.registry import get_model, model_names
+from macrorisk.models.registry import DEFAULT, get_model, model_names
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import BACKDATED, Vintages
 from macrorisk.sources import folder
@@ -24,6 +24,14 @@ ESTIMATE = remembering()
 @pytest.fixture(scope="module")
 def rows(sample_folder):
     files = folder.read_folder(sample_folder, None)
+    return {name: folder.parse(name, own) for name, own in files.items()}
+
+
+@pytest.fixture(scope="module")
+def real_rows(us_folder):
+    files = folder.read_folder(
+        us_folder, {n for name in DEFAULT for n in inputs_of(get_model(name))}
+    )
     return {name: folder.parse(name, own) for name, own in files.items()}
 
 
@@ -81,6 +89,14 @@ def test_garch_models_ignore_the_future(rows, origin, horizon, deleted, seed):
 def test_every_other_model_ignores_the_future(rows, name, origin, deleted):
     """These are costly, so they get two origins: one off the calendar and one on it."""
     check(rows, [name], origin, 1, deleted, seed=0)
+
+
+@pytest.mark.parametrize(
+    "origin", ["1996-01-14", "2008-11-30", "2013-10-31", "2019-02-28", "2020-04-07"]
+)
+def test_the_default_models_ignore_the_future_in_the_real_files(real_rows, origin):
+    for horizon, deleted in ((0, 0.0), (3, 1.0)):
+        check(real_rows, DEFAULT, date.fromisoformat(origin), horizon, deleted, seed=0)
 
 
 def test_the_same_change_to_the_past_is_noticed(rows):

@@ -173,3 +173,19 @@ def test_two_runs_at_once_share_a_new_store_and_a_new_prefect_home(
             assert without_progress(errors) == ""
     assert_same(tmp_path / "store", backfilled)
     assert len(stored(tmp_path / "store", "forecasts", 1)) == 7 * 6 * 3
+
+
+def test_a_server_that_vanishes_gets_one_line_and_no_hang(sample_folder, tmp_path):
+    command = Macrorisk(tmp_path, clean_environment(tmp_path / "prefect"))
+    span = ("--from", "1990Q1", "--to", "2019Q4", "--models", "spf-garch-t")
+    process = command.start("backfill", *span, "--data", sample_folder, "--workers", "1")
+    try:
+        until(lambda: files(tmp_path / "macrorisk-store", "forecasts"), "the first block")
+        [server] = [p for p in family(process) if "macrorisk.flows.server" in p.cmdline()]
+        server.kill()
+        _, errors = process.communicate(timeout=PATIENCE)
+    finally:
+        process.kill()
+    assert process.returncode == 1
+    [line] = without_progress(errors).splitlines()
+    assert "Prefect server failed" in line

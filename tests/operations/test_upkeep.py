@@ -5,12 +5,16 @@ import os
 import re
 import shlex
 import shutil
+from datetime import date
 
 import pytest
 from operations.helpers import DAY, MODEL, assert_same, damage, files
 
+from macrorisk.errors import MacroriskError
+from macrorisk.sources.base import RawFile
 from macrorisk.storage.commit import commit
-from macrorisk.storage.runs import head, read_run, run_numbers
+from macrorisk.storage.downloads import held_downloads, keep_downloads
+from macrorisk.storage.runs import Run, head, read_run, run_numbers
 from macrorisk.storage.store import Artifact, Store
 from macrorisk.storage.upkeep import prune, verify
 from support.commands import Macrorisk, contents, stored
@@ -116,3 +120,25 @@ def test_damage_to_a_superseded_file_is_cleared_by_the_printed_prune(macrorisk, 
     macrorisk(*shlex.split(said.rpartition(": macrorisk ")[2]))
     assert verify(Store(str(history)))[1] == []
     assert run_numbers(Store(str(history))) == [2]
+
+
+def test_prune_refuses_while_the_newest_manifest_is_damaged(history):
+    damage(sorted((history / "runs").glob("*.json"))[-1])
+    before = contents(history)
+    with pytest.raises(MacroriskError, match="before you prune"):
+        prune(Store(str(history)))
+    assert contents(history) == before
+
+
+def test_copies_that_we_dated_outlive_their_record(tmp_path):
+    place, copy = Store(str(tmp_path)), RawFile("ebp_csv.csv", b"week 1", date(2020, 1, 3))
+    newer = RawFile("later/ebp_csv.csv", b"week 2", date(2020, 1, 10))
+    place.create(simulated=False)
+    for files in ([copy], [copy, newer]):
+        keep_downloads(place, files)
+    damage(tmp_path / "downloads.json")
+    assert held_downloads(place, Run()) == [copy, newer]
+    for path in tmp_path.rglob("*"):
+        os.utime(path, (0, 0))
+    prune(place)
+    assert held_downloads(place, Run()) == [copy, newer] and verify(place)[1] == []

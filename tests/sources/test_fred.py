@@ -83,6 +83,7 @@ def test_the_apis_reply_for_a_closed_window_withdraws_nothing():
     ("contents", "cause"),
     [
         ([WIDE[:-3]], "row 5: it ends within a number"),
+        ([WIDE[:-4]], "row 5: the last row has 2 of 3 cells"),
         (
             [WIDE.replace("20081107", "20090601")],
             "2009-06-01 ends at 2008-10-01, so the file is cut",

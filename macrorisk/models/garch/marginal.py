@@ -20,6 +20,9 @@ FIRST_ROW_WITH_NFCI = parse_quarter("1973Q1")
 ROLLING_ROWS = 100
 #: Ten years. With fewer rows, up to ten parameters would fit noise.
 MIN_ROWS = 40
+#: `exp(gamma * x)` is unbounded: in May 2020 it gives unemployment an sd in the millions. The
+#: recursion alone cannot reach this multiple of the residuals' root mean square.
+WIDEST = 50
 
 
 class Recipe(NamedTuple):
@@ -81,5 +84,10 @@ def fit_marginal(info: InformationSet, recipe: Recipe, variable: str, horizon: i
         )
     regressor = table[-1, np.append(rows, -1)] if len(table) > 1 + in_mean else None
     garch = fit_garch(fitted[:-1], regressor, recipe.errors)
+    if garch.variances[-1] > WIDEST**2 * (fitted[:-1] @ fitted[:-1]) / len(rows):
+        raise Unavailable(
+            f"the variance's regressor is so far outside its past range that the sd would be over "
+            f"{WIDEST} times the residuals'"
+        )
     density = garch.density(float(fitted[-1]), math.sqrt(garch.variances[-1]))
     return Marginal(density, garch, rows, fitted[:-1])
