@@ -97,8 +97,9 @@ def compress(weights: Numbers, locs: Numbers, scales: Numbers, size: int = 12) -
     algorithm. Spare components have no weight: forecasts of one size are scored as one batch.
     """
     weights, locs, scales = (part.ravel() for part in np.broadcast_arrays(weights, locs, scales))
+    weights = weights / weights.sum()
     held = weights != 0
-    whole = NormalMixture(weights[held] / weights.sum(), locs[held], scales[held])
+    whole = NormalMixture(weights[held], locs[held], scales[held])
     if len(whole.weights) > size:
         cells = _merge(whole, _cells(whole)) if len(whole.weights) > 200 else whole
         whole = _polish(_merge(cells, _groups(cells, size)), cells)

@@ -49,11 +49,10 @@ class Pool(Model):
             able = [member for model, member in members.items() if variable in model.variables]
             try:
                 panel, weights = self._weigh(able, variable, today)
+                marginals[variable] = self._pooled(info, panel, weights, variable)
+                details |= _details(panel, weights, variable)
             except Unavailable as reason:
                 left_out[variable] = str(reason)
-                continue
-            marginals[variable] = self._pooled(info, panel, weights, variable)
-            details |= _details(panel, weights, variable)
         return Forecast(marginals, left_out=left_out, details=details)
 
     def _weigh(self, members: list[Member], variable: str, today: str) -> tuple[Panel, Weights]:

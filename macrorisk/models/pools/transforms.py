@@ -11,6 +11,7 @@ from macrorisk.densities.beta_transformed import BetaTransformed
 from macrorisk.densities.families import Normal
 from macrorisk.densities.normal_mixture import NormalMixture
 from macrorisk.densities.tabulated import Tabulated, at_normal_score
+from macrorisk.errors import Unavailable
 
 #: The beta distribution's parameters stay within these, so that one freak outcome cannot undo it.
 BETA_BOUNDS = (0.25, 25.0)
@@ -56,7 +57,7 @@ def empirically_transformed(
     # Where past forecasts gave no probability at all, the map is flat and cannot be tabulated.
     keep = (tail > 1e-250) & np.isfinite(slopes) & (np.diff(after, prepend=-np.inf) > 0)
     if keep.sum() < 2:
-        raise ArithmeticError("the pool lies wholly outside its own past forecasts")
+        raise Unavailable("the pool lies wholly outside its past forecasts, so it cannot be mapped")
     return Tabulated(_STANDARD, after[keep], _SCORES[keep], slopes[keep])
 
 
