@@ -63,6 +63,7 @@ def configure() -> None:
         os.environ.setdefault(name, value)
     # Prefect's log goes to its UI. The terminal gets one line for an error, from the command.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     if not os.environ.get("PREFECT_API_URL"):
         os.environ["PREFECT_HOME"] = str(prefect_home())
 

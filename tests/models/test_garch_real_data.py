@@ -52,7 +52,7 @@ def test_thirty_years_of_scores(us, model):
 )
 def test_every_garch_model_gets_through_the_hard_days(us, day):
     made = forecast(us, "ar-garch*,spf-garch*", day)
-    missed = made.attempts.query("status != @MADE")
+    missed = made.attempts.query("status != 'made'")
     # Disagreement in 2020 was far beyond anything in a rolling sample.
     assert missed["model"].str.fullmatch("spf-garch-iqr-var.*-rolling").all()
     assert missed["reason"].str.contains("outside its past range").all()

@@ -187,5 +187,6 @@ def test_a_server_that_vanishes_gets_one_line_and_no_hang(sample_folder, tmp_pat
     finally:
         process.kill()
     assert process.returncode == 1
-    [line] = without_progress(errors).splitlines()
-    assert "Prefect server failed" in line
+    assert re.fullmatch("macrorisk: the Prefect server failed.*\n", without_progress(errors)), (
+        errors
+    )

@@ -134,8 +134,8 @@ def test_copies_that_we_dated_outlive_their_record(tmp_path):
     place, copy = Store(str(tmp_path)), RawFile("ebp_csv.csv", b"week 1", date(2020, 1, 3))
     newer = RawFile("later/ebp_csv.csv", b"week 2", date(2020, 1, 10))
     place.create(simulated=False)
-    for files in ([copy], [copy, newer]):
-        keep_downloads(place, files)
+    for held in ([copy], [copy, newer]):
+        keep_downloads(place, held)
     damage(tmp_path / "downloads.json")
     assert held_downloads(place, Run()) == [copy, newer]
     for path in tmp_path.rglob("*"):
