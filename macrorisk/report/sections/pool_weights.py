@@ -1,5 +1,7 @@
 """Where each pool has put its weight over time, and which members it had to leave out."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from macrorisk.models.pools.details import absences, weights_table
@@ -38,7 +40,9 @@ def section(material: Material) -> Section | None:
         blocks.append(Bullets("Members left out", missing))
     if pools[MOST_POOLS:]:
         blocks.append(Text(f"Not drawn: {', '.join(pools[MOST_POOLS:])}.", "note"))
-    return Section(charts[0].title, blocks, [_TERM, *material.described(pools[:MOST_POOLS])])
+    latest = charts[0].data.iloc[-1].drop("target")
+    title = f"{pools[0]} leans most on {latest.astype(float).idxmax()}"
+    return Section(title, blocks, [_TERM, *material.described(pools[:MOST_POOLS])])
 
 
 def _charts(pool: str, rows: pd.DataFrame, horizon: int) -> list[Chart]:
@@ -48,25 +52,29 @@ def _charts(pool: str, rows: pd.DataFrame, horizon: int) -> list[Chart]:
         for name in VARIABLES
         if len(own := rows.loc[rows["variable"] == name])
     }
-    first = next(iter(tables.values()))
+    # A member keeps its colour in all of a pool's charts. Today counts as much as the whole past.
+    shares = pd.concat([table.mean() + table.iloc[-1] for table in tables.values()], axis=1)
+    order = [str(name) for name in shares.sum(axis=1).sort_values(ascending=False).index]
+    first, colours = next(iter(tables.values())), dict(zip(order, PALETTE, strict=False))
     if len(tables) > 1 and all(table.equals(first) for table in tables.values()):
-        return [_chart(pool, "all variables", first, horizon)]
+        return [_chart(pool, "all variables", first, colours, horizon)]
     shown = {name: table for name, table in tables.items() if table.shape[1] > 1} or tables
-    return [_chart(pool, NAMES[name], table, horizon) for name, table in shown.items()]
+    return [_chart(pool, NAMES[name], table, colours, horizon) for name, table in shown.items()]
 
 
-def _chart(pool: str, what: str, weights: pd.DataFrame, horizon: int) -> Chart:
+def _chart(
+    pool: str, what: str, weights: pd.DataFrame, colours: Mapping[str, str], horizon: int
+) -> Chart:
     last = weights.iloc[-1]
-    # Today's weight counts as much as the past's in who gets a colour.
-    order = (weights.mean() + last).sort_values(ascending=False).index.tolist()
-    drawn = weights.loc[:, order[: len(PALETTE)]]
-    if rest := order[len(PALETTE) :]:
+    drawn = weights.loc[:, [name for name in colours if name in weights]]
+    if rest := [name for name in weights.columns if name not in colours]:
         drawn = drawn.assign(Others=weights.loc[:, rest].sum(axis=1))
     x = days(weights.index)
     traces = [
         line(name, x, 100 * drawn[name], colour, width=0.5 if len(x) > 1 else 2)
         | {"stackgroup": "weights", "fillcolor": colour}
-        for name, colour in zip(drawn.columns, (*PALETTE, GREY), strict=False)
+        for name in drawn.columns
+        for colour in [colours.get(name, GREY)]
     ]
     return Chart(
         f"weights-{pool}-{what}".replace(" ", "-").replace("+", "-").lower(),

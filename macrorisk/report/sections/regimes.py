@@ -52,7 +52,10 @@ def _section(material: Material, model: str, record: Mapping[str, dict], view: V
         if (found := by_regime(details, "probability", view.name))
     }
     blocks: list[Block] = [
-        Text(f"Of the views with regimes, {view.name} has the most weight in {model}."),
+        Text(
+            f"Of the views with regimes, {view.name} has the most weight in {model}. Its regimes"
+            " are named by the latest fit."
+        ),
         _chart(
             "regimes-real-time",
             f"{view.name}: the last published quarter, as it looked at each origin",
