@@ -118,6 +118,8 @@ def show_responses(
     source = f"the posterior mode on {setting.known.span}" if setting else "the paper's mode"
     source += "".join(f", with {name} = {value:g}" for name, value in changes.items())
     notes = [f"At {source}.", "In annualised percentage points, for as long as the regime lasts."]
+    if shock == "floor" and not at_bound:
+        notes.append("The floor shock acts only at the lower bound: give --at-bound.")
     title = f"Responses to a {shock} shock in the {REGIMES[regime]} regime"
     document = {"shock": shock, "regime": REGIMES[regime], "responses": rows}
     _give(setting, title, [(grid, "")], notes, document if as_json else None)

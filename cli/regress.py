@@ -1,7 +1,7 @@
 """`macrorisk regress` and `macrorisk shadow-rate`: the density regression, without a store."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,7 +11,11 @@ from . import options, risk
 
 AsOf = Annotated[
     str | None,
-    typer.Option("--as-of", metavar="DATE", help="Use what was public by then. Default: all."),
+    typer.Option(
+        "--as-of",
+        metavar="DATE",
+        help="Use what was public by then. Default: the last day on which no input was too old.",
+    ),
 ]
 Shocks = Annotated[
     Path | None,
@@ -52,12 +56,18 @@ def regress(
         ),
     ] = "variational",
     components: Annotated[
-        str, typer.Option(metavar="N|auto", help="1 to 10, or auto to choose by the ELBO.")
-    ] = "5",
+        str | None,
+        typer.Option(metavar="N|auto", help="1 to 10, or auto to choose by the ELBO. Default: 5."),
+    ] = None,
     shrinkage: Annotated[
-        float, typer.Option(metavar="B", help="The variational horseshoe's scale; 1 prunes less.")
-    ] = 1e-4,
-    sweeps: Annotated[int, typer.Option(metavar="N", help="Each Gibbs chain's length.")] = 10_000,
+        float | None,
+        typer.Option(
+            metavar="B", help="The variational horseshoe's scale; 1 prunes less. Default: 1e-4."
+        ),
+    ] = None,
+    sweeps: Annotated[
+        int | None, typer.Option(metavar="N", help="Each Gibbs chain's length. Default: 10000.")
+    ] = None,
     history: Annotated[
         int,
         typer.Option(min=0, metavar="N", help="Also refit and split the N quarters before."),
@@ -92,10 +102,8 @@ def regress(
     format = options.one_of(format, ("table", "csv"), "--format")
     model = options.one_of(model, (*METHODS, *RIVALS), "--model")
     steps = within(options.parse_numbers(ahead, "--ahead"), range(1, MOST_AHEAD + 1), "horizon")
-    components = options.one_of(components, ("auto", *map(str, range(1, 11))), "--components")
-    count = int(components) if components.isdecimal() else "auto"
-    method = model if model in METHODS else METHODS[0]
-    settings = Options(method, count, shrinkage, sweeps, rescale=file is not None)
+    given = _estimator_flags(model, components, shrinkage, sweeps)
+    settings = Options(model if model in METHODS else METHODS[0], rescale=file is not None, **given)
     preferences, edges = (
         risk_preferences(target_band, risk_exponents, risk_weight),
         parse_edges(bins),
@@ -117,6 +125,31 @@ def regress(
     if history:
         study.look_back(history, steps[0], settings, preferences, compared)
     study.answer.give()
+
+
+def _estimator_flags(
+    model: str, components: str | None, shrinkage: float | None, sweeps: int | None
+) -> dict[str, Any]:
+    """Those that were given. One that the model would ignore is refused."""
+    from macrorisk.models.density_regression.fit import METHODS
+    from macrorisk.models.density_regression.variational import MOST_COMPONENTS
+
+    count = components
+    if components is not None:
+        counts = ("auto", *map(str, range(1, MOST_COMPONENTS + 1)))
+        count = options.one_of(components, counts, "--components")
+        count = int(count) if count.isdecimal() else count
+    # The ELBO chooses the number of components for the sampler too.
+    by_elbo = model == "variational" or (model == "gibbs" and count == "auto")
+    flags = {
+        "components": (count, model in METHODS),
+        "shrinkage": (shrinkage, by_elbo),
+        "sweeps": (sweeps, model == "gibbs"),
+    }
+    for name, (value, used) in flags.items():
+        if value is not None and not used:
+            raise MacroriskError(f"--{name} has no effect on --model {model}; leave it out")
+    return {name: value for name, (value, _) in flags.items() if value is not None}
 
 
 def shadow_rate(

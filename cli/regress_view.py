@@ -84,7 +84,10 @@ class Study:
         title = f"{self.name}, from data to {quarter_name(sample.last)} ({model})"
         answer.notes += sample.remarks(steps[0])
         if model in RIVALS:
-            made = {t: rival_forecast(model, sample.regression(h), h) for t, h in targets.items()}
+            made = {
+                target: rival_forecast(model, sample.regression(h), h, settings.rescale)
+                for target, h in targets.items()
+            }
             answer.add_forecasts(title, made, preferences)
             return
         with counting("Draws", len(steps) * gibbs.CHAINS * gibbs.KEPT) as advance:
@@ -95,6 +98,8 @@ class Study:
         answer.tables["estimation"] = "The estimation", details
         if max(one.details.get("rhat", 1) for one in fits.values()) > _MOST_RHAT:
             answer.notes.append(f"Warning: R-hat is above {_MOST_RHAT}; raise --sweeps.")
+        if any(one.details.get("unsettled_starts") for one in fits.values()):
+            answer.notes.append("Warning: some starts were still climbing at the last sweep.")
 
     def look_back(
         self,
@@ -112,6 +117,7 @@ class Study:
             table = drivers_over_time(samples, ahead, settings, preferences, lambda: advance(1))
         title = "What drove the balance of risk, refitted for each target quarter"
         self.answer.tables["history"] = title, table
+        self.answer.notes.append("The history is not real-time: every refit uses the same vintage.")
         if shocks:
             title = "Contributions against the shocks of the quarter of the forecast"
             self.answer.tables["shocks"] = title, shock_correlations(table, ahead, shocks)

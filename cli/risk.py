@@ -92,6 +92,8 @@ def risk(
     known = get_model(model) if model in model_names() else None
     if known and (predictive := known.predictive(info, variable, quarter - info.quarter)):
         answer.add_drivers(predictive, preferences, edges)
+        if preferences is None and edges is None:
+            answer.notes.append(f"For what drives {variable}, give --bins.")
         answer.notes += [NOT_CAUSAL] * ("policy rate" in predictive.groups)
     else:
         answer.notes.append(f"{model} has no predictors to split its risk among; try --model.")

@@ -16,7 +16,7 @@ from macrorisk.models.density_regression.rivals import RIVALS, rival_forecast
 from macrorisk.models.density_regression.sample import MOST_AHEAD, Sample
 from macrorisk.progress import counting
 from macrorisk.realtime.calendar import parse_quarter
-from macrorisk.realtime.information import Data
+from macrorisk.realtime.information import Data, InformationSet
 from macrorisk.scenarios.drivers import risk_drivers
 from macrorisk.scenarios.risk import BALANCE, Preferences
 
@@ -34,8 +34,8 @@ _PIT_TESTS = {
     "Ljung-Box 2": lambda pits: calibration.ljung_box(pits, 2),
 }
 _NOTES = {
-    "RMSE": "All origins use the vintage of December 2022, so none is real-time. The paper has "
-    "no least-squares model. The errors of qr are those of its median.",
+    "RMSE": "All origins use one vintage, so none is real-time. {vintage} The paper has no "
+    "least-squares model. The errors of qr are those of its median.",
     "CRPS": "The published CRPS cannot be right: at one quarter it is over three times the RMSE.",
     "PIT p-values": "As in the paper, these ignore that forecasts overlap beyond one quarter. "
     "A published figure is blank where its table could not be read.",
@@ -68,8 +68,19 @@ def replicate(
     order = {name: place for place, name in enumerate(table["table"].unique())}
     table = table.sort_values("table", key=lambda names: names.map(order), kind="stable")
     table = table.merge(_published(), how="left", on=["table", "row", "column"])
-    table["note"] = [_NOTES.get(name) for name in table["table"]]
+    notes = {name: note.format(vintage=vintage_note(info)) for name, note in _NOTES.items()}
+    table["note"] = [notes.get(name) for name in table["table"]]
     return table.loc[:, ["table", "row", "column", "published", "computed", "note"]]
+
+
+def vintage_note(info: InformationSet) -> str:
+    """Which vintage of FRED-QD is used. Data without the paper's, as live ones, give another."""
+    panel = info.vintages("fred_qd")
+    day = max(panel.release_days(name)[-1] for name in panel.names)
+    if day == VINTAGE and not panel.backdated:
+        return "It is FRED-QD's of December 2022, as in the paper."
+    other = "a later one" if panel.backdated else f"that of {day}"
+    return f"These data lack the paper's FRED-QD of December 2022, so it is {other}."
 
 
 def _score(model: str, sample: Sample, ahead: int, outcome: float) -> tuple[float, float, float]:

@@ -50,6 +50,7 @@ def test_a_typed_path_and_a_file_give_the_same_answer(dsge, tmp_path):
 def test_responses_at_the_published_mode(dsge):
     found = json.loads(dsge("responses", "policy", "--published", "--format", "json"))
     assert found["responses"][0]["inflation"] == pytest.approx(-0.9486, abs=1e-4)
+    assert "give --at-bound" in dsge("responses", "floor", "--published")
     assert "lower-bound regime" in dsge("responses", "demand", "--at-bound", "--as-of=1995-02-10")
 
 

@@ -1,4 +1,5 @@
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,8 @@ from typer.testing import CliRunner
 
 from macrorisk.cli.main import app
 from macrorisk.errors import MacroriskError
+from macrorisk.models.density_regression import variational
+from macrorisk.models.density_regression.user_tables import read_sample
 
 
 @pytest.fixture
@@ -34,10 +37,35 @@ def test_a_users_table_with_groups_and_shocks(table):
     assert found["bins", "forecast"].sum() == pytest.approx(100)
 
 
-@pytest.mark.parametrize("model", ["gibbs", "sv-ar"])
-def test_other_estimators(table, model):
-    found = regress(table, "--model", model, "--sweeps", "500", "--components", "2")
+@pytest.mark.parametrize("flags", ["--model gibbs --sweeps 500 --components 2", "--model sv-ar"])
+def test_other_estimators(table, flags):
+    found = regress(table, *flags.split())
     assert found["forecasts", "2015Q1", "q50"] == pytest.approx(2 + table["oil"][59], abs=0.4)
+
+
+@pytest.mark.parametrize("model", ["ar", "t-ar"])
+@pytest.mark.parametrize(("shift", "unit"), [(0, 0.01), (5e4, 1e3)])
+def test_a_benchmarks_target_may_be_in_any_units(table, model, shift, unit):
+    one, other = (
+        regress(table.assign(prices=prices), "--model", model)["forecasts", "2015Q1"]
+        for prices in (table["prices"], shift + unit * table["prices"])
+    )
+    levels = ["q05", "q50", "q95"]
+    assert other[levels].tolist() == pytest.approx((shift + unit * one[levels]).tolist(), rel=1e-4)
+
+
+def test_the_first_of_the_lags_is_the_rows_own_quarter(table):
+    table.to_csv("mine.csv", index=False)
+    sample = read_sample(Path("mine.csv"), "prices", lags=2)
+    assert sample.predictors[-1, :2] == pytest.approx(table["prices"].to_numpy()[[59, 58]])
+
+
+def test_unsettled_starts_and_a_history_on_one_vintage_are_remarked(table, monkeypatch):
+    monkeypatch.setattr(variational, "MOST_SWEEPS", 3)
+    table.to_csv("mine.csv", index=False)
+    words = "regress mine.csv --column prices --ahead 1 --history 1"
+    text = CliRunner().invoke(app, words.split(), catch_exceptions=False).stdout
+    assert "still climbing" in text and "not real-time" in text
 
 
 @pytest.mark.parametrize(
@@ -49,6 +77,10 @@ def test_other_estimators(table, model):
         (lambda t: t.assign(prices=1.0), [], "never changes"),
         (lambda t: t, ["--group", "fuel=coal"], "no column coal"),
         (lambda t: t, ["--ahead", "13"], "from 1 to 12"),
+        (lambda t: t, ["--model", "ar", "--shrinkage", "1"], "--shrinkage has no effect"),
+        (lambda t: t, ["--model", "gibbs", "--shrinkage", "1"], "--shrinkage has no effect"),
+        (lambda t: t, ["--model", "qr", "--components", "2"], "--components has no effect"),
+        (lambda t: t, ["--sweeps", "500"], "--sweeps has no effect"),
     ],
 )
 def test_bad_input(table, change, flags, message):

@@ -25,4 +25,5 @@ def test_the_users_preferences_reach_the_tables_the_report_and_the_command(macro
     rows = pd.read_csv(io.StringIO(text)).query("table == 'drivers' & column == 'balance_of_risk'")
     assert rows["value"].iloc[:-1].sum() == pytest.approx(balance[1])
     assert rows["simulated"].all()
+    assert "give --bins" in macrorisk("risk", "growth", "--data", "sample")
     assert "cannot run from 3 to 1" in macrorisk.refusal("weekly", "--target-band", "3,1")

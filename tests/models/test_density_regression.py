@@ -1,21 +1,28 @@
+from datetime import date
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
+from macrorisk.densities.families import Normal
 from macrorisk.densities.normal_mixture import NormalMixture
 from macrorisk.errors import Unavailable
-from macrorisk.models.density_regression import rivals, shadow_rate
+from macrorisk.models.density_regression import inflation, rivals, shadow_rate
 from macrorisk.models.density_regression.fit import Options, fit
 from macrorisk.models.density_regression.gibbs import fit_gibbs
 from macrorisk.models.density_regression.inflation import stationary
+from macrorisk.models.density_regression.posterior import Variational
 from macrorisk.models.density_regression.sample import Sample
 from macrorisk.models.density_regression.variational import (
     choose_components,
     fit_from,
     fit_variational,
 )
+from macrorisk.realtime.calendar import parse_quarter
+from macrorisk.realtime.series import Quarterly
 from macrorisk.scenarios.drivers import risk_drivers
 from macrorisk.scenarios.risk import Preferences
 from support.density_regression import plain_fit
@@ -77,7 +84,6 @@ def test_both_algorithms_recover_two_peaks_and_agree():
         0.025 * np.abs(a - b).sum(axis=0).max()
         for a, b in ((first, truth), (second, truth), (first, second))
     ]
-    print("total variation:", distances)
     assert max(distances[:2]) < 0.08
     assert distances[2] < 0.03
 
@@ -166,3 +172,51 @@ def test_transformation_codes():
     levels = np.array([1.0, 2.0, 6.0])
     last = [stationary(levels, str(code))[-1] for code in range(1, 8)]
     assert last == pytest.approx([6, 4, 3, np.log(6), np.log(3), np.log(1.5), 1])
+
+
+def test_the_laguerre_nodes_give_the_precisions_first_five_moments():
+    shape, rate, nothing = 2.5, 4.0, np.zeros((1, 1, 1))
+    one = Variational(nothing, nothing[None], np.array([[shape]]), np.array([[rate]]), ())
+    found = one.density(np.ones((1, 1)))
+    moments = [np.sum(found.weights * found.scales ** (-2 * order)) for order in range(1, 6)]
+    gamma = stats.gamma(shape, scale=1 / rate)
+    assert moments == pytest.approx([gamma.moment(order) for order in range(1, 6)])
+
+
+def test_discounted_precisions_by_hand():
+    first, second = 1.3 / 1.8, 1.54 / 5.44
+    found = rivals.discounted_precisions(np.array([2.0, 8.0]))
+    assert found == pytest.approx([0.2 * first + 0.8 * second, second])
+
+
+def test_rows_pair_each_quarter_with_its_later_outcome():
+    quarters = 8000.0 + np.arange(40)
+    found = sample_of(quarters, quarters[:, None]).regression(3)
+    assert found.outcomes.tolist() == (found.past[:, 0] + 3).tolist()
+    assert found.targets.tolist() == (quarters + 3).tolist()
+
+
+def test_the_paper_sample_ignores_later_quarters_of_its_vintage(sample, monkeypatch):
+    info, last = sample.known_on(date(2005, 12, 31)), parse_quarter("2000Q4")
+    before, prices = inflation.paper_sample(info, last), inflation.consumer_prices(info)
+    later = prices.first + np.arange(len(prices.values)) > last
+    changed = Quarterly(prices.first, prices.values + 10 * later)
+    monkeypatch.setattr(inflation, "consumer_prices", lambda info: changed)
+    np.testing.assert_array_equal(inflation.paper_sample(info, last).predictors, before.predictors)
+
+
+def test_the_shadow_rate_discounts_later_quarters(monkeypatch):
+    """Only the first quarter wants a rate of 0, and only the fourth one of 20."""
+
+    def fitted(sample, ahead, options):
+        slope, best = {1: (1, 0), 4: (1, 20)}.get(ahead, (0, 0))
+        model = SimpleNamespace(density=lambda rows: Normal(2 + slope * (rows[:, 0] - best), 1.0))
+        return SimpleNamespace(predictive=model)
+
+    monkeypatch.setattr(shadow_rate, "fit", fitted)
+    rate, names = np.array([3.0, 5.0]), ["policy rate"]
+    sample = Sample(8000, rate, rate[:, None], names, names)
+    found = shadow_rate.shadow_rate(sample, rate, Preferences(), Options())
+    assert not found.matched
+    best = 20 * 0.95**3 / (1 + 0.95**3)
+    assert found.table["shadow_rate"].tolist() == pytest.approx([best] * 2, abs=0.125)

@@ -112,3 +112,20 @@ def test_short_chains_are_repeatable_and_are_not_called_converged():
 def test_a_bad_number_of_draws_is_refused(draws):
     with pytest.raises(MacroriskError, match="1,000 to 1,000,000 draws"):
         estimation.posterior_draws(np.zeros((30, 3)), draws)
+
+
+def test_chains_that_stay_apart_are_not_called_converged():
+    chain = np.repeat(np.arange(4), 250)
+    values = np.random.default_rng(0).standard_normal((1000, len(NAMES))) + 3 * (chain % 2)[:, None]
+    draws = pd.DataFrame(values, columns=list(NAMES))
+    # Each chain's halves agree, and the variance of all the draws is about 1 + 1.5^2 * 8 / 7.
+    assert diagnostics.summary(draws)["rhat"].mean() == pytest.approx(1.89, abs=0.05)
+
+
+def test_with_the_prior_alone_the_draws_have_the_priors_means(monkeypatch):
+    """Without the Jacobian, the switching chances would have a mean of 0.042."""
+    monkeypatch.setattr(
+        estimation, "log_posterior", lambda values, *rest: parameters.log_prior(values)
+    )
+    draws = estimation.posterior_draws(np.zeros((1, 3)), 40_000)
+    assert draws[["entry_chance", "exit_chance"]].mean().mean() == pytest.approx(0.05, abs=0.003)

@@ -104,6 +104,14 @@ def test_densities_are_those_of_simulated_paths_at_the_same_mode(info):
         assert found.details["lower_bound"] == pytest.approx(chances[BOUND])
 
 
+def test_a_later_start_drops_the_quarters_before_it(info):
+    now, later = (
+        Projector(observables(info), published()[None], first).paths(50, np.random.default_rng(0))
+        for first in (info.quarter, info.quarter + 1)
+    )
+    np.testing.assert_array_equal(later.values[:, :-1], now.values[:, 1:])
+
+
 def test_population_growth_is_added_to_growth_alone(info):
     known = observables(info)
     per_head, whole = (

@@ -1,6 +1,10 @@
+import numpy as np
+import pandas as pd
 import pytest
 
-from macrorisk.replication.density_regression import replicate
+from macrorisk.realtime.information import Data
+from macrorisk.realtime.vintages import ASSUMED, BACKDATED, COLUMNS, Vintages
+from macrorisk.replication.density_regression import VINTAGE, _figures, replicate, vintage_note
 from macrorisk.sources import folder
 
 
@@ -26,3 +30,26 @@ def test_energy_food_and_the_us_cycle_drove_the_risk_of_2022(computed):
     parts = computed["Drivers of the balance of risk, 2022Q2"].droplevel("column")
     largest = parts.drop(["past average", "forecast", "past inflation"]).nlargest(3)
     assert set(largest.index) == {"energy", "food", "US cycle"}
+
+
+@pytest.mark.parametrize(
+    ("day", "basis", "words"),
+    [
+        ("2022-12-31", ASSUMED, "as in the paper"),
+        ("2022-10-31", ASSUMED, "that of 2022-10-31"),
+        ("2022-10-30", BACKDATED, "a later one"),
+    ],
+)
+def test_another_vintage_is_not_passed_off_as_the_papers(day, basis, words):
+    row = "fred_qd.CPIAUCSL", pd.Timestamp("2022-07-01"), 296.0, pd.Timestamp(day), basis
+    data = Data({"fred_qd": Vintages.from_frame(pd.DataFrame([row], columns=COLUMNS))})
+    assert words in vintage_note(data.known_on(VINTAGE))
+
+
+def test_errors_twice_as_large_give_a_relative_rmse_of_two():
+    rng = np.random.default_rng(0)
+    errors, pits = rng.standard_normal(100), rng.random(100)
+    scores = {name: np.array([k * errors, pits, pits]) for name, k in (("ar", 1), ("qr", 2))}
+    found = {(table, row): value for table, row, _, value in _figures(1, scores)}
+    assert found["RMSE relative to ar", "qr"] == pytest.approx(2)
+    assert found["Diebold-Mariano p-value", "qr"] < 0.01

@@ -1,6 +1,7 @@
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -21,6 +22,7 @@ from macrorisk.scenarios.drivers import (
     risk_drivers,
 )
 from macrorisk.scenarios.risk import BALANCE, Preferences, risk_measures, tail_means
+from macrorisk.scenarios.risk_tables import candidates
 
 DENSITIES = [
     Normal(2.5, 1.5),
@@ -101,3 +103,10 @@ def test_a_models_drivers_explain_its_own_forecast(sample, name):
     stored = risk_measures(model.forecast(info, 1).marginals["inflation"], Preferences())
     assert table.loc[FORECAST].to_dict() == pytest.approx(stored, rel=1e-3, abs=1e-3)
     assert (table.drop(FORECAST).sum() - table.loc[FORECAST]).abs().max() < 1e-10
+
+
+def test_the_density_regression_is_explained_first_and_then_the_leader():
+    names = ["ar-garch", "density-regression", "gar", "spf-garch"]
+    forecasts = pd.DataFrame({"model": names, "variable": "inflation", "horizon": [1, 1, 0, 1]})
+    found = candidates(list(map(get_model, names)), forecasts, "spf-garch")
+    assert [model.name for model in found] == ["density-regression", "spf-garch", "ar-garch"]

@@ -17,8 +17,6 @@ from macrorisk.models.predictive import Predictive
 from macrorisk.realtime.information import seeded
 
 METHODS = ("variational", "gibbs")
-#: The priors suit a target with about the spread of US inflation, in percent a year.
-TARGET_SPREAD = 3.0
 
 
 @dataclass(frozen=True)
@@ -28,8 +26,9 @@ class Options:
     shrinkage: float = variational.SHRINKAGE
     #: The length of each Gibbs chain.
     sweeps: int = gibbs.SWEEPS
-    #: Whether to centre the target and give it `TARGET_SPREAD`, as one in unknown units needs.
+    #: Whether to centre the target and scale it to the priors, as one in unknown units needs.
     rescale: bool = False
+    #: Another seed gives other starts, which shows how much a result owes to them.
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -61,7 +60,7 @@ def fit(
     """Forecast `ahead` quarters past the sample's last. `advance` marks each Gibbs draw kept."""
     regression = sample.regression(ahead)
     design, target = regression.design, regression.outcomes
-    shift, unit = (target.mean(), target.std() / TARGET_SPREAD) if options.rescale else (0.0, 1.0)
+    shift, unit = regression.units(options.rescale)
     posterior, details = _estimate(design, (target - shift) / unit, options, advance)
 
     def in_units(found: NormalMixture) -> NormalMixture:

@@ -5,6 +5,7 @@ with the horseshoe prior of `ascent`. Its slopes may drift as random walks, with
 step, and its errors may have a drifting variance or fat tails.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,8 @@ LEAST_DF = 2.1
 _TOLERANCE, _MOST_SWEEPS = 1e-3, 500
 
 
-def rival_forecast(name: str, regression: Regression, ahead: int) -> Density:
-    """The density from one of `RIVALS`, for today's row."""
+def rival_forecast(name: str, regression: Regression, ahead: int, rescale: bool = False) -> Density:
+    """The density from one of `RIVALS`, for today's row. `rescale` is as in `fit.Options`."""
     varying = np.append(True, np.isfinite(regression.spread))
     design = np.ascontiguousarray(regression.design[:, varying])
     target, today = regression.outcomes, regression.today[0, varying]
@@ -53,7 +54,9 @@ def rival_forecast(name: str, regression: Regression, ahead: int) -> Density:
         return _through(np.sort(quantile_regression(design, target, LEVELS) @ today))
     if name == "least-squares":
         return _least_squares(design, target, today)
-    return shrunk_forecast(design, target, today, ahead, KINDS[name])
+    shift, unit = regression.units(rescale)
+    found = _shrunk(design, (target - shift) / unit, today, ahead, KINDS[name])
+    return replace(found, loc=shift + unit * found.loc, scale=unit * found.scale)
 
 
 def _least_squares(design: Floats, target: Floats, today: Floats) -> Density:
@@ -77,9 +80,9 @@ def _through(quantiles: Floats) -> Density:
     return Tabulated(Normal(np.median(quantiles), spread), knots, scores, slopes)
 
 
-def shrunk_forecast(
+def _shrunk(
     design: Floats, target: Floats, today: Floats, ahead: int, kind: Kind
-) -> Density:
+) -> Normal | StudentT:
     rows, columns = design.shape
     steps = np.zeros((rows, columns))
     free = steps if kind.drifting else steps[:1]

@@ -14,6 +14,8 @@ from macrorisk.realtime.series import Quarterly
 LAGS = 4
 MIN_ROWS, MAX_ROWS, MAX_PREDICTORS = 20, 2000, 100
 MOST_AHEAD = 12
+#: The priors suit a target with about the spread of US inflation, in percent a year.
+TARGET_SPREAD = 3.0
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,12 @@ class Regression:
     def standardised(self, rows: Floats) -> Floats:
         """A constant, and the predictors in standard deviations of the estimation sample."""
         return np.column_stack([np.ones(len(rows)), (rows - self.centre) / self.spread])
+
+    def units(self, rescale: bool) -> tuple[float, float]:
+        """The target's zero and unit for estimation, which `rescale` fits to the priors."""
+        if not rescale:
+            return 0.0, 1.0
+        return float(self.outcomes.mean()), float(self.outcomes.std()) / TARGET_SPREAD
 
     @property
     def design(self) -> Floats:
