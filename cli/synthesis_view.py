@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from macrorisk.omissions import listed
-from macrorisk.scenarios.table import MEMBER_COLUMNS
+from macrorisk.scenarios.table import MEMBER_COLUMNS, left_out_warnings
 
 from .terminal import literal
 
@@ -30,14 +30,18 @@ _UNITS = {"log": "annualised log change, %", "compounded": "compounded annual ra
 
 
 def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -> None:
-    """Print the weights, and what the set misses. `brief` leaves out the diagnostics."""
+    """Print the weights, and what the set misses.
+
+    `brief` is for a weekly run. It leaves out the diagnostics, and the scenarios that got no
+    weight, which are among the run's own warnings.
+    """
     members = _members(rows)
     whole = members[0]
 
     def say(line: str, style: str = "") -> None:
         console.print(literal(line, style))
 
-    say(f"Scenario weights: {whole['scenario_set']}", "bold")
+    say(f"Scenario weights: the set {whole['scenario_set']!r}", "bold")
     model = (
         "none (the file's own reference)" if whole["reference"] == "file" else whole["reference"]
     )
@@ -52,9 +56,10 @@ def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -
     console.print(_table(members, _BRIEF if brief else tuple(_COLUMNS)))
     if len(quantities := _lines(whole.get("quantities"))) > 1:
         say(f"Weighed jointly on {listed(quantities, 24)}. P15 to P85 are of the first.")
+    weighed = "set" if len(members) > 1 else "baseline alone"
     say(
         f"EMR {whole['set_emr']:.3f} (0.5 is a perfect match). ESS {whole['set_ess']:.1f}%,"
-        f" so the set is {whole['incompleteness']:.1f}% incomplete."
+        f" so the {weighed} is {whole['incompleteness']:.1f}% incomplete."
     )
     if not brief:
         say(
@@ -68,8 +73,10 @@ def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -
         )
     for line in [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
         say(line)
+    elsewhere = left_out_warnings(rows) if brief else []
     for line in _lines(whole["warnings"]):
-        say(f"Warning: {line}", "yellow")
+        if line not in elsewhere:
+            say(f"Warning: {line}", "yellow")
 
 
 def synthesis_json(rows: pd.DataFrame, simulated: bool = False) -> str:

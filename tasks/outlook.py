@@ -8,20 +8,21 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode
 from macrorisk.densities.paths import Paths
-from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.leader import Leaders, choose
 from macrorisk.realtime.calendar import week_of
 from macrorisk.realtime.inventory import inventory
-from macrorisk.scenarios.builtin import BAD_GROWTH, GOOD_GROWTH, scenario_table
+from macrorisk.scenarios.builtin import BAD_GROWTH, GOOD_GROWTH, possible, scenario_table
 from macrorisk.scenarios.conditions import Scenario
 from macrorisk.scenarios.scenario_set import ScenarioFile
+from macrorisk.scenarios.table import left_out_warnings
 from macrorisk.scenarios.weekly import Options, synthesis_table
 
 from ..storage.inputs import Inputs
 from ..storage.keys import code_key, key_of, module_key
 from ..storage.outlook import paths_key, stored_paths
 from ..storage.runs import Parts, part_name, stack
-from ..storage.store import Artifact
+from ..storage.store import Artifact, Damaged
 from .base import step
 
 BUILT_IN_SET = "built-in"
@@ -103,12 +104,13 @@ def check_freshness(inputs: Inputs, names: Sequence[str]) -> Parts:
 
 @step("conditional scenarios")
 def condition(today: Today, extra: Sequence[Scenario]) -> Made:
-    correlated = today.leaders.correlated
-    artifact = Artifact("scenarios", today.key(scenario_table.__module__, extra))
-    today.inputs.store.build(artifact, lambda: scenario_table(today.forecasts(), correlated, extra))
+    correlated, forecasts = today.leaders.correlated, today.forecasts()
+    extra, warnings = possible(forecasts, correlated, extra)
+    artifact = Artifact("scenarios", today.key(scenario_table.__module__, tuple(extra)))
+    today.inputs.store.build(artifact, lambda: scenario_table(forecasts, correlated, extra))
     none = "No conditional scenarios: no model has a joint forecast with correlations."
     parts = {("scenarios", today.inputs.as_of.isoformat()): artifact}
-    return Made(parts, () if correlated else (none,))
+    return Made(parts, tuple(warnings if correlated else [none, *warnings]))
 
 
 @step("weigh the built-in scenarios")
@@ -120,10 +122,7 @@ def weigh_built_in(today: Today, scenarios: Made) -> Made:
     densities = {row["scenario"]: decode(row["density"]) for row in rows.to_dict("records")}
     if not densities:
         return Made({}, ("No synthesis of the built-in scenarios: next quarter has none.",))
-    try:
-        return _weigh(today, BUILT_IN_SET, densities, Options(), source)
-    except Unavailable as reason:
-        return Made({}, (f"No synthesis of the built-in scenarios: {reason}.",))
+    return _weigh(today, BUILT_IN_SET, densities, Options(), source)
 
 
 @step("weigh {name}")
@@ -134,14 +133,29 @@ def weigh_file(today: Today, name: str, file: ScenarioFile, options: Options) ->
 def _weigh(
     today: Today, name: str, scenarios: ScenarioFile | dict, options: Options, identity: object
 ) -> Made:
+    """Scenarios that cannot be weighed become warnings, as the forecast must still go out."""
     inputs, reference = today.inputs, today.leaders.reference
 
     def compute() -> pd.DataFrame:
         info = inputs.data().known_on(inputs.as_of)
         return synthesis_table(
-            info, today.forecasts(), reference, name, scenarios, options, today.paths_of()
+            info,
+            today.forecasts(),
+            reference,
+            name,
+            scenarios,
+            options,
+            today.paths_of(),
+            lenient=True,
         )
 
     key = today.key(synthesis_table.__module__, name, options, identity)
-    artifact = inputs.store.build(Artifact("synthesis", key), compute)
-    return Made({("synthesis", f"{inputs.as_of}/{name}"): artifact})
+    try:
+        artifact = inputs.store.build(Artifact("synthesis", key), compute)
+    except Damaged:
+        raise
+    except MacroriskError as reason:
+        which = "the built-in scenarios" if name == BUILT_IN_SET else f"the set {name!r}"
+        return Made({}, (f"No synthesis of {which}: {reason}.",))
+    warnings = left_out_warnings(inputs.store.read(artifact, ["left_out"]))
+    return Made({("synthesis", f"{inputs.as_of}/{name}"): artifact}, tuple(warnings))

@@ -10,19 +10,20 @@ from macrorisk.realtime.outcomes import FIRST_TARGET, outcome
 from macrorisk.realtime.predictors import consensus
 from macrorisk.realtime.series import Quarterly
 
-LEAST_ERRORS = 20
+#: Ten years at most. The errors of the 1970s would make the baseline far wider than any forecast.
+LEAST_ERRORS, MOST_ERRORS = 20, 40
 #: The errors of this year would set the spread alone.
 EXCLUDED_YEAR = 2020
 
 
 def survey_baseline(info: InformationSet, variable: str, horizon: int, quarters: int = 1) -> Normal:
-    """A normal around the SPF median, with the root mean square of its past errors as its sd.
+    """A normal around the SPF median, with the root mean square of its latest errors as its sd.
 
     With several `quarters` it is of their mean, from `horizon` on.
     """
     horizons = range(horizon, horizon + quarters)
     centre = float(np.mean([consensus(info, variable, h).at(info.quarter) for h in horizons]))
-    errors = survey_errors(info, variable, horizon, quarters)
+    errors = survey_errors(info, variable, horizon, quarters)[-MOST_ERRORS:]
     if len(errors) < LEAST_ERRORS:
         raise Unavailable(
             f"the survey for {variable} has {len(errors)} past errors at horizon {horizon},"

@@ -49,6 +49,21 @@ def check_names(extra: Sequence[Scenario]) -> None:
             raise MacroriskError(f"the scenario {name!r} for {variable} is given {count} times")
 
 
+def possible(
+    forecasts: pd.DataFrame, correlated_model: str | None, extra: Sequence[Scenario]
+) -> tuple[list[Scenario], list[str]]:
+    """The scenarios that can be given at every horizon, and a warning for each of the others."""
+    kept, warnings = [], []
+    for scenario in extra:
+        try:
+            _conditional_rows(forecasts, correlated_model, [scenario])
+        except MacroriskError as error:
+            warnings.append(f"Left out: {error}.")
+        else:
+            kept.append(scenario)
+    return kept, warnings
+
+
 def scenario_table(
     forecasts: pd.DataFrame, correlated_model: str | None, extra: Sequence[Scenario] = ()
 ) -> pd.DataFrame:
@@ -62,16 +77,26 @@ def scenario_table(
         | {"scenario": MARGINAL, "given": "", "probability": 1.0}
         for forecast in forecasts.to_dict("records")
     ]
+    scenarios = (*_BOTH_KINDS, *extra) if correlated_model else extra
+    rows += _conditional_rows(forecasts, correlated_model, scenarios)
+    table = pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(_COLUMNS)
+    return table.sort_values(["model", "origin", "horizon", "variable"], ignore_index=True)
+
+
+def _conditional_rows(
+    forecasts: pd.DataFrame, correlated_model: str | None, scenarios: Sequence[Scenario]
+) -> list[dict[str, Any]]:
     own = forecasts.loc[forecasts["model"] == correlated_model].dropna(subset="joint")
     if own.empty and correlated_model is not None:
         raise MacroriskError(f"{correlated_model} has no joint forecast to draw scenarios from")
-    if own.empty and extra:
+    if own.empty and scenarios:
         raise MacroriskError(
-            f"the scenario {extra[0].name!r} needs a model with correlations, and there is none"
+            f"the scenario {scenarios[0].name!r} needs a model with correlations, and there is none"
         )
+    rows = []
     for forecast in own.drop_duplicates(["origin", "horizon"]).to_dict("records"):
         joint = decode(forecast["joint"])
-        for scenario in (*_BOTH_KINDS, *extra):
+        for scenario in scenarios:
             try:
                 found = condition(joint, scenario.variable, scenario.conditions)
             except MacroriskError as error:
@@ -82,8 +107,7 @@ def scenario_table(
                 | {"variable": scenario.variable, "scenario": scenario.name}
                 | {"given": in_words(scenario.conditions), "probability": found.probability}
             )
-    table = pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(_COLUMNS)
-    return table.sort_values(["model", "origin", "horizon", "variable"], ignore_index=True)
+    return rows
 
 
 def _row(forecast: dict[Any, Any], density: Density) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from macrorisk.densities.joint_mixture import JointMixture
 from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.tabulated import normal_score, tabulate
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.conditions import Condition, check_conditions, in_words
+from macrorisk.scenarios.conditions import Condition, check_conditions, in_words, parse_condition
 from macrorisk.scenarios.latent import Latent
 
 #: Each given variable's lowest and highest value. The two are the same for an equality.
@@ -42,8 +42,13 @@ class Conditional:
     probability: float | None
 
 
-def condition(joint: Joint, variable: str, conditions: Sequence[Condition]) -> Conditional:
-    """The distribution of `variable` under one joint forecast, given all the conditions."""
+def condition(joint: Joint, variable: str, conditions: Sequence[Condition | str]) -> Conditional:
+    """The distribution of `variable` under one joint forecast, given all the conditions.
+
+    A condition may be text, such as `"inflation >= q90"`.
+    """
+    given = [conditions] if isinstance(conditions, str) else conditions
+    conditions = [parse_condition(one) if isinstance(one, str) else one for one in given]
     for name in (variable, *(one.variable for one in conditions)):
         if name not in joint.marginals:
             raise MacroriskError(f"the forecast has {', '.join(joint.marginals)}, and no {name!r}")

@@ -16,7 +16,7 @@ from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.calendar import quarter_name
 from macrorisk.realtime.information import InformationSet
-from macrorisk.scenarios.baseline import EXCLUDED_YEAR, survey_baseline
+from macrorisk.scenarios.baseline import EXCLUDED_YEAR, MOST_ERRORS, survey_baseline
 from macrorisk.scenarios.error_copula import rank_correlation
 from macrorisk.scenarios.scenario_set import Fitted
 from macrorisk.scenarios.synthesis import BASELINE
@@ -56,18 +56,24 @@ class Defaults:
                 if self.paths_of is None or quantity not in self.paths.cells():
                     raise
         fit = fit_skew_t(_LEVELS, self.paths.quantiles(quantity, _LEVELS))
-        note = f"a skew-t fitted to its paths of {self.info.origin}; misfit {fit.misfit:.3f}"
-        return Fitted(self.model, self.in_units(quantity, fit.density), note, float(fit.misfit))
+        note, figure = (
+            f"a skew-t fitted to its paths of {self.info.origin}",
+            f"misfit {fit.misfit:.3f}",
+        )
+        density = self.in_units(quantity, fit.density)
+        return Fitted(self.model, density, note, float(fit.misfit), figure)
 
     def baseline(self, quantity: Quantity) -> Fitted:
         variable, first, last = quantity
         self._require_ahead(quantity)
         _require_known(variable)
         survey = survey_baseline(self.info, variable, first - self.info.quarter, last - first + 1)
-        note = f"the SPF consensus, with the spread of its past errors (sd {survey.scale:.2f})"
+        note = f"the SPF consensus, with the spread of its latest errors, {MOST_ERRORS} at most"
         if self.info.origin.year >= EXCLUDED_YEAR:
             note += f", leaving out targets in {EXCLUDED_YEAR}"
-        return Fitted(BASELINE, self.in_units(quantity, survey), note)
+        return Fitted(
+            BASELINE, self.in_units(quantity, survey), note, figure=f"sd {survey.scale:.2f}"
+        )
 
     def correlation(self, quantities: Sequence[Quantity]) -> Floats:
         """The correlations of the paths' normal scores."""
@@ -85,7 +91,7 @@ class Defaults:
     def _require_ahead(self, quantity: Quantity) -> None:
         if quantity.first < self.info.quarter:
             ended = quarter_name(quantity.first)
-            raise MacroriskError(f"the target {ended} ended before {self.info.origin}")
+            raise Unavailable(f"the target {ended} ended before {self.info.origin}")
 
     def _stored(self, quantity: Quantity) -> Density:
         rows, variable, target = self.forecasts, quantity.variable, quantity.target
@@ -103,4 +109,4 @@ class Defaults:
 
 def _require_known(variable: str) -> None:
     if variable not in VARIABLES:
-        raise MacroriskError(f"the variable must be one of {', '.join(VARIABLES)}: {variable!r}")
+        raise Unavailable(f"the variable must be one of {', '.join(VARIABLES)}: {variable!r}")

@@ -12,6 +12,9 @@ timing     = "in" QUARTER
            | "in" ("every" | "any" | "no" | ["at least"] COUNT ["consecutive"]) "quarters"
              [("of" | "from") window]
 window     = QUARTER [(":" | "to") QUARTER] | YEAR | "the first" COUNT "quarters"
+
+A "not" and a timing of several quarters may not apply to one condition without brackets between
+them, since either could be meant to come first.
 """
 
 from collections.abc import Collection, Mapping
@@ -22,12 +25,16 @@ from macrorisk.errors import MacroriskError
 from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.scenarios import event_tree as tree
 from macrorisk.scenarios.event_tree import Bound, Node, Window, is_quarterly
-from macrorisk.scenarios.event_words import COUNTS, Words
+from macrorisk.scenarios.event_words import COUNTS, Word, Words
 
 MOST_DEPTH = 20
 _SPELLED = {"below": "<", "above": ">"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _WHEN = "say when, such as 'in any quarter', 'in 2 consecutive quarters' or 'in 2009Q1'"
+_SCOPE = (
+    "this 'not' can be read two ways, so add brackets: 'not (... in any quarter)' denies the"
+    " whole, and '(not ...) in any quarter' denies it quarter by quarter"
+)
 
 
 def parse(text: str, variables: Collection[str], named: Mapping[str, Node] | None = None) -> Node:
@@ -51,6 +58,8 @@ class _Group:
     depth: int
     #: Whether a condition here still waits for its timing, which the later ones then share.
     waiting: bool = False
+    #: The first `not` here whose condition has no timing yet.
+    negation: Word | None = None
 
     def event(self) -> Node:
         event = self._timed(self._joined("or"))
@@ -73,8 +82,13 @@ class _Group:
         words = self.words
         if depth > MOST_DEPTH:
             raise words.error(f"brackets and 'not' may be nested {MOST_DEPTH} deep")
-        if words.accept("not"):
-            return tree.Not(self._term(depth + 1))
+        if words.next.text == "not":
+            earlier, word = self.negation, words.take()
+            self.negation = earlier or word
+            denied = self._term(depth + 1)
+            if not is_quarterly(denied):
+                self.negation = earlier
+            return tree.Not(denied)
         if words.next.text in self.named:
             return self.named[words.take().text]
         if words.accept("mean", "average"):
@@ -152,6 +166,8 @@ class _Group:
             count, consecutive = words.count(), bool(words.accept("consecutive"))
         words.expect("quarters" if count and count > 1 else "quarter", "quarter", "quarters")
         window = self._window() if words.accept("of", "from", "in") else Window()
+        if self.negation:
+            raise words.error(_SCOPE, self.negation)
         timed = tree.Timed(condition, count, consecutive, window)
         return tree.Not(timed) if kind == "no" else timed
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from macrorisk.densities.joint import CopulaJoint
 from macrorisk.densities.paths import Quantity
-from macrorisk.errors import MacroriskError
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.omissions import listed
 from macrorisk.realtime.information import InformationSet
 from macrorisk.scenarios.defaults import Defaults
 from macrorisk.scenarios.joint_synthesis import MOST_DIMENSIONS, synthesize_joint
 from macrorisk.scenarios.joint_table import to_joint_table
 from macrorisk.scenarios.options import Options
-from macrorisk.scenarios.scenario_set import Fitted, Row, ScenarioFile
+from macrorisk.scenarios.scenario_set import Fitted, Row, ScenarioFile, none_left, untiltable
 from macrorisk.scenarios.statement import Statement
 from macrorisk.scenarios.table import Labels
 from macrorisk.variables import HORIZONS, JOINT, RATES_OF_CHANGE, to_compounded
@@ -30,16 +30,14 @@ def joint_file_table(
     defaults: Defaults | None = None,
 ) -> pd.DataFrame:
     """The rows of the `synthesis` table. Without `defaults` the file must be self-contained."""
-    if file.published and defaults:
-        file = _as_rows(file, options, defaults)
     parts = _by_quantity(file, options, info)
     references, baselines = (_sides(parts, role, defaults) for role in ("reference", "baseline"))
-    notes, count = list(file.notes), len(parts)
+    notes = list(file.notes)
     model = defaults.model if defaults and "reference" in file.lacking else None
     if defaults and model:
         correlation = defaults.correlation(list(parts))
     else:
-        correlation = np.eye(count)
+        correlation = np.eye(len(parts))
         notes.append("The file's reference has no correlations, so its rows count as independent.")
         if options.model:
             notes.append(f"The file has its own reference, so {options.model!r} was not used.")
@@ -66,22 +64,53 @@ def joint_file_table(
         )
     except MacroriskError as error:
         raise MacroriskError(f"{file.source}: {error}") from None
-    variable = next(iter(parts)).variable if count == 1 else JOINT
-    whole = Quantity(variable, min(q.first for q in parts), max(q.last for q in parts))
+    left_out = {
+        name: untiltable(file.place([r for r in file.scenarios if _same(r.name, name)]), cause)
+        for name, cause in found.left_out.items()
+    }
+    found = replace(found, left_out=file.left_out | left_out)
+    whole = Quantity(JOINT, min(q.first for q in parts), max(q.last for q in parts))
     origin = info.origin if info else None
-    labels = Labels(scenario_set, origin, model, variable, whole.target, options.units)
+    labels = Labels(scenario_set, origin, model, JOINT, whole.target, options.units)
     return to_joint_table(found, _together(references), _together(baselines), labels, notes)
 
 
-def _as_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
+def within_forecast(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
+    """A joint file without the scenarios that state something which is not forecast."""
+    rows, left_out = [], {}
+    for quantity, part in _by_quantity(file, options, defaults.info).items():
+        try:
+            for role in part.lacking:
+                getattr(defaults, role)(quantity)
+        except Unavailable as cause:
+            left_out |= {row.name: f"{file.place([row])}: {cause}" for row in part.scenarios}
+        else:
+            rows += [replace(r, variable=quantity.variable, target=quantity[1:]) for r in part.rows]
+    if not left_out:
+        return file
+    rows = [row for row in rows if not any(_same(row.name, name) for name in left_out)]
+    if not any(row.role == "scenario" for row in rows):
+        raise none_left(left_out)
+    return replace(file, rows=tuple(sorted(rows, key=lambda r: r.number)), left_out=left_out)
+
+
+def _same(name: str, other: str) -> bool:
+    return name.casefold() == other.casefold()
+
+
+def stress_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
     """A stress test's values as medians: in each quarter forecast, or over the target asked for."""
     paths, span = defaults.paths, options.span(defaults.info)
     # The survey, which gives the baseline, reaches no further.
     reach = paths.first, min(paths.last, paths.first + max(HORIZONS))
     variables = [options.variable] if options.variable else paths.variables
-    rows, notes = [], []
+    rows, notes, left_out = [], [], {}
     for whole in file.published:
-        path = whole.cut_to(variables, *(span or reach))
+        try:
+            path = whole.cut_to(variables, *(span or reach))
+        except MacroriskError as error:
+            left_out[whole.name] = str(error)
+            continue
         groups: dict[Quantity, list[float]] = defaultdict(list)
         for cell, value in path.values.items():
             groups[Quantity(cell.variable, *span) if span else cell].append(value)
@@ -95,7 +124,9 @@ def _as_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> Scenar
                 Row(path.name, "scenario", Statement({0.5: median}), 0, variable, (first, last))
             )
         notes += path.notes
-    return ScenarioFile(file.source, tuple(rows), tuple(dict.fromkeys(notes)))
+    if not rows:
+        raise MacroriskError(next(iter(left_out.values())))
+    return ScenarioFile(file.source, tuple(rows), tuple(dict.fromkeys(notes)), left_out=left_out)
 
 
 def _by_quantity(
@@ -159,8 +190,10 @@ def _together(sides: dict[Quantity, Fitted]) -> Fitted:
     about: dict[str, list[Quantity]] = defaultdict(list)
     for quantity, fitted in sides.items():
         about[fitted.note].append(quantity)
-    notes = [
-        f"for {listed(which)}, {note}" if len(about) > 1 else note for note, which in about.items()
-    ]
+    notes = []
+    for note, which in about.items():
+        figures = [f"{sides[q].figure} for {q}" for q in which if sides[q].figure]
+        scope = f"for {listed(which)}, " if len(about) > 1 else ""
+        notes.append(scope + note + (f" ({', '.join(figures)})" if figures else ""))
     misfit = max((f.misfit for f in sides.values() if f.misfit is not None), default=None)
-    return replace(next(iter(sides.values())), note="; ".join(notes), misfit=misfit)
+    return replace(next(iter(sides.values())), note="; ".join(notes), misfit=misfit, figure="")

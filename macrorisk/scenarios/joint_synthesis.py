@@ -51,7 +51,7 @@ class Nodes:
             ]
         )
 
-    def tilted(self, views: Mapping[str, Statement]) -> Floats:
+    def tilted(self, views: Mapping[str, Statement]) -> tuple[Floats, list[str]]:
         stated = [(name, self.values[self.labels.index(name)], s) for name, s in views.items()]
         return tilt_masses(self.baseline, stated)
 
@@ -86,6 +86,8 @@ class JointSynthesis:
     baseline_constraint: bool
     #: The scenarios that got no weight, as the baseline could not be tilted to them, and why.
     left_out: Mapping[str, str]
+    #: Those whose mean or variance is met partly at the ends of the range of such a tilt.
+    piled: tuple[str, ...]
 
 
 def synthesize_joint(
@@ -102,11 +104,12 @@ def synthesize_joint(
     _check(reference, baseline, scenarios)
     check_names(scenarios, baseline_name, backstop)
     nodes = Nodes(reference, baseline, draws)
-    members, left_out = {baseline_name: nodes.baseline}, {}
+    members, left_out, piled = {baseline_name: nodes.baseline}, {}, []
 
     def add(name: str, views: Mapping[str, Statement]) -> None:
         try:
-            members[name] = nodes.tilted(views)
+            members[name], at_ends = nodes.tilted(views)
+            piled.extend([name] if at_ends else [])
         except Untiltable as reason:
             left_out[name] = str(reason)
         except MacroriskError as error:
@@ -127,7 +130,15 @@ def synthesize_joint(
         for strength in (REGULARISATION, 0.0)
     )
     return JointSynthesis(
-        nodes, (*members,), (*roles,), masses, weights, unregularised, baseline_constraint, left_out
+        nodes,
+        (*members,),
+        (*roles,),
+        masses,
+        weights,
+        unregularised,
+        baseline_constraint,
+        left_out,
+        (*piled,),
     )
 
 

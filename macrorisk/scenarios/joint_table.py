@@ -13,6 +13,7 @@ import pandas as pd
 from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.codec import encode
+from macrorisk.omissions import listed
 from macrorisk.scenarios.concordance import emr, emr_bound, kl_divergence
 from macrorisk.scenarios.gaps import LEAST_GAP, Gap
 from macrorisk.scenarios.grid import FAR_TAIL
@@ -20,9 +21,9 @@ from macrorisk.scenarios.joint_synthesis import JointSynthesis, Nodes, far_tail,
 from macrorisk.scenarios.path_tilting import FEW_DRAWS
 from macrorisk.scenarios.scenario_set import Fitted
 from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.synthesis import THIN_REFERENCE
-from macrorisk.scenarios.table import Labels, member_rows, sources
-from macrorisk.scenarios.tilting import tilt
+from macrorisk.scenarios.synthesis import THIN_REFERENCE, width_warnings
+from macrorisk.scenarios.table import Labels, member_rows, no_weight, sources
+from macrorisk.scenarios.tilting import piled_warning, tilt
 
 _PERCENTILES = ("p15", "p50", "p85")
 #: A member's stored density has its draws' quantiles at these levels.
@@ -101,12 +102,17 @@ def _gaps(nodes: Nodes, mixture: Floats) -> list[str]:
 
 
 def _warnings(found: JointSynthesis, mixture: Floats) -> Iterator[str]:
-    for name, reason in found.left_out.items():
-        yield f"{name!r} gets no weight, as the baseline cannot be tilted to it: {reason}."
+    nodes = found.nodes
+    yield from no_weight(found.left_out)
     if len(found.names) == 1:
         yield "No scenario could be weighed, so these figures are the baseline's alone."
     for name, masses in zip(found.names, found.masses, strict=True):
         if (size := 1 / (masses @ masses)) < FEW_DRAWS:
             yield f"{name!r} rests on only {size:,.0f} effective draws, so its figures are noisy."
-    if mixture @ far_tail(found.nodes.reference) > 100 * FAR_TAIL:
+    if found.piled:
+        yield piled_warning(listed(map(repr, found.piled)))
+    yield from width_warnings(
+        nodes.quantiles(nodes.baseline), nodes.quantiles(nodes.reference), nodes.labels
+    )
+    if mixture @ far_tail(nodes.reference) > 100 * FAR_TAIL:
         yield THIN_REFERENCE.format("weighted scenarios")

@@ -2,6 +2,9 @@
 
 The draws stay as they are. They get the weights nearest to their old ones, by Kullback-Leibler
 divergence, under which each view holds. Other variables and quarters move as they are correlated.
+
+A tilt to a mean or variance is confined to the range that `tilting` uses. Under heavy tails it
+would otherwise rest on the few most extreme draws, and never settle as their number grows.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,17 +13,22 @@ from dataclasses import replace
 import numpy as np
 
 from macrorisk.arrays import Floats
-from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
 from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.omissions import listed
 from macrorisk.scenarios.entropy import Untiltable, tilt_nodes
 from macrorisk.scenarios.scenario_set import ScenarioFile
-from macrorisk.scenarios.statement import Statement
+from macrorisk.scenarios.statement import SUMMARY_LEVELS, Statement
+from macrorisk.scenarios.tilting import PILED, confinement, piled_warning
 from macrorisk.variables import RATES_OF_CHANGE, to_compounded
 
 #: A tilt that leaves fewer effective draws is refused, and one under `FEW_DRAWS` is warned of.
 LEAST_DRAWS, FEW_DRAWS = 200, 2_000
 #: The solver holds a few arrays of draws by figures, each then of up to 200 MB.
 MOST_CELLS = 25_000_000
+
+#: A label, its value on each draw, and what is said of it.
+View = tuple[str, Floats, Statement]
 
 
 def tilt_paths(
@@ -32,12 +40,13 @@ def tilt_paths(
         draws = paths.draws(quantity)
         convert = compounded and quantity.variable in RATES_OF_CHANGE
         stated.append((str(quantity), to_compounded(draws) if convert else draws, statement))
-    weights = tilt_masses(paths.masses, stated)
+    weights, piled = tilt_masses(paths.masses, stated)
     size = 1 / (weights @ weights)
     note = f"Tilted to {len(views)} view{'s' * (len(views) > 1)}, which leaves {size:,.0f}"
     note += f" effective draws of {len(paths):,}."
     note += " That is few, so the figures are noisy: draw more." * bool(size < FEW_DRAWS)
-    return replace(paths, weights=weights, notes=(*paths.notes, note))
+    notes = [note, piled_warning(listed(piled))] if piled else [note]
+    return replace(paths, weights=weights, notes=(*paths.notes, *notes))
 
 
 def tilt_to_file(paths: Paths, file: ScenarioFile, compounded: bool = False) -> Paths:
@@ -61,23 +70,46 @@ def tilt_to_file(paths: Paths, file: ScenarioFile, compounded: bool = False) -> 
     return replace(tilted, notes=tilted.notes + file.notes)
 
 
-def tilt_masses(masses: Floats, views: Sequence[tuple[str, Floats, Statement]]) -> Floats:
-    """New masses for draws. Each view is a label, its value on each draw, and a statement."""
+def tilt_masses(masses: Floats, views: Sequence[View]) -> tuple[Floats, list[str]]:
+    """New masses for draws, and the labels of the views that pile up at the ends of their range."""
     count = sum(len(s.quantiles) + s.has_moments + (s.sd is not None) for _, _, s in views)
     if not count or count * len(masses) > MOST_CELLS:
         raise MacroriskError(
             f"a tilt of {len(masses):,} draws takes 1 to {MOST_CELLS // len(masses)} figures,"
             f" not {count}"
         )
-    scores = np.array([score for view in views for score in _scores(masses, *view)])
-    with np.errstate(divide="ignore"):
-        weights = tilt_nodes(np.log(masses), scores.T, np.zeros(count)).weights
+    ranges = {view[0]: _range(masses, *view[1:]) for view in views if view[2].has_moments}
+    confined = [(label, draws, *ranges[label]) for label, draws, _ in views if label in ranges]
+    kept = masses > 0
+    for _, draws, low, high in confined:
+        kept &= (draws >= low) & (draws <= high)
+    held, weights = masses[kept] / masses[kept].sum(), np.zeros(len(masses))
+    scores = np.array(
+        [score for label, draws, view in views for score in _scores(held, label, draws[kept], view)]
+    )
+    weights[kept] = tilt_nodes(np.log(held), scores.T, np.zeros(count)).weights
     if (size := 1 / (weights @ weights)) < LEAST_DRAWS:
         raise Untiltable(
             f"it is too far out: it would rest on {size:.0f} effective draws of {len(masses):,},"
             f" and needs {LEAST_DRAWS}"
         )
-    return weights
+    return weights, [
+        label
+        for label, draws, low, high in confined
+        if _at_ends(weights, draws, low, high) > PILED
+        # The draws may stop short of the range, and the tilt then piles up on the last of them.
+        or _at_ends(weights, draws, draws[kept].min(), draws[kept].max()) > 10 * PILED
+    ]
+
+
+def _at_ends(weights: Floats, draws: Floats, low: float, high: float) -> float:
+    """The weight in the outer tenth of a range."""
+    return float(weights @ (np.abs(draws - (low + high) / 2) > 0.45 * (high - low)))
+
+
+def _range(masses: Floats, draws: Floats, view: Statement) -> tuple[float, float]:
+    percentiles = np.asarray(weighted_quantiles(draws, masses, np.array(SUMMARY_LEVELS)))
+    return confinement(percentiles, view, percentiles[1] if view.mean is None else view.mean)
 
 
 def _scores(masses: Floats, label: str, draws: Floats, view: Statement) -> Iterator[Floats]:

@@ -1,11 +1,13 @@
 """A user's scenarios as they were written: rows with a role and a statement."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.errors import MacroriskError
+from macrorisk.omissions import listed
 from macrorisk.scenarios.entropy import Untiltable
 from macrorisk.scenarios.stated_path import StatedPath
 from macrorisk.scenarios.statement import Statement
@@ -19,7 +21,7 @@ class Row:
     name: str
     role: str
     statement: Statement
-    #: Its number in the file, as a spreadsheet shows it.
+    #: Its number in the file, as a spreadsheet shows it, or 0 for a stress test's figure.
     number: int
     variable: str | None = None
     #: The first and last quarter, which differ for the mean over a span.
@@ -35,6 +37,12 @@ class Fitted:
     note: str
     #: The largest distance between a stated percentile and the fitted skew-t's.
     misfit: float | None = None
+    #: What differs between dimensions that share the note, such as `sd 1.20`.
+    figure: str = ""
+
+    @property
+    def description(self) -> str:
+        return f"{self.note} ({self.figure})" if self.figure else self.note
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,8 @@ class ScenarioFile:
     notes: tuple[str, ...] = ()
     #: Stress-test scenarios, in place of rows. What they state depends on the forecast's reach.
     published: tuple[StatedPath, ...] = ()
+    #: The scenarios that were taken out of it, each with its place and the cause.
+    left_out: dict[str, str] = field(default_factory=dict)
 
     @property
     def varying(self) -> list[str]:
@@ -131,5 +141,22 @@ class ScenarioFile:
             start = "the baseline" if row.role == "scenario" else "the fitted density"
             raise self.error(row, f"{start} cannot be tilted to it: {error}") from None
 
+    def place(self, rows: Sequence[Row]) -> str:
+        numbers = [row.number for row in rows if row.number]
+        if not numbers:
+            return self.source
+        return f"{self.source}, row{'s' * (len(numbers) > 1)} {listed(numbers)}"
+
     def error(self, row: Row, cause: str) -> MacroriskError:
-        return MacroriskError(f"{self.source}, row {row.number} ({row.name!r}): {cause}")
+        return MacroriskError(f"{self.place([row])} ({row.name!r}): {cause}")
+
+
+def untiltable(place: str, cause: object) -> str:
+    return f"{place}: the baseline cannot be tilted to it: {cause}"
+
+
+def none_left(left_out: dict[str, str]) -> MacroriskError:
+    """The error of a file whose scenarios were all left out, with the first few causes."""
+    causes = [f"{name!r}: {cause}" for name, cause in left_out.items()]
+    more = f"; and {len(causes) - 3} more" if len(causes) > 3 else ""
+    return MacroriskError(f"no scenario can be weighed: {'; '.join(causes[:3])}{more}")

@@ -32,7 +32,7 @@ _NODES = 4096
 def model_paths(
     info: InformationSet,
     forecasts: pd.DataFrame,
-    scores: pd.DataFrame,
+    scores: pd.DataFrame | None = None,
     draws: int = DRAWS,
     model: Model | None = None,
 ) -> Paths:
@@ -56,6 +56,7 @@ def model_paths(
     inputs = {name: known for name, known in info.inputs.items() if name in inputs_of(model)}
     paths = model.paths(InformationSet(info.origin, inputs, estimate=info.estimate), draws, rng)
     if paths is None:
+        scores = pd.DataFrame() if scores is None else scores
         own = scores.loc[scores["model"] == model.name] if len(scores) else scores
         paths = _joined(info, today, own, draws, rng)
     paths = paths.select(span=(info.quarter, max(paths.last, info.quarter)))

@@ -4,7 +4,7 @@ The baseline, the scenarios and a backstop are mixed with the weights that make 
 to tell from a statistical reference. What the mixture still lacks is the set's incompleteness.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -19,14 +19,20 @@ from macrorisk.scenarios.entropy import Untiltable
 from macrorisk.scenarios.grid import FAR_TAIL, Grid
 from macrorisk.scenarios.results import Blend, Member, Synthesis
 from macrorisk.scenarios.statement import SUMMARY_LEVELS, Statement
-from macrorisk.scenarios.tilting import piled_at_ends, tilt
+from macrorisk.scenarios.tilting import PILED, piled_at_ends, piled_warning, tilt
 from macrorisk.scenarios.weights import REGULARISATION, optimal_weights
 
 BASELINE, BACKSTOP = "Baseline", "Backstop"
 #: Time grows with about the cube of the count, and memory with its square.
 MOST_SCENARIOS = 500
-THIN_REFERENCE = (
-    "The reference has thinner tails than the {}, so the ESS and the incompleteness are"
+#: The ratio of the ranges from P15 to P85 at which a baseline is called too wide. Between two
+#: normals the exact ESS falls to zero at the square root of two.
+TOO_WIDE = 1.4
+#: The openings of the two warnings after which the incompleteness is no measure of missing risk.
+WIDE_BASELINE = "The baseline is much wider than the reference"
+THIN_TAILS = "The reference has thinner tails"
+THIN_REFERENCE = THIN_TAILS + (
+    " than the {}, so the ESS and the incompleteness are"
     " ill-conditioned: they turn on outcomes that the reference all but rules out. The weights and"
     " the EMR are not affected."
 )
@@ -83,6 +89,7 @@ def synthesize(
             densities.items(), roles, figures.tolist(), strict=True
         )
     )
+    warnings += width_warnings(percentiles[0][None], np.asarray(reference.ppf(levels))[None])
     warnings += _warnings(grid, members)
     return Synthesis(
         reference, members, regularised, unregularised, baseline_constraint, tuple(warnings), grid
@@ -141,6 +148,19 @@ def _blend(
     )
 
 
+def width_warnings(baseline: Floats, reference: Floats, labels: Sequence[str] = ()) -> list[str]:
+    """Each array has the P15, P50 and P85 of one dimension in each row."""
+    ratios = np.ptp(baseline, axis=1) / np.ptp(reference, axis=1)
+    if ratios.max() < TOO_WIDE:
+        return []
+    where = f" for {labels[int(ratios.argmax())]}" if labels else ""
+    return [
+        f"{WIDE_BASELINE}: {ratios.max():.1f} times from P15 to P85{where}. Scenarios take their"
+        " spread from it, so they count as incomplete for being too wide, even if they miss no"
+        " risk. A narrower Baseline row in a scenario file avoids this."
+    ]
+
+
 def _warnings(grid: Grid, members: tuple[Member, ...]) -> Iterator[str]:
     # At a hundred times the reference's probability, a far tail moves the ESS by a point.
     mixture = np.array([member.weight for member in members]) @ grid.members
@@ -151,11 +171,8 @@ def _warnings(grid: Grid, members: tuple[Member, ...]) -> Iterator[str]:
     tilts = [m for m in members if m.role == "scenario" and isinstance(m.density, Tilted)]
     if far := [member.name for member in tilts if member.ess_baseline < 0.1]:
         yield f"Far from the baseline (ESS under 0.1%), and so shaped by its tail: {_some(far)}."
-    if piled := [member.name for member in members if piled_at_ends(member.density) > 1e-3]:
-        yield (
-            f"The mean or variance of {_some(piled)} is met partly by outcomes at the ends of the"
-            " range to which such tilts are confined. Percentiles would state it more firmly."
-        )
+    if piled := [member.name for member in members if piled_at_ends(member.density) > PILED]:
+        yield piled_warning(_some(piled))
 
 
 def _some(names: list[str]) -> str:

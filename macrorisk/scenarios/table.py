@@ -1,6 +1,7 @@
 """A synthesis as rows of the `synthesis` table, from which it can be shown without recomputing."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -46,6 +47,7 @@ def to_table(
     baseline: Fitted,
     labels: Labels,
     warnings: Sequence[str] = (),
+    left_out: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """A row for each member. The columns from `set_emr` on describe the set, and repeat.
 
@@ -58,9 +60,9 @@ def to_table(
             gap.sentence(labels.variable or "outcomes") for gap in find_gaps(synthesis)
         ),
         "suggestion": found.sentence() if (found := suggest_scenario(synthesis)) else "",
-        "warnings": "\n".join([*warnings, *synthesis.warnings]),
+        "warnings": "\n".join([*warnings, *no_weight(left_out or {}), *synthesis.warnings]),
         "quantities": "",
-        "left_out": "",
+        "left_out": json.dumps(dict(left_out)) if left_out else "",
     }
     members = [
         {
@@ -73,6 +75,16 @@ def to_table(
         for member in synthesis.members
     ]
     return member_rows(labels, members, whole)
+
+
+def no_weight(left_out: Mapping[str, str]) -> list[str]:
+    return [f"The scenario {name!r} gets no weight: {cause}." for name, cause in left_out.items()]
+
+
+def left_out_warnings(rows: pd.DataFrame) -> list[str]:
+    """Those of one set's stored warnings that say which scenarios got no weight."""
+    stored = rows["left_out"].iloc[0] if "left_out" in rows else ""
+    return no_weight(json.loads(stored or "{}"))
 
 
 def member_rows(
@@ -99,8 +111,8 @@ def member_rows(
 
 def sources(reference: Fitted, baseline: Fitted) -> dict[str, Any]:
     return {
-        "reference_note": reference.note,
-        "baseline_note": baseline.note,
+        "reference_note": reference.description,
+        "baseline_note": baseline.description,
         "reference_misfit": np.nan if reference.misfit is None else reference.misfit,
         "baseline_misfit": np.nan if baseline.misfit is None else baseline.misfit,
         "reference_density": encode(reference.density),

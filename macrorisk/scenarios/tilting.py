@@ -21,6 +21,8 @@ from macrorisk.scenarios.statement import SUMMARY_LEVELS, Statement
 REACH = 6
 #: The distance from the 15th to the 85th percentile of a normal, in standard deviations.
 _NORMAL_RANGE = 2.0729
+#: More probability than this at the ends of a confined tilt's range is warned of.
+PILED = 1e-3
 
 
 def tilt(base: Density, statement: Statement) -> Tilted:
@@ -42,6 +44,22 @@ def tilt_to_views(base: Density, views: Sequence[tuple[float, Statement]]) -> Mi
     """A forecast under several judgments, each given with its probability."""
     tilted = tuple(tilt(base, statement) for _, statement in views)
     return Mixture(tilted, np.array([probability for probability, _ in views]))
+
+
+def confinement(percentiles: Floats, statement: Statement, mean: float) -> tuple[float, float]:
+    """The range of a tilt to moments, from the P15, P50 and P85 of what is tilted."""
+    low, median, high = percentiles
+    spread = (high - low) / _NORMAL_RANGE
+    reaches = [(median, REACH * spread), (mean, REACH * (statement.sd or spread))]
+    reaches += [(cut, spread) for cut in statement.quantiles.values()]
+    return min(at - reach for at, reach in reaches), max(at + reach for at, reach in reaches)
+
+
+def piled_warning(names: str) -> str:
+    return (
+        f"The mean or variance of {names} is met partly by outcomes at the ends of the"
+        " range to which such tilts are confined. Percentiles would state it more firmly."
+    )
 
 
 def piled_at_ends(density: Density) -> float:
@@ -77,7 +95,8 @@ class _MomentProblem:
 
     def __init__(self, base: Density, statement: Statement) -> None:
         self.base, self.statement = base, statement
-        low, self.median, high = base.ppf(np.array(SUMMARY_LEVELS))
+        self.percentiles = np.asarray(base.ppf(np.array(SUMMARY_LEVELS)))
+        low, self.median, high = self.percentiles
         self.spread = (high - low) / _NORMAL_RANGE
         self.unit = statement.sd or self.spread
         self.cuts = np.array(list(statement.quantiles.values()))
@@ -124,13 +143,10 @@ class _MomentProblem:
         return float(found.x)  # pyright: ignore[reportAttributeAccessIssue]
 
     def _edges(self, mean: float) -> Floats:
-        def marks(reach: int) -> Floats:
-            steps = np.arange(-reach, reach + 0.5)
-            return np.r_[self.median + self.spread * steps, mean + self.unit * steps]
-
-        held = np.r_[marks(REACH), self.cuts - self.spread, self.cuts + self.spread]
-        low, high = held.min(), held.max()
-        edges = np.r_[low, high, self.cuts, self.base_edges, marks(REACH + 3)]
+        low, high = confinement(self.percentiles, self.statement, mean)
+        steps = np.arange(-REACH - 3, REACH + 3.5)
+        marks = np.r_[self.median + self.spread * steps, mean + self.unit * steps]
+        edges = np.r_[low, high, self.cuts, self.base_edges, marks]
         return np.unique(edges[(edges >= low) & (edges <= high)])
 
     def _constraints(self, nodes: Floats, mean: float) -> tuple[Floats, Floats]:

@@ -5,7 +5,13 @@ from hypothesis import strategies as st
 
 from macrorisk.densities.codec import decode
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.builtin import AT_QUANTILE, BAD_GROWTH, GOOD_GROWTH, scenario_table
+from macrorisk.scenarios.builtin import (
+    AT_QUANTILE,
+    BAD_GROWTH,
+    GOOD_GROWTH,
+    scenario_table,
+)
+from macrorisk.scenarios.conditioning import condition
 from macrorisk.scenarios.conditions import Condition, Scenario, parse_condition
 from support.records import CORRELATED, INDEPENDENT, NORMALS, forecast_rows
 
@@ -123,3 +129,8 @@ def test_without_correlations_there_are_only_marginals():
 def test_scenarios_that_cannot_be_given(model, extra, message):
     with pytest.raises(MacroriskError, match=message):
         scenario_table(FORECASTS, model, extra)
+
+
+def test_conditions_may_be_text():
+    expected = condition(CORRELATED, "growth", JOBS.conditions).probability
+    assert condition(CORRELATED, "growth", ["unemployment > 6"]).probability == expected

@@ -26,7 +26,11 @@ HIGH_MEAN = stats.norm.sf(4, 3, 0.5)
         ("growth < 0 in 2009Q1", P),
         ("Growth below 0% in any quarter", 1 - (1 - P) ** 4),
         ("growth < 0 in no quarter of 2009Q1 to 2009Q2", (1 - P) ** 2),
-        ("not growth < 0 in any quarter", (1 - P) ** 4),
+        ("not (growth < 0 in any quarter)", (1 - P) ** 4),
+        ("(not growth < 0) in any quarter", 1 - P**4),
+        ("(not growth < 0 and inflation > -100) in any quarter", 1 - P**4),
+        ("not growth < 0 in 2009Q1 and inflation > 3 in any quarter", (1 - P) * 15 / 16),
+        ("not high-inflation and growth < 0 in any quarter", (1 - HIGH_MEAN) * (1 - (1 - P) ** 4)),
         ("growth < 0 in at least 2 quarters", stats.binom.sf(1, 4, P)),
         ("recession", 3 * P**2 - 2 * P**3),
         ("inflation between 2 and 4 in every quarter", (2 * stats.norm.cdf(1) - 1) ** 4),
@@ -99,6 +103,11 @@ def test_a_rise_of_exactly_a_point_counts():
         ("(growth < 0 in any quarter▶", "expected '\\)'"),
         ("recession and ▶growth < 0", "for this condition, say when"),
         ("growth < 0 and inflation > 4 in any quarter ▶or recession", "brackets"),
+        ("▶not growth < 0 in any quarter", "two ways"),
+        ("▶not (growth < 0) in every quarter", "two ways"),
+        ("▶not growth < 0 and inflation > -100 in any quarter", "two ways"),
+        ("inflation > 4 or ▶not growth < 0 in 2 consecutive quarters", "two ways"),
+        ("not recession and (▶not growth < 0 in no quarter)", "two ways"),
         ("▶growth between 2 and 1 in any quarter", "lower end"),
         ("growth < 0 in ▶2009", "any quarter of"),
         ("growth < 0 in ▶0 consecutive quarters", "count"),
@@ -151,7 +160,7 @@ def test_any_text_gives_an_answer_or_a_message(text):
 @given(CONDITIONS, st.integers(0, 60), st.sampled_from(WORDS))
 def test_de_morgans_law_holds_and_a_stray_word_breaks_nothing(condition, place, word):
     always = holds(FEW, f"{condition} in every quarter")
-    assert np.array_equal(always, holds(FEW, f"not (not {condition}) in any quarter"))
+    assert np.array_equal(always, holds(FEW, f"not ((not {condition}) in any quarter)"))
     words = f"{condition} in 2 consecutive quarters of 2009".split()
     words.insert(place % (len(words) + 1), word)
     with suppress(MacroriskError):

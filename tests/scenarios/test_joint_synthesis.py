@@ -21,6 +21,7 @@ from macrorisk.scenarios.joint_synthesis import lumped_ess, synthesize_joint
 from macrorisk.scenarios.reading import read_scenarios
 from macrorisk.scenarios.statement import Statement
 from macrorisk.scenarios.synthesis import synthesize
+from macrorisk.scenarios.table import left_out_warnings
 from macrorisk.scenarios.weekly import Options, synthesis_table
 from support.paths import FIRST, ORIGIN, day_forecasts, gaussian_paths, persistence, sample_data
 
@@ -44,6 +45,20 @@ def test_one_dimension_by_draws_matches_the_quadrature():
     )
     assert emr(mixture, nodes.reference) == pytest.approx(exact.emr, abs=0.002)
     assert lumped_ess(mixture, nodes.reference) == pytest.approx(exact.ess, abs=1)
+
+
+def test_a_mean_under_a_fat_tailed_baseline_matches_the_quadrature():
+    reference, baseline, soft = (
+        StudentT(1.0, 1.5, 4.0),
+        StudentT(2.0, 1.0, 4.0),
+        Statement(mean=0.5),
+    )
+    exact = synthesize(reference, baseline, {"Soft": soft}).members[1]
+    both = (CopulaJoint({"x": density}, np.eye(1)) for density in (reference, baseline))
+    found = synthesize_joint(*both, {"Soft": {"x": soft}})
+    [percentiles] = found.nodes.quantiles(found.masses[1])
+    assert percentiles == pytest.approx([exact.p15, exact.p50, exact.p85], abs=0.05)
+    assert found.piled == ("Soft",)
 
 
 def test_two_gaussian_dimensions_reduce_to_their_mahalanobis_distance():
@@ -76,11 +91,13 @@ def setting():
 
 @pytest.fixture
 def weigh(tmp_path):
-    def table(text, **options):
+    def table(text, lenient=False, **options):
         (tmp_path / "mine.csv").write_text(text)
         (info, forecasts, paths), file = setting(), read_scenarios(tmp_path / "mine.csv")
         chosen = Options(**options)
-        return synthesis_table(info, forecasts, "spf-garch", "set", file, chosen, lambda _: paths)
+        return synthesis_table(
+            info, forecasts, "spf-garch", "set", file, chosen, lambda _: paths, lenient=lenient
+        )
 
     return table
 
@@ -106,6 +123,8 @@ def test_a_joint_file_meets_its_figures_and_has_the_columns_of_one_dimension(wei
     assert medians == pytest.approx([-1, 3], abs=0.01)
     assert (shown["variable"], shown["target"]) == ("joint", "2008Q4:2009Q3")
     assert decode(rows["density"][1]).ppf(0.5) == pytest.approx(-1, abs=0.01)
+    assert rows["baseline_note"][0].count("SPF consensus") == 1
+    assert rows["baseline_note"][0].count("sd ") == 2
     assert set(rows) == set(weigh(HEADER + "Slump,growth,2009Q1,-1,,"))
 
 
@@ -127,7 +146,17 @@ def test_a_stress_test_too_far_out_is_reported_and_can_be_narrowed(weigh):
     for words in ("'Severe' gets no weight", "too far out", "CPI inflation rate", ": 2009Q4."):
         assert words in rows["warnings"][0]
     rows = weigh(text, variable="growth", target="2009Q1:2009Q2", units="compounded")
-    assert rows["p50"][1] == pytest.approx(100 * (np.sqrt(0.99 * 0.98) - 1), abs=0.01)
+    assert rows["p50"][1] == pytest.approx(100 * (np.sqrt(0.99 * 0.98) - 1), abs=1e-6)
+    assert rows["quantities"][0] == ""
+
+
+def test_a_weekly_run_leaves_out_what_is_too_far_or_not_forecast(weigh):
+    text = HEADER + "Mild,growth,2009Q1,0,,\nMild,inflation,2009Q1,3,,\nLate,growth,2012Q1,1,,"
+    rows = weigh(text + "\nlate,growth,2009Q1,1,,\nDeep,growth,2009Q1,-90,,", lenient=True)
+    assert rows["scenario"].tolist() == ["Baseline", "Mild", "Backstop"]
+    late, deep = left_out_warnings(rows)
+    assert "'Late'" in late and "mine.csv, row 4: there is no forecast" in late
+    assert "'Deep'" in deep and "mine.csv, row 6: the baseline cannot be tilted" in deep
 
 
 @pytest.mark.parametrize(

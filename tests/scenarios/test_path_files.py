@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macrorisk.densities.paths import Quantity
+from macrorisk.densities.families import StudentT
+from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.path_reading import read_paths
 from macrorisk.scenarios.path_tilting import tilt_paths, tilt_to_file
@@ -13,6 +14,7 @@ from macrorisk.scenarios.plausibility import plausibility
 from macrorisk.scenarios.reading import read_views
 from macrorisk.scenarios.statement import Statement
 from macrorisk.scenarios.stress_tests import stress_table
+from macrorisk.scenarios.tilting import tilt
 from support.paths import FIRST, gaussian_paths
 
 PATHS = gaussian_paths(20_000, rho=0.5)
@@ -93,6 +95,24 @@ def test_a_tilt_meets_every_view(value, level, sd):
     tilted = tilt_paths(PATHS, {year: Statement({level: value}), prices: Statement(sd=sd)})
     assert tilted.masses @ (PATHS.draws(year) <= value) == pytest.approx(level)
     assert tilted.moments(prices) == pytest.approx((PATHS.moments(prices)[0], sd))
+
+
+@pytest.mark.parametrize(
+    "view", [Statement(mean=0.5), Statement(mean=1.5, sd=2.0), Statement(sd=2.0)]
+)
+@pytest.mark.parametrize("draws", [400_000, 1_600_000])
+def test_a_moment_tilt_of_fat_tails_is_the_quadratures_at_any_number_of_draws(view, draws):
+    base, levels = StudentT(2.0, 1.0, 4.0), np.array([0.05, 0.5, 0.95])
+    values = base.ppf((np.arange(draws) + 0.5) / draws).reshape(-1, 1, 1)
+    tilted = tilt_paths(Paths(values, ("growth",), FIRST), {NOW: view})
+    assert tilted.quantiles(NOW, levels) == pytest.approx(tilt(base, view).ppf(levels), abs=0.01)
+    assert "ends of the range" in tilted.notes[-1]
+
+
+def test_a_tilt_to_percentiles_keeps_every_draw():
+    values = StudentT(2.0, 1.0, 3.0).ppf(np.linspace(1e-5, 1 - 1e-5, 10_000)).reshape(-1, 1, 1)
+    tilted = tilt_paths(Paths(values, ("growth",), FIRST), {NOW: Statement({0.5: 1.0})})
+    assert tilted.masses.min() > 0
 
 
 def test_views_may_be_compounded_rates(write):

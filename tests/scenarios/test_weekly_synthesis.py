@@ -5,7 +5,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from rich.console import Console
 
+from macrorisk.cli.synthesis_view import print_synthesis
 from macrorisk.densities.codec import decode, encode
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.errors import MacroriskError, Unavailable
@@ -14,12 +16,16 @@ from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcome
 from macrorisk.realtime.predictors import consensus
 from macrorisk.realtime.vintages import COLUMNS, Vintages
+from macrorisk.report.material import Material
+from macrorisk.report.sections.synthesis import section
 from macrorisk.scenarios.baseline import survey_baseline, survey_errors
 from macrorisk.scenarios.reading import scenarios_in
+from macrorisk.scenarios.table import left_out_warnings
 from macrorisk.scenarios.weekly import Options, synthesis_table
 from macrorisk.sources.folder import parse_all, read_folder
 from macrorisk.tables.read import read_table
 from macrorisk.variables import to_compounded
+from support.paths import sample_data
 
 QUARTERS = range(parse_quarter("2010Q1"), parse_quarter("2024Q1"))
 ORIGIN = date(2022, 11, 30)
@@ -51,11 +57,13 @@ def data():
     )
 
 
-def table(data, scenarios, **options):
+def table(data, scenarios, lenient=False, **options):
     if isinstance(scenarios, str):
         scenarios = scenarios_in(read_table("mine.csv", scenarios.encode()))
     info = data.known_on(ORIGIN)
-    return synthesis_table(info, FORECASTS, "leader", "set", scenarios, Options(**options))
+    return synthesis_table(
+        info, FORECASTS, "leader", "set", scenarios, Options(**options), lenient=lenient
+    )
 
 
 def test_the_baseline_has_the_errors_of_surveys_as_old_as_todays_without_2020(data):
@@ -63,6 +71,14 @@ def test_the_baseline_has_the_errors_of_surveys_as_old_as_todays_without_2020(da
     assert (fresh.loc, fresh.scale) == pytest.approx((4, 2))
     stale = survey_baseline(data.known_on(date(2022, 10, 31)), "growth", 1)
     assert (stale.loc, stale.scale) == pytest.approx((5, 3))
+
+
+def test_the_baseline_rests_on_the_40_latest_errors():
+    info = sample_data().known_on(date(2008, 11, 30))
+    errors = survey_errors(info, "growth", 1)
+    assert len(errors) > 60
+    spread = np.sqrt(np.mean(errors[-40:] ** 2))
+    assert survey_baseline(info, "growth", 1).scale == pytest.approx(spread)
 
 
 def test_only_outcomes_public_by_the_origin_count(data):
@@ -127,7 +143,7 @@ def test_a_files_own_reference_always_wins(data):
     rows = table(data, "scenario,p15,p50,p85\nReference,-2,2,6\nA,,1,\n", model="rival")
     assert (rows["reference"][0], rows["reference_p50"][0]) == ("file", pytest.approx(2))
     assert "'rival' was not used" in rows["warnings"][0]
-    assert rows["baseline_note"][0].endswith("(sd 2.00), leaving out targets in 2020")
+    assert rows["baseline_note"][0].endswith("leaving out targets in 2020 (sd 2.00)")
 
 
 def test_a_span_is_a_label_when_the_file_needs_no_forecast(data):
@@ -150,3 +166,45 @@ def test_a_span_is_a_label_when_the_file_needs_no_forecast(data):
 def test_what_cannot_be_weighed_gets_a_clear_message(data, options, message):
     with pytest.raises(MacroriskError, match=message):
         table(data, "scenario,variable,p50\nA,growth,1\n", **options)
+
+
+def test_a_scenario_too_far_out_is_an_error_or_in_a_weekly_run_one_warning(data, capsys):
+    text = "scenario,p50\nMild,1\nCovid,-30\n"
+    with pytest.raises(MacroriskError, match=r"row 3 \('Covid'\): the baseline cannot be tilted"):
+        table(data, text)
+    rows = table(data, text, lenient=True)
+    assert rows["weight"].tolist() == table(data, "scenario,p50\nMild,1\n")["weight"].tolist()
+    [warning] = left_out_warnings(rows)
+    assert "'Covid' gets no weight: mine.csv, row 3: the baseline cannot be tilted" in warning
+    for brief in (True, False):
+        print_synthesis(rows, Console(), brief)
+        assert ("Covid" in capsys.readouterr().out) != brief
+    with pytest.raises(MacroriskError, match=r"no scenario can be weighed: 'Covid'.*row 2"):
+        table(data, "scenario,p50\nCovid,-30\n", lenient=True)
+
+
+def reported(rows, name="2020"):
+    return section(Material(read=lambda _: rows.assign(scenario_set=name)))
+
+
+@pytest.mark.parametrize(
+    ("reference", "finding"),
+    [
+        ("2,3", "% of the risk uncovered"),
+        ("2,0.8", "rest on a baseline much wider than the reference"),
+        ("2,1.6", "have heavier tails than the reference"),
+    ],
+)
+def test_a_title_has_the_incompleteness_only_where_it_is_sound(data, reference, finding):
+    rows = table(data, f"scenario,mean,sd\nReference,{reference}\nBaseline,2,2\nA,0,\n")
+    title = reported(rows).title
+    assert title.startswith("The scenarios of the set “2020” ") and title.endswith(finding)
+    assert ("2.5 times from P15 to P85" in rows["warnings"][0]) == ("wider" in finding)
+
+
+def test_a_set_with_nothing_weighed_is_titled_so_and_has_no_charts(data):
+    sides = [f"{n},x,2030Q{q},0,1" for n in ("Reference", "Baseline") for q in (1, 2)]
+    rows = table(data, "\n".join(["scenario,variable,target,p50,sd", *sides, "A,x,2030Q1,30,"]))
+    shown = reported(rows, "mine.csv")
+    assert shown.title == "The scenarios in mine.csv could not be weighed"
+    assert {block.kind for block in shown.blocks} == {"text"}

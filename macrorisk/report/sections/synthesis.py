@@ -14,6 +14,7 @@ from macrorisk.report.drawing import axis, band, bars, grid_for, line, numbers, 
 from macrorisk.report.headline import Row
 from macrorisk.report.material import Material
 from macrorisk.report.words import NAMES, UNITS, number, sentence_case, terms
+from macrorisk.scenarios.synthesis import THIN_TAILS, WIDE_BASELINE
 
 _PERCENTILES = ("p15", "p50", "p85")
 #: More bars than this cannot be read. The table has every scenario.
@@ -22,18 +23,38 @@ _MOST_BARS = 12
 
 def section(material: Material) -> Section:
     rows = material.table("synthesis")
+    failed = [w for w in material.findings.get("warnings", ()) if w.startswith("No synthesis")]
     if rows.empty:
+        # The built-in set is weighed first, so the last failure is the user's if they have one.
+        if failed and (material.correlated or "the built-in" not in failed[-1].partition(":")[0]):
+            raise Unavailable(failed[-1].partition(": ")[2].rstrip("."))
         if material.correlated is None:
             raise Unavailable("there are no conditional scenarios to weigh, and no file was given")
-        said = [w for w in material.findings.get("warnings", ()) if w.startswith("No synthesis")]
-        raise Unavailable(said[0].partition(": ")[2].rstrip(".") if said else "none was made")
+        raise Unavailable("none was made")
     groups = rows.sort_values("position").groupby("scenario_set")
     # The user's own scenarios matter more to them than ours.
     sets = sorted((group.to_dict("records") for _, group in groups), key=_is_built_in)
     blocks = [block for n, members in enumerate(sets, 1) for block in _one_set(members, n)]
-    title = f"{_whose(sets[0])} leave {sets[0][0]['incompleteness']:.0f}% of the risk uncovered"
+    if _is_built_in(sets[0]):
+        blocks = [*(Text(warning, "missing") for warning in failed), *blocks]
     used = ("Reference", "Baseline", "Backstop", "Synthesis", "Uncovered risk", "EMR")
-    return Section(title, blocks, terms(*used, "P15, P50, P85"))
+    return Section(_finding(sets[0]), blocks, terms(*used, "P15, P50, P85"))
+
+
+def _finding(members: list[Row]) -> str:
+    """The incompleteness, but only where it measures the risk that the scenarios miss."""
+    whose = _whose(members)
+    if len(members) == 1:
+        return f"{whose} could not be weighed"
+    if _warned(members, WIDE_BASELINE):
+        return f"{whose} rest on a baseline much wider than the reference"
+    if _warned(members, THIN_TAILS):
+        return f"{whose} have heavier tails than the reference"
+    return f"{whose} leave {members[0]['incompleteness']:.0f}% of the risk uncovered"
+
+
+def _warned(members: list[Row], *openings: str) -> bool:
+    return any(line.startswith(openings) for line in _lines(members[0]["warnings"]))
 
 
 def _is_built_in(members: list[Row]) -> bool:
@@ -42,7 +63,12 @@ def _is_built_in(members: list[Row]) -> bool:
 
 def _whose(members: list[Row]) -> str:
     name = members[0]["scenario_set"]
-    return "The built-in scenarios" if _is_built_in(members) else f"The scenarios in {name}"
+    if _is_built_in(members):
+        return "The built-in scenarios"
+    if name.lower().endswith((".csv", ".xlsx", ".xls")):
+        return f"The scenarios in {name}"
+    # A bare name such as 2020 would read as a date.
+    return f"The scenarios of the set “{name}”"
 
 
 def _lines(text: object) -> list[str]:
@@ -63,6 +89,10 @@ def _one_set(members: list[Row], place: int) -> list[Block]:
         f"{_whose(members)}, for {_subject(whole)}. Reference: {model}{whole['reference_note']}. "
         f"Baseline: {whole['baseline_note']}."
     )
+    warnings: list[Block] = [Text(warning, "missing") for warning in _lines(whole["warnings"])]
+    if len(members) == 1:
+        # Charts and gaps of the baseline alone would pass for findings about the scenarios.
+        return [Text(f"{_finding(members)}."), *warnings]
     if len(quantities := _lines(whole.get("quantities"))) > 1:
         intro += f" They are weighed jointly on {listed(quantities, 24)}; the first is drawn."
     blocks: list[Block] = [Text(intro), _densities(members, place), _weights(members, place)]
@@ -70,7 +100,7 @@ def _one_set(members: list[Row], place: int) -> list[Block]:
     if gaps := [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
         gaps = [gap.replace("your scenarios", "the scenarios") for gap in gaps]
         blocks.append(Bullets("What the scenarios miss", gaps))
-    return blocks + [Text(warning, "missing") for warning in _lines(whole["warnings"])]
+    return blocks + warnings
 
 
 def _densities(members: list[Row], place: int) -> Chart:
@@ -148,4 +178,9 @@ def _table(members: list[Row]) -> Table:
     grid.append(["Synthesis", "100%", f"{whole['set_emr']:.3f}", *percentiles(whole, "set_")])
     grid.append(["Reference", "", "", *percentiles(whole, "reference_")])
     note = f"The set leaves {whole['incompleteness']:.0f}% of the risk uncovered."
+    if _warned(members, WIDE_BASELINE, THIN_TAILS):
+        note = (
+            f"The uncovered risk comes to {whole['incompleteness']:.0f}%, but here it also counts"
+            " excess width. Judge the fit by the EMR."
+        )
     return Table(f"{_whose(members)}, against the reference", grid, note)
