@@ -9,6 +9,7 @@ import pytest
 from macrorisk.backtest import backfill, forecast, load_data, run, score_forecasts
 from macrorisk.forecasting import Request
 from macrorisk.models.house import record
+from macrorisk.models.house.learning import replay
 from macrorisk.models.house.model import House
 from macrorisk.realtime.calendar import calendar_origin
 from macrorisk.realtime.information import Data
@@ -134,3 +135,44 @@ def test_its_joint_score_beats_spf_garch_t_at_every_horizon(real, first, last):
     means = paired.groupby("horizon").mean()
     assert len(means) == 4
     assert (means["house"] < means["spf-garch-t"]).all()
+
+
+def discounted(values, decay, cap):
+    values = np.clip(values[~np.isnan(values)], -cap, cap)
+    return np.average(values, weights=decay ** np.arange(len(values))[::-1])
+
+
+def test_today_s_anchors_and_risks_are_the_documented_ones(sample):
+    info = sample.known_on(DAY)
+    months, jobs = info.release("unemployment").values, record.payroll_growth(info)[1]
+    jobs = np.clip(jobs[-1] - discounted(jobs, 0.97, 6), -6, 6)
+    moves = np.sqrt(discounted(np.diff(months[-13:]) ** 2, 0.75, np.inf))
+    turbulence = max(np.sqrt(moves / 0.25), 1)
+    misses = record.rates(info, "inflation").outcomes - record.survey(info, "inflation", 0)
+    survey = record.survey(info, "inflation", 2)[-1]
+    gap = info.history("inflation").values[-1] - survey
+    expected = {
+        "growth.anchor": record.survey(info, "growth", 2)[-1],
+        "growth.risk": turbulence * np.exp(-0.05 * jobs),
+        "inflation.anchor": survey + discounted(misses, 0.75, 3) / 2,
+        "inflation.risk": turbulence * np.sqrt(1 + (gap / 2) ** 2),
+        "unemployment.anchor": months[-1],
+        "unemployment.risk": turbulence * np.exp(-0.15 * jobs),
+    }
+    details = House().forecast(info, 2).details
+    assert {name: details[name] for name in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("horizon", [0, 3])
+def test_a_replayed_forecast_waits_for_outcomes_as_long_as_today_s(sample, monkeypatch, horizon):
+    """Otherwise its past errors would be too small, and today's density too narrow."""
+    calls = []
+
+    def watched(predictors, priors, target, risk, delay, first_sd):
+        calls.append((len(target) - 1 - np.flatnonzero(~np.isnan(target))[-1], delay))
+        return replay(predictors, priors, target, risk, delay, first_sd)
+
+    monkeypatch.setattr("macrorisk.models.house.model.replay", watched)
+    # On a quarter's first day, the newest whole one is two back.
+    House().forecast(sample.known_on(date(2008, 10, 1)), horizon)
+    assert calls == [(2 + horizon, 2 + horizon)] * len(VARIABLES)
