@@ -6,7 +6,17 @@ from importlib import import_module
 from pathlib import Path
 
 #: Each has `run(folder)`, which returns a label, our seconds and the peer's, for each comparison.
-NAMES = ("garch", "backfill", "synthesis")
+NAMES = (
+    "garch",
+    "backfill",
+    "synthesis",
+    "paths",
+    "regimes",
+    "density_regression",
+    "dsge",
+    "gar",
+    "house",
+)
 
 
 def main(arguments: list[str]) -> None:

@@ -1,10 +1,8 @@
-"""Bands, a plausibility and an event on 200,000 paths of 3 variables and 20 quarters.
-
-`python benchmarks/paths.py` also shows the memory, and the cost of ten times the paths.
-"""
+"""Bands, a plausibility and an event on 200,000 paths of 3 variables and 20 quarters."""
 
 import tracemalloc
 from collections.abc import Callable
+from pathlib import Path
 from time import perf_counter, process_time
 
 import numpy as np
@@ -65,8 +63,11 @@ def _seconds(work: Callable[[], object], clock: Callable[[], float] = perf_count
     return min(times)
 
 
-def run() -> list[tuple[str, float, float]]:
+def run(_: Path) -> list[tuple[str, float, float]]:
     """A label, our seconds and plain NumPy's, for the same answers."""
+    for draws, weighted in ((DRAWS, False), (10 * DRAWS, False), (DRAWS, True)):
+        seconds, megabytes = cost(draws, weighted)
+        print(f"{draws:,} paths{', weighted' * weighted}: {seconds:.2f} s, {megabytes:,.0f} MB")
     values = simulate(DRAWS)
     np.testing.assert_allclose(ours(values), plain(values))
     label = f"bands, plausibility and an event, {DRAWS:,} paths of 3 by {QUARTERS}"
@@ -83,11 +84,3 @@ def cost(draws: int, weighted: bool = False) -> tuple[float, float]:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return seconds, (values.nbytes + peak) / 1e6
-
-
-if __name__ == "__main__":
-    for label, own, peer in run():
-        print(f"{label}: {own:.2f} s; plain NumPy {peer:.2f} s")
-    for draws, weighted in ((DRAWS, False), (10 * DRAWS, False), (DRAWS, True)):
-        seconds, megabytes = cost(draws, weighted)
-        print(f"{draws:>9,} paths{', weighted' * weighted}: {seconds:.2f} s, {megabytes:,.0f} MB")

@@ -1,12 +1,15 @@
 """The weekly run: ingest, refit, judge, weigh the scenarios, publish, report."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from prefect import flow
 
+from macrorisk.models.base import Model
 from macrorisk.realtime.calendar import week_of
 from macrorisk.report.timeline import RECESSIONS
 from macrorisk.scenarios.reading import read_scenarios
@@ -24,7 +27,7 @@ from ..tasks.report import trace_scenarios, write_report
 from ..tasks.risks import measure_risks
 from . import choices, naming, runner
 from .progress import warn
-from .steps import forecast_and_score
+from .steps import Record, forecast_and_score
 
 
 @flow(name="weekly", flow_run_name=naming.weekly_name, task_runner=runner.local_runner())
@@ -62,26 +65,24 @@ def weekly(
     as_of = as_of or naming.scheduled_day(data)
     choices.require_past(as_of)
     reference = reference and reference.strip().lower()
-    chosen, extra = (
-        choices.chosen_models(models, reference, views),
-        choices.conditionals(conditional or []),
-    )
-    names = [model.name for model in chosen]
+    chosen = choices.chosen_models(models, reference, views)
+    extra = choices.conditionals(conditional or [])
     file = read_scenarios(Path(scenarios)) if scenarios else None
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)
+    flags = {"models": models, "reference": reference, "scenarios": scenarios, "data": data}
+    flags |= {"conditional": conditional, "views": views} | choices.option_flags(scenario_options)
+    flags |= risk_settings(target_band, risk_exponents, risk_weight)
 
     pick_day = partial(choices.as_of_day, location=data, asked=as_of)
     needed = choices.needed_inputs(chosen, "spf")
     # Recession dates only shade the report's charts, so their absence raises no alert.
     inputs = ingest(data, store, [*needed, RECESSIONS], pick_day)
     day, requests = inputs.as_of, cache(lambda: weekly_requests(chosen, inputs.as_of))
-    fresh = outlook.check_freshness(inputs, needed)
+    names, window = [model.name for model in chosen], record_window(day)
+    fresh, week = outlook.check_freshness(inputs, needed), week_of(day)
     with runner.local_workers():
         record = forecast_and_score(inputs, requests)
-        window = record_window(day)
-        judged = (
-            judge(inputs.store, record.scored, week_of(day), window, names, day) if window else {}
-        )
+        judged = judge(inputs.store, record.scored, week, window, names, day) if window else {}
     today = outlook.lead(inputs, record.made, record.scored, judged, names, reference)
     omitted = list_omissions(inputs.store, record.made, requests, day)
     conditioned = outlook.condition(today, extra)
@@ -93,22 +94,30 @@ def weekly(
         name = choices.scenario_set_name(scenarios)
         steps.append(outlook.weigh_file(today, name, file, scenario_options or Options()))
 
-    warnings = [
-        *inputs.warnings,
-        *omitted,
-        *record.warnings,
-        *(w for s in steps for w in s.warnings),
-    ]
-    findings = asdict(today.leaders) | {"as_of": day.isoformat(), "models": names}
-    findings |= {"missing": inputs.missing, "made": record.causes.total(), "warnings": warnings}
-    findings |= {"outages": inputs.outages, "descriptions": {m.name: m.description for m in chosen}}
-    parameters = {"as_of": day.isoformat(), "models": models, "reference": reference}
-    parameters |= {"scenarios": scenarios, "conditional": conditional, "data": data, "views": views}
-    parameters |= choices.option_flags(scenario_options)
-    parameters |= risk_settings(target_band, risk_exponents, risk_weight)
     results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
-    done = publish.submit(inputs.store, inputs.base_run, results, "weekly", parameters, findings)
-    number = done.result()
-    announce_outlook(inputs.store, number, wait_for=[done])
-    warn(write_report(inputs.store, number, wait_for=[done]))
-    return number
+    found = _findings(today, chosen, record, omitted, steps)
+    flags = {"as_of": day.isoformat()} | flags
+    done = publish.submit(inputs.store, inputs.base_run, results, "weekly", flags, found)
+    announce_outlook(inputs.store, done.result(), wait_for=[done])
+    warn(write_report(inputs.store, done.result(), wait_for=[done]))
+    return done.result()
+
+
+def _findings(
+    today: outlook.Today,
+    models: Sequence[Model],
+    record: Record,
+    omitted: Sequence[str],
+    steps: Sequence[outlook.Made],
+) -> dict[str, Any]:
+    """What the run decided and noticed, for its manifest."""
+    inputs, later = today.inputs, [warning for step in steps for warning in step.warnings]
+    return asdict(today.leaders) | {
+        "as_of": inputs.as_of.isoformat(),
+        "models": [model.name for model in models],
+        "descriptions": {model.name: model.description for model in models},
+        "made": record.causes.total(),
+        "missing": inputs.missing,
+        "outages": inputs.outages,
+        "warnings": [*inputs.warnings, *omitted, *record.warnings, *later],
+    }

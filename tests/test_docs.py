@@ -1,0 +1,74 @@
+"""The docs' examples work: the tutorial and all Python are run, and every command is parsed."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import typer
+
+from macrorisk.cli.main import app
+from support.commands import Macrorisk
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    text = page.read_text(encoding="utf-8")
+    found = re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    return [body for tag, body in found if re.fullmatch(language, tag)]
+
+
+def commands(page, language):
+    lines = "".join(blocks(page, language)).replace("\\\n", " ").splitlines()
+    lines = [re.split(r" > | \| ", line)[0] for line in lines if line.startswith("macrorisk ")]
+    return [shlex.split(line, comments=True)[1:] for line in lines]
+
+
+@pytest.fixture(scope="module")
+def after_tutorial(tmp_path_factory, prefect_server):
+    """A folder in which the tutorial's commands have run, and what they printed."""
+    folder, page = tmp_path_factory.mktemp("tutorial"), ROOT / "docs" / "tutorial.md"
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    (folder / "stories.csv").write_text(blocks(page, "csv")[0])
+    macrorisk = Macrorisk(folder, prefect_server)
+    return folder, {words[0]: macrorisk(*words) for words in commands(page, "sh")}
+
+
+def test_the_tutorial(after_tutorial):
+    folder, printed = after_tutorial
+    assert [name for name, text in printed.items() if "simulated" not in text] == ["export"]
+    assert "Oil shock" in printed["synthesize"] and "Models compared: 3" in printed["evaluate"]
+    assert Path(printed["weekly"].splitlines()[-1].partition(": ")[2]).is_file()
+    assert (folder / "forecasts.xlsx").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_a_pages_python_runs(page, after_tutorial, monkeypatch):
+    monkeypatch.chdir(after_tutorial[0])
+    names = {"__name__": "__main__"}
+    for block in blocks(page, "python"):
+        exec(compile(block, page.name, "exec"), names)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_commands_parse_and_its_links_lead_somewhere(page):
+    for words in commands(page, "|sh|text"):
+        command = typer.main.get_command(app)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        command.make_context("macrorisk", words)
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
