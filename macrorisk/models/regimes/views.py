@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -51,10 +52,14 @@ class View:
     slope_variance: float = TIGHT
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "growth", self._by_regime("growth"))
         count = len(self.growth)
-        variances = self.intercept_variance or (TIGHT,) * count
-        object.__setattr__(self, "growth", tuple(map(float, self.growth)))
-        object.__setattr__(self, "intercept_variance", tuple(map(float, variances)))
+        variances = self._by_regime("intercept_variance") or (TIGHT,) * count
+        object.__setattr__(self, "intercept_variance", variances)
+        # A datetime is a date too, but cannot be compared with an origin.
+        if type(self.known_from) is not date:
+            cause = f"must be a datetime.date, not {self.known_from!r}"
+            raise BadView(self.name, "known_from", cause)
         if not re.fullmatch(r"[^/\x00-\x1f]{1,40}", self.name):
             raise BadView(self.name, "name", "must have 1 to 40 characters, and no slash")
         if not 1 <= count <= MOST_REGIMES:
@@ -69,9 +74,18 @@ class View:
             ("slope_variance", [self.slope_variance], 1e-6, 100),
         ):
             for regime, value in enumerate(values):
+                if not isinstance(value, int | float):
+                    raise BadView(self.name, field, f"must be a number, not {value!r}")
                 if not low <= value <= high:
                     cause = f"must be from {low:g} to {high:g}, not {value:g}"
                     raise BadView(self.name, field, cause, regime)
+
+    def _by_regime(self, field: str) -> tuple[float, ...]:
+        values = getattr(self, field)
+        with suppress(TypeError, ValueError):
+            if not isinstance(values, str):
+                return tuple(map(float, values))
+        raise BadView(self.name, field, f"must be a number for each regime, not {values!r}")
 
     @property
     def prior(self) -> Prior:
