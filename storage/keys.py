@@ -12,7 +12,7 @@ from macrorisk.hashing import key_of
 
 __all__ = ["code_key", "key_of", "module_key"]
 
-_REFERENCE = re.compile(r"(\w+(?:\.\w+)+):\w+")
+_REFERENCE = re.compile(rb"[\"'](\w+(?:\.\w+)+):\w+[\"']")
 
 
 @cache
@@ -47,15 +47,19 @@ def _read(module: str) -> tuple[str, list[str]] | None:
     source = path.read_bytes().replace(b"\r\n", b"\n")
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
     tops = {module.partition(".")[0], "macrorisk"}
-    reached = [name for name in _named(ast.parse(source), package) if name.split(".")[0] in tops]
+    reached = [name for name in _named(source, package) if name.split(".")[0] in tops]
     if module.startswith("macrorisk."):
         # The root's lazy exports name the whole library, and nothing within it uses them.
         reached = [name for name in reached if name != "macrorisk"]
     return key_of(source), reached
 
 
-def _named(tree: ast.AST, package: str) -> Iterator[str]:
-    for node in ast.walk(tree):
+def _named(source: bytes, package: str) -> Iterator[str]:
+    yield from (name.decode() for name in _REFERENCE.findall(source))
+    # An import is a statement, so expressions, which are most of the tree, are not entered.
+    pending: list[ast.AST] = [ast.parse(source)]
+    while pending:
+        node = pending.pop()
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -63,8 +67,10 @@ def _named(tree: ast.AST, package: str) -> Iterator[str]:
             base = ".".join([*anchor, *filter(None, [node.module])])
             yield base
             yield from (f"{base}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Constant) and (found := _REFERENCE.fullmatch(str(node.value))):
-            yield found[1]
+        else:
+            pending += [
+                part for part in ast.iter_child_nodes(node) if not isinstance(part, ast.expr)
+            ]
 
 
 def _locate(module: str) -> Path | None:
