@@ -8,6 +8,7 @@ import typer
 
 from macrorisk.errors import MacroriskError
 
+from ..tasks.workers import collect_garbage_rarely
 from . import (
     backfill,
     condition,
@@ -88,6 +89,7 @@ def main() -> None:
     # The matrices are small, so threads within one would only fight the worker processes.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         # Exports are UTF-8 everywhere, also through a pipe on Windows.
         getattr(stream, "reconfigure", dict)(encoding="utf-8", errors="backslashreplace")

@@ -11,12 +11,15 @@ import sys
 import threading
 import time
 
+from ..tasks.workers import collect_garbage_rarely
+
 #: How long the server may take to write out its last events.
 STOP_SECONDS = 8
 
 
 def main(port: int) -> None:
     running = []
+    collect_garbage_rarely()
 
     def follow_parent() -> None:
         os.read(sys.stdin.fileno(), 1)

@@ -5,6 +5,7 @@ processes, which never import it: that saves each of them two seconds and about 
 worker is a process, because a thread cannot be stopped in the middle of a block.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -80,9 +81,15 @@ def children_ignore_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def collect_garbage_rarely() -> None:
+    """Imports and tables make millions of lasting objects, which Python would keep scanning."""
+    gc.set_threshold(100_000)
+
+
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_garbage_rarely()
     parent = multiprocessing.parent_process()
 
     def watch() -> None:

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from macrorisk.arrays import Floats, Ints
-from macrorisk.realtime.calendar import months_of
 from macrorisk.realtime.vintages import Release
 
 
@@ -20,7 +19,7 @@ class Quarterly:
     @classmethod
     def of(cls, release: Release) -> Self:
         """A release that has one value a quarter."""
-        return cls.scatter(months_of(release.periods) // 3, release.values)
+        return cls.scatter(release.months // 3, release.values)
 
     @classmethod
     def scatter(cls, quarters: Ints, values: Floats) -> Self:
@@ -62,7 +61,7 @@ class Monthly:
 
     @classmethod
     def of(cls, release: Release) -> Self:
-        months = months_of(release.periods)
+        months = release.months
         first, last = int(months[0]) // 3, int(months[-1]) // 3
         grid = np.full(3 * (last - first + 1), np.nan)
         grid[months - 3 * first] = release.values

@@ -25,6 +25,9 @@ EXACT, ASSUMED, BACKDATED = BASES = ("exact", "assumed", "backdated")
 
 COLUMNS = ["series", "period", "value", "known_from", "basis"]
 
+#: How many values of one series' past releases are kept at hand: a few megabytes.
+_REMEMBERED = 250_000
+
 
 @dataclass(frozen=True)
 class Release:
@@ -34,6 +37,11 @@ class Release:
     values: Floats
     known_from: date
     basis: str
+
+    @cached_property
+    def months(self) -> Ints:
+        """The month of each period, as the calendar counts them."""
+        return months_of(self.periods)
 
     def to_series(self) -> pd.Series:
         return pd.Series(self.values, index=pd.DatetimeIndex(self.periods))
@@ -81,7 +89,7 @@ class _History:
     values: Floats
     known_from: Days
     bases: Ints
-    _last: tuple[int, Release | None] = field(default=(0, None))
+    _releases: dict[int, Release | None] = field(default_factory=dict)
     firsts: dict[tuple[int, int], FirstReleases] = field(default_factory=dict)
 
     @classmethod
@@ -97,22 +105,27 @@ class _History:
         return int(self.known_from.searchsorted(day, side="right"))
 
     def release(self, count: int) -> Release | None:
-        last_count, release = self._last
-        if count != last_count:
-            newest = np.full(len(self.periods), -1)
-            np.maximum.at(newest, self.slots[:count], np.arange(count))
-            rows = newest[newest >= 0]
-            rows = rows[~np.isnan(self.values[rows])]
-            release = None
-            if len(rows):
-                backdated = BASES.index(BACKDATED) in self.bases[rows]
-                basis = BACKDATED if backdated else BASES[self.bases[count - 1]]
-                periods, values = self.periods[self.slots[rows]], self.values[rows]
-                # Releases are shared between models, so none may change one.
-                periods.flags.writeable = values.flags.writeable = False
-                release = Release(periods, values, self.known_from[count - 1].item(), basis)
-            self._last = count, release
-        return release
+        """The series after its first `count` rows. A backfill asks for each many times."""
+        if len(self._releases) * len(self.periods) > _REMEMBERED:
+            self._releases = {}
+        held = self._releases
+        if count not in held:
+            held[count] = self._rebuild(count)
+        return held[count]
+
+    def _rebuild(self, count: int) -> Release | None:
+        newest = np.full(len(self.periods), -1)
+        np.maximum.at(newest, self.slots[:count], np.arange(count))
+        rows = newest[newest >= 0]
+        rows = rows[~np.isnan(self.values[rows])]
+        if not len(rows):
+            return None
+        backdated = BASES.index(BACKDATED) in self.bases[rows]
+        basis = BACKDATED if backdated else BASES[self.bases[count - 1]]
+        periods, values = self.periods[self.slots[rows]], self.values[rows]
+        # Releases are shared between models, so none may change one.
+        periods.flags.writeable = values.flags.writeable = False
+        return Release(periods, values, self.known_from[count - 1].item(), basis)
 
     @cached_property
     def ever_backdated(self) -> bool:
