@@ -87,7 +87,7 @@ def weekly(
     omitted = list_omissions(inputs.store, record.made, requests, day)
     conditioned = outlook.condition(today, extra)
     steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
-    steps += [paths.draw_paths(today), measure_risks(today, chosen, preferences)]
+    steps += [paths.draw_paths(today), measure_risks(today, judged, chosen, preferences)]
     leader = chosen[names.index(today.leaders.reference)]
     steps += [explain_changes(today, leader, record.made), trace_scenarios(today, record.made)]
     if scenarios and file:

@@ -9,15 +9,19 @@ from macrorisk.scenarios.risk import Preferences, risk_table, too_heavy
 from macrorisk.scenarios.risk_tables import account, candidates
 
 from ..storage.keys import module_key
+from ..storage.runs import Parts, stack
 from ..storage.store import Artifact
 from .base import step
 from .outlook import Made, Today
 
 
 @step("risk measures")
-def measure_risks(today: Today, models: Sequence[Model], preferences: Preferences) -> Made:
+def measure_risks(
+    today: Today, judged: Parts, models: Sequence[Model], preferences: Preferences
+) -> Made:
     store, day, forecasts = today.inputs.store, today.inputs.as_of, today.forecasts()
-    key = today.key(account.__module__, astuple(preferences), module_key(__name__))
+    rankings = [artifact for artifact in judged.values() if artifact.table == "confidence_set"]
+    key = today.key(account.__module__, astuple(preferences), rankings, module_key(__name__))
     made = [store.build(Artifact("risks", key), lambda: risk_table(forecasts, preferences))]
     warnings = [f"Left out: {reason}." for reason in too_heavy(store.read(made[0]))]
     explained = [Artifact("risk_history", key), Artifact("risk_drivers", key)]
@@ -26,7 +30,8 @@ def measure_risks(today: Today, models: Sequence[Model], preferences: Preference
     else:
         info, found = today.inputs.data().known_on(day), None
         try:
-            ordered = candidates(models, forecasts, today.leaders.reference)
+            ranking = stack([*map(store.read, rankings)], "confidence_set")
+            ordered = candidates(models, forecasts, today.leaders.reference, ranking)
             found = account(info, ordered, preferences)
         except Unavailable as reason:
             warnings.append(f"Left out: the drivers of inflation risk in {reason}.")

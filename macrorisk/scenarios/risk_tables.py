@@ -1,5 +1,6 @@
 """The weekly run's account of inflation risk: its course over time, and its drivers."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,11 +24,25 @@ class Account(NamedTuple):
     drivers: pd.DataFrame
 
 
-def candidates(models: Sequence[Model], forecasts: pd.DataFrame, leader: str) -> list[Model]:
-    """The models with a forecast of next quarter's inflation, the best to explain first."""
-    due = (forecasts["variable"] == "inflation") & (forecasts["horizon"] == HORIZON)
-    made = (model for model in models if model.name in set(forecasts.loc[due, "model"]))
-    return sorted(made, key=lambda m: (m.name != PREFERRED, m.name != leader, m.name))
+def candidates(
+    models: Sequence[Model], forecasts: pd.DataFrame, leader: str, confidence_set: pd.DataFrame
+) -> list[Model]:
+    """The models with a forecast of next quarter's inflation, the best to explain first.
+
+    After the leader come the others by their record on inflation, real-time ones first.
+    """
+
+    def due(table: pd.DataFrame) -> pd.DataFrame:
+        return table.loc[(table["variable"] == "inflation") & (table["horizon"] == HORIZON)]
+
+    ranked = due(confidence_set).to_dict("records")
+    places = {row["model"]: (not row["real_time"], row["mean_score"]) for row in ranked}
+
+    def order(model: Model) -> tuple[object, ...]:
+        name = model.name
+        return name != PREFERRED, name != leader, places.get(name, (True, math.inf)), name
+
+    return sorted((m for m in models if m.name in set(due(forecasts)["model"])), key=order)
 
 
 def account(

@@ -105,8 +105,10 @@ def test_a_models_drivers_explain_its_own_forecast(sample, name):
     assert (table.drop(FORECAST).sum() - table.loc[FORECAST]).abs().max() < 1e-10
 
 
-def test_the_density_regression_is_explained_first_and_then_the_leader():
-    names = ["ar-garch", "density-regression", "gar", "spf-garch"]
-    forecasts = pd.DataFrame({"model": names, "variable": "inflation", "horizon": [1, 1, 0, 1]})
-    found = candidates(list(map(get_model, names)), forecasts, "spf-garch")
-    assert [model.name for model in found] == ["density-regression", "spf-garch", "ar-garch"]
+def test_the_density_regression_is_explained_first_then_the_leader_then_the_best_record():
+    names = ["ar-garch", "density-regression", "gar", "house", "spf-garch", "spf-garch-nfci-mean"]
+    cell = {"model": names, "variable": "inflation", "horizon": [1, 1, 0, 1, 1, 1]}
+    record = {"mean_score": [5, 6, 1, 4, 3, 2], "real_time": [True] * 5 + [False]}
+    table = pd.DataFrame(cell | record)
+    found = candidates(list(map(get_model, names)), table, "house", table)
+    assert [names.index(model.name) for model in found] == [1, 3, 4, 0, 5]
