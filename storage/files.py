@@ -43,8 +43,12 @@ class Files:
                 system.pipe_file(
                     f"{root}/{path}", content, mode="overwrite" if overwrite else "create"
                 )
-            except FileExistsError:
-                return False
+            except OSError:
+                # Services differ in how they refuse, and a retried request may refuse itself.
+                held = None if overwrite else self.read(path)
+                if held is None:
+                    raise
+                return held == content
             return True
 
     def names(self, folder: str) -> list[str]:

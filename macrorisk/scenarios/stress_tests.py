@@ -8,11 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from macrorisk.densities.paths import Quantity
 from macrorisk.errors import MacroriskError
-from macrorisk.realtime.calendar import quarter_name
 from macrorisk.scenarios.stated_path import StatedPath, gap_in
 from macrorisk.tables import cells
 from macrorisk.tables.read import Table, read_file
@@ -64,19 +62,6 @@ class StressTest:
                 f" index's, not the CPI's): {', '.join(self.unused_columns)}."
             )
         return StatedPath(self.name, self.source, values, tuple(notes), published=True)
-
-
-def stress_table(path: Path | str) -> pd.DataFrame:
-    """A file, or a year's folder, as published: growth is a compounded rate. History is kept."""
-    rows = [
-        (test.year, test.kind, test.name, quarter_name(quarter), *figures)
-        for test in read_stress_tests(path)
-        for quarter, figures in enumerate(
-            zip(test.real_gdp_growth, test.unemployment_rate, strict=True), test.first
-        )
-    ]
-    columns = ["year", "kind", "name", "quarter", "real_gdp_growth", "unemployment_rate"]
-    return pd.DataFrame(rows, columns=pd.Index(columns))
 
 
 def read_stress_tests(path: Path | str) -> list[StressTest]:

@@ -4,13 +4,12 @@ It turns a baseline into a scenario. It also turns a model's forecast into one t
 judgment, the reverse direction of Adrian, Giannone, Luciani and West (2025, section 7).
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
-from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.quadrature import panel_edges, panel_rule
 from macrorisk.densities.tilted import MomentTilted, Tilted
 from macrorisk.errors import MacroriskError
@@ -38,12 +37,6 @@ def tilt(base: Density, statement: Statement) -> Tilted:
     # Percentiles that are out of reach alone are so with moments too, and the message is better.
     stepped = _tilt_to_quantiles(base, statement.quantiles)
     return _MomentProblem(base, statement).solve() if statement.has_moments else stepped
-
-
-def tilt_to_views(base: Density, views: Sequence[tuple[float, Statement]]) -> Mixture:
-    """A forecast under several judgments, each given with its probability."""
-    tilted = tuple(tilt(base, statement) for _, statement in views)
-    return Mixture(tilted, np.array([probability for probability, _ in views]))
 
 
 def confinement(percentiles: Floats, statement: Statement, mean: float) -> tuple[float, float]:

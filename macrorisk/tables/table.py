@@ -38,7 +38,6 @@ class Table:
     widths: Sequence[int] = field(repr=False)
     #: The header as it is spelled, once `under_header` has found it.
     header: tuple[str, ...] = ()
-    header_row: int | None = None
     delimiter: str | None = None
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
@@ -107,7 +106,7 @@ class Table:
                 cause = f"it has {self.widths[row]} cells, and the header {self.widths[top]}"
                 raise self.error(f"{cause}; a name or a number may hold an unquoted comma", row)
         header = tuple(cells.text(cell) for cell in self.rows[top])
-        return replace(self.take(kept), header=header, header_row=self.row_numbers[top])
+        return replace(self.take(kept), header=header)
 
     def has_figures(self, row: int) -> bool:
         """Whether a row has a number or a date, as a title or a note has not."""

@@ -13,7 +13,7 @@ from macrorisk.scenarios.path_tilting import tilt_paths, tilt_to_file
 from macrorisk.scenarios.plausibility import plausibility
 from macrorisk.scenarios.reading import read_views
 from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.stress_tests import stress_table
+from macrorisk.scenarios.stress_tests import read_stress_tests
 from macrorisk.scenarios.tilting import tilt
 from support.paths import FIRST, gaussian_paths
 
@@ -75,11 +75,12 @@ def test_a_stress_table_is_converted_and_cut_to_the_forecast(write):
 
 
 def test_every_published_stress_test_is_read(shared):
-    years = {int(f.name): stress_table(f) for f in (shared / "data" / "stress-tests").glob("20*")}
-    assert all(set(rows["year"]) == {year} for year, rows in years.items())
-    rows = years[2018].groupby("kind").first()
-    assert list(rows.index) == ["adverse", "baseline", "history", "severely adverse"]
-    assert rows.loc["severely adverse", ["quarter", "real_gdp_growth"]].tolist() == ["2018Q1", -4.7]
+    years = {int(f.name): read_stress_tests(f) for f in (shared / "data/stress-tests").glob("20*")}
+    assert all({test.year for test in tests} == {year} for year, tests in years.items())
+    kinds = {test.kind: test for test in years[2018]}
+    assert sorted(kinds) == ["adverse", "baseline", "history", "severely adverse"]
+    worst = kinds["severely adverse"]
+    assert (worst.first, worst.real_gdp_growth[0]) == (4 * 2018, -4.7)
 
 
 def test_a_tilt_of_gaussian_paths_is_the_gaussian_answer():

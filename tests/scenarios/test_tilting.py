@@ -14,7 +14,7 @@ from macrorisk.densities.skewt import SkewT
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.entropy import Untiltable, tilt_nodes
 from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.tilting import piled_at_ends, tilt, tilt_to_views
+from macrorisk.scenarios.tilting import piled_at_ends, tilt
 
 bases = st.sampled_from(
     [
@@ -121,8 +121,8 @@ def test_draws_in_two_dimensions_get_the_weights_of_a_direct_minimisation():
 
 
 def test_a_forecast_under_several_views_mixes_their_tilts():
-    views = [(0.25, Statement({0.6: 0.0})), (0.75, Statement({0.2: 0.0}))]
-    assert tilt_to_views(StudentT(2.0, 2.0, 5.0), views).cdf(0.0) == pytest.approx(0.3)
+    tilts = tuple(tilt(StudentT(2.0, 2.0, 5.0), Statement({level: 0.0})) for level in (0.6, 0.2))
+    assert Mixture(tilts, np.array([0.25, 0.75])).cdf(0.0) == pytest.approx(0.3)
 
 
 @pytest.mark.parametrize(
