@@ -46,6 +46,8 @@ def evaluate(
             week: score.submit(place, [parts], held.outcomes, week)
             for week, parts in held.forecasts.items()
         }
+        # A task whose upstream fails or is stopped would stay pending for ever.
+        list(finished("Scoring", list(scored.values())))
         judging = [judge.submit(place, [scored[w]], w, window, held.models) for w in scored]
         judged = list(finished("Evaluating", judging))
     check_ranked(place, judged)

@@ -66,12 +66,6 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
             members = {member.name for update in block.updates for member in update.model.members}
             places = [("forecasts", part_name(name, block.week)) for name in members]
             fits[block] = forecast.refit.submit(inputs, block, {p: record.made[p] for p in places})
-        for week in sorted({block.week for block in blocks}):
-            parts: list[Any] = [fits.get(b, b.parts()) for b in blocks if b.week == week]
-            # Where nothing is refitted, this is the graph's only line from the plan.
-            planned = [block for block in blocks if block.week == week and not block.size][:1]
-            score: Any = forecast.score.submit
-            scoring.append(score(inputs.store, parts, record.outcomes, week, wait_for=planned))
         for block in blocks:
             record.made |= block.parts()
             record.kept += block.kept
@@ -80,5 +74,12 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
         # Prefect draws its graph from the very objects that tasks return, so those are kept.
         for made in finished("Forecasting", list(fits.values()), [block.size for block in due]):
             record.made |= made
+        # Only now: a task whose upstream fails or is stopped would stay pending for ever.
+        for week in sorted({block.week for block in blocks}):
+            parts: list[Any] = [fits.get(b, b.parts()) for b in blocks if b.week == week]
+            # Where nothing is refitted, this is the graph's only line from the plan.
+            planned = [block for block in blocks if block.week == week and not block.size][:1]
+            score: Any = forecast.score.submit
+            scoring.append(score(inputs.store, parts, record.outcomes, week, wait_for=planned))
     record.scored = list(finished("Scoring", scoring))
     return record

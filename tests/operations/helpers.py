@@ -17,7 +17,7 @@ from support.commands import stored
 MODEL = "spf-garch-ccc"
 #: The first weeks with the 20 outcomes that a ranking needs.
 DAY = "1996-02-14"
-PATIENCE = 600
+PATIENCE = 300
 
 
 def until(condition, what):
