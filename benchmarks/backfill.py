@@ -29,6 +29,8 @@ def run(folder: Path) -> list[tuple[str, float, float]]:
         tenth = measure(work / "a", *fill, "--from", "2017Q1", "--store", work / "tenth")
         whole = measure(work / "b", *fill, "--from", "1990Q1", "--store", work / "whole")
         print(f"A backfill of 12 quarters takes {tenth}; of 120 quarters, {whole}.")
+        # Prefect's very first start also creates its database, which later commands find there.
+        later = measure(work / "b", *fill, "--from", "1990Q1", "--store", work / "later")
         ranked = measure(
             work / "b", "evaluate", "--from", "1990Q1", "--to", "2019Q4", "--store", work / "whole"
         )
@@ -38,4 +40,8 @@ def run(folder: Path) -> list[tuple[str, float, float]]:
         store = Store(str(work / "whole"))
         scores = read_table(store, find_run(store), "scores")
     label = f"the backfill command, against arch's {FITS:,} fits (timed on {SAMPLE:,})"
-    return [(label, whole.seconds, arch_seconds), *confidence_set.run(scores)]
+    return [
+        (f"{label}, Prefect's first start", whole.seconds, arch_seconds),
+        (f"{label}, a later start", later.seconds, arch_seconds),
+        *confidence_set.run(scores),
+    ]
