@@ -12,10 +12,10 @@ more model's pairs, so a draw visits each pair once and nothing is kept of it.
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from macrorisk.arrays import Floats, Ints
+from macrorisk.compiling import compiled
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.comparisons import SAME_LOSS
 
@@ -101,7 +101,7 @@ def _removals(gaps: Floats) -> tuple[Ints, Floats]:
     return np.array(order[::-1]), np.array(statistics[::-1])
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _count_exceedances(
     starts: NDArray[np.int32], whole: Floats, last: Floats, precision: Floats, statistics: Floats
 ) -> Ints:

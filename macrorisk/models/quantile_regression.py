@@ -9,9 +9,9 @@ simplex, does not stall on the ties of rounded data such as the unemployment rat
 """
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats, Numbers
+from macrorisk.compiling import compiled
 from macrorisk.errors import Unavailable
 
 #: The search stops when the loss is within this of the least possible, in mean absolute
@@ -47,7 +47,7 @@ def quantile_regression(design: Floats, target: Floats, levels: Numbers) -> Floa
     return np.linalg.solve(triangle, (least_squares + size * found).T).T.astype(np.float64)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def _search(design: Floats, target: Floats, level: float, coefficients: Floats) -> bool:
     """Move `coefficients` from zero to the solution, and say whether they reached it.
 
@@ -102,7 +102,7 @@ def _search(design: Floats, target: Floats, level: float, coefficients: Floats) 
     return False
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def _weighted_least_squares(design: Floats, target: Floats, weight: Floats, system: Floats) -> None:
     """Leave the coefficients in the last column of `system`, by Gauss-Jordan elimination."""
     rows, columns = design.shape

@@ -12,11 +12,11 @@ kernels first, so that one matrix product serves them all.
 import math
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats
+from macrorisk.compiling import compiled
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+_compiled = compiled("reassoc", "contract")
 _LOG_2PI, _LOG_PI = math.log(2 * math.pi), math.log(math.pi)
 
 

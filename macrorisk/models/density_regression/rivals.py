@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy import special
 
 from macrorisk.arrays import Floats
+from macrorisk.compiling import compiled
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.tabulated import Tabulated
@@ -116,7 +116,7 @@ def _shrunk(
     return Normal(today @ slopes, np.sqrt(variance + 1 / precision[-1]))
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+@compiled("reassoc", "contract")
 def smooth(
     design: Floats, target: Floats, steps: Floats, noise: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
@@ -164,7 +164,7 @@ def smooth(
     return slopes, doubt, squares, misses
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def discounted_precisions(squares: Floats) -> Floats:
     """Each error's precision, filtered by discounting a gamma's parameters, and then smoothed."""
     precisions, shape, rate = np.empty(len(squares)), 1.0, 1.0

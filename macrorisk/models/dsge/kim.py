@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats, Ints
+from macrorisk.compiling import compiled
 from macrorisk.models.dsge.switching import NoStableSolution, Solution
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_compiled = compiled("contract")
 
 
 @dataclass(frozen=True)

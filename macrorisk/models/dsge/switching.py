@@ -10,16 +10,16 @@ where `e` is standard normal. The solution is `x = dynamics[r] @ x(-1) + impact[
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats, Ints
+from macrorisk.compiling import compiled
 from macrorisk.errors import Unavailable
 
 #: The iteration slows without limit at the edge of the region where it converges.
 MOST_STEPS = 5_000
 _TOLERANCE, _EXPLODED = 1e-14, 1e8
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_compiled = compiled("contract")
 
 
 class NoStableSolution(Unavailable):

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats
-
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+from macrorisk.compiling import compiled
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ def sample_correlation(shocks: Floats) -> Floats:
     return products / spread / spread[:, None]
 
 
-@_compiled
+@compiled()
 def dcc_likelihood(
     shocks: Floats, average: Floats, reaction: float, persistence: float, following: Floats
 ) -> float:
@@ -75,7 +73,7 @@ def dcc_likelihood(
     return total
 
 
-@_compiled
+@compiled()
 def _best_dynamics(shocks: Floats, average: Floats) -> tuple[float, float]:
     """A grid, then a shrinking pattern search, over the reaction and `persistence / (1 - it)`.
 

@@ -12,15 +12,15 @@ These functions share a file because numba's cache does not notice a change in a
 import math
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats
+from macrorisk.compiling import compiled
 
 #: Places in the parameter vector. `TAIL` is one over the degrees of freedom, 0 for the normal.
 OMEGA, ALPHA, SHARE, GAMMA, TAIL, SKEW = range(6)
 SIZE = 6
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_compiled = compiled("contract")
 
 
 @_compiled

@@ -1,12 +1,12 @@
 """The conditional mean: least squares on the complete rows, compiled."""
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats, Ints
+from macrorisk.compiling import compiled
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def regress(table: Floats, predictors: int, window: int) -> tuple[Ints, Floats]:
     """Regress the first series of `table` on a constant and the next `predictors` series.
 

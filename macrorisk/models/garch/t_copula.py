@@ -4,10 +4,10 @@ import math
 from functools import cache
 
 import numpy as np
-from numba import njit
 from scipy import special
 
 from macrorisk.arrays import Floats
+from macrorisk.compiling import compiled
 from macrorisk.models.garch.correlation import Dependence, sample_correlation
 from macrorisk.models.garch.variance import MAX_DF, MIN_DF
 
@@ -52,7 +52,7 @@ def _quantiles(rung: int) -> Floats:
     return np.arcsinh(-special.stdtrit(1 / _RUNGS[rung], special.ndtr(-_DEPTHS)))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def _fit_correlation(latent: Floats, df: float, correlation: Floats) -> float:
     """Improve the 3 by 3 `correlation` in place, and return the copula's log likelihood.
 

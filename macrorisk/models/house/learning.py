@@ -8,9 +8,9 @@ Student-t's: the inverse variance, and less for an outlier.
 """
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats
+from macrorisk.compiling import compiled
 
 #: What is left of a row's weight after a quarter. The half-lives are 17 years, 7 months, 3 years.
 MEMORY, FAST, SLOW = 0.99, 0.75, 0.95
@@ -24,7 +24,7 @@ PRIOR_QUARTERS = 10.0
 MOST_SHOCK = 2.5
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def replay(
     predictors: Floats, priors: Floats, target: Floats, risk: Floats, delay: int, first_sd: float
 ) -> tuple[Floats, Floats, Floats]:
@@ -66,7 +66,7 @@ def replay(
     return means, sds, coefficients
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def _solve(system: Floats, solution: Floats) -> None:
     """Gaussian elimination on the upper triangle of a positive definite system."""
     size = len(solution)
@@ -82,7 +82,7 @@ def _solve(system: Floats, solution: Floats) -> None:
         solution[i] = rest / system[i, i]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def running_mean(values: Floats, decay: float, cap: float, delay: int) -> Floats:
     """The mean of the values at least `delay` quarters back, each within `cap` of zero.
 
@@ -97,7 +97,7 @@ def running_mean(values: Floats, decay: float, cap: float, delay: int) -> Floats
     return means
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def correlation(shocks: Floats) -> Floats:
     """The discounted correlation of the rows, over the quarters that all of them have."""
     size, quarters = shocks.shape

@@ -7,16 +7,16 @@ slopes. The first quarter's regimes are equally likely, which keeps the transiti
 """
 
 import numpy as np
-from numba import njit
 
 from macrorisk.arrays import Floats, Numbers
+from macrorisk.compiling import compiled
 
 #: `variance ~ InverseGamma(SHAPE, scale)`, and all regimes share `scale ~ Gamma(shape, rate)`.
 SHAPE, SCALE_SHAPE, SCALE_RATE = 3.0, 0.5, 0.5
 #: Sweeps between two attempts to hand the variances and transitions to other regimes.
 SWAP_EVERY = 5
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_compiled = compiled("contract")
 
 
 @_compiled
