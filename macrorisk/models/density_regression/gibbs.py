@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
-from polyagamma import random_polyagamma
 from scipy.special import expit
 
 from macrorisk.arrays import Floats, Numbers
+from macrorisk.errors import MacroriskError
 from macrorisk.models.density_regression.posterior import Draws, stick_weights
 
 CHAINS = 2
@@ -42,9 +42,21 @@ def fit_gibbs(
     return Draws(*map(np.array, zip(*kept, strict=True)))
 
 
+def _polya_gamma() -> Callable[..., Numbers]:
+    try:
+        from polyagamma import random_polyagamma
+    except ImportError:
+        raise MacroriskError(
+            "the Gibbs sampler needs the package polyagamma, which has no wheel for some machines:"
+            " run `pip install polyagamma` with a C compiler at hand, or use the variational method"
+        ) from None
+    return random_polyagamma
+
+
 def _chain(
     design: Floats, target: Floats, rng: np.random.Generator, components: int
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
+    random_polyagamma = _polya_gamma()
     (rows, columns), sticks = design.shape, components - 1
     squares = (design[:, :, None] * design[:, None, :]).reshape(rows, -1)
     order, diagonal = np.arange(components)[:, None], np.arange(columns)
