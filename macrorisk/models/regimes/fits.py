@@ -34,13 +34,18 @@ class Fit:
         return self.figures["densities"].reshape(-1, 3, COMPONENTS)[step]
 
 
+def _key(series: Floats, prior: Prior, *more: Floats) -> str:
+    """Of the numbers alone, so that no seed depends on the name of a class."""
+    return key_of(series, tuple(prior), *more)
+
+
 def posterior_of(series: Floats, prior: Prior) -> Posterior:
-    return sample_posterior(series, prior, seeded(key_of(series, prior)))
+    return sample_posterior(series, prior, seeded(_key(series, prior)))
 
 
 def estimate_view(series: Floats, prior: Prior, recent: Floats) -> pd.DataFrame:
     """Quarterly growth is forecast only if `recent` holds that of the last four quarters."""
-    posterior, rng = posterior_of(series, prior), seeded(key_of(series, prior), "forecast")
+    posterior, rng = posterior_of(series, prior), seeded(_key(series, prior), "forecast")
     evidence, (rhat, size) = marginal_likelihood(posterior, rng), posterior.diagnostics()
     densities: list[NormalMixture] = [next_yearly(posterior)]
     densities += growth_densities(posterior, recent, STEPS, rng) if len(recent) else []
@@ -63,7 +68,7 @@ _MOST_AT_HAND = 5000
 
 
 def fit_view(info: InformationSet, series: Floats, prior: Prior, recent: Floats) -> Fit:
-    key = key_of(series, prior, recent)
+    key = _key(series, prior, recent)
     if (fit := _AT_HAND.get(key)) is None:
         table = info.estimate(estimate_view, series, prior, recent)
         names, values = table["figure"].to_numpy(object), table["value"].to_numpy(float)
