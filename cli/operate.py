@@ -1,7 +1,6 @@
 """`macrorisk serve` and `macrorisk fetch`."""
 
-import os
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -38,19 +37,16 @@ def serve(
     source, place = options.prepare_run(data, store, workers)
     simulated = source == SAMPLE or (source != LIVE and is_simulated(Path(source)))
     place.check_kind(simulated)
-    session.configure()
-    alone = not os.environ.get("PREFECT_API_URL")
-    with suppress(KeyboardInterrupt), stoppable(), ExitStack() as stack:
-        if not alone:
-            url = stack.enter_context(session.joined_server())
-        elif running := session.serving():
-            raise MacroriskError(
-                f"macrorisk serve is running already; to join it, set PREFECT_API_URL={running}"
-            )
-        else:
-            url = stack.enter_context(session.own_server(port, with_ui=True))
-            session.address_file().write_text(url)
-            stack.callback(session.address_file().unlink, missing_ok=True)
+    server = session.configure()
+    if server and not server.source:
+        raise MacroriskError(
+            f"macrorisk serve is running already; to join it, set PREFECT_API_URL={server.url}"
+        )
+    with (
+        suppress(KeyboardInterrupt),
+        stoppable(),
+        session.joined_server(server) if server else session.announced_server(port) as url,
+    ):
         from prefect.settings import get_current_settings
 
         from ..flows.deployments import deployments
@@ -59,13 +55,15 @@ def serve(
         name = "macrorisk-simulated" if simulated else "macrorisk"
 
         def ready() -> None:
-            say(f"Prefect UI: {get_current_settings().ui_url or url.removesuffix('/api')}")
+            # A UI's address in the user's settings is that of their own server.
+            ui = (server and get_current_settings().ui_url) or url.removesuffix("/api")
+            say(f"Prefect UI: {session.without_login(ui)}")
             say(f"Serving {name}: weekly (Fridays at 18:00, New York time), backfill and evaluate")
             say(f"Data: {source}{' (simulated)' * simulated}. Store: {place.location}")
             say("Ctrl-C stops it.")
 
         served = deployments(name, source, place.location, setting("models", models))
-        run_deployments(served, alone, ready)
+        run_deployments(served, server is None, ready)
     note("Stopped.")
 
 

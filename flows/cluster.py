@@ -13,6 +13,7 @@ from macrorisk.models.registry import get_model
 
 from ..storage.store import Artifact, Store
 from ..tasks.planning import model_key
+from .routing import route_clients
 
 #: How long to wait for a first worker. For the scheduler, Dask's own connect timeout holds.
 WORKER_SECONDS = 60
@@ -71,6 +72,7 @@ def _importable() -> Any:
 def _unfit(keys: dict[str, str], store: Store, written: Artifact, settings: Any) -> str | None:
     from prefect.client.orchestration import SyncPrefectClient
 
+    route_clients()
     try:
         for name, key in keys.items():
             if model_key(get_model(name)) != key:

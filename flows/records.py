@@ -19,6 +19,7 @@ from prefect.logging.handlers import APILogWorker
 from macrorisk.errors import MacroriskError
 
 from ..tasks.base import STARTED
+from .routing import http_options
 
 #: How long to wait after a run, and after Ctrl-C.
 WAIT_SECONDS, STOP_SECONDS = 30, 4
@@ -51,7 +52,7 @@ def _watch(url: str) -> None:
     That is as safe as `kill -9`: every write is atomic, and the workers follow their parent.
     """
     last_seen = None
-    with httpx.Client(timeout=5) as client:
+    with httpx.Client(timeout=5, **http_options(url)) as client:
         while last_seen is None or time.monotonic() - last_seen < GONE_SECONDS:
             # A slow answer is a busy server. Only a refused connection is none.
             try:

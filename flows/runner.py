@@ -11,6 +11,10 @@ from ..storage.inputs import Inputs
 from ..storage.settings import MAX_WORKERS, number_setting, setting
 from ..tasks.workers import all_cores, worker_processes
 from . import cluster
+from .routing import route_clients
+
+# Every flow imports this module, also in a script or under a work pool, where there is no session.
+route_clients()
 
 #: Each worker takes about 250 MB, so more than this must be asked for.
 DEFAULT_WORKERS = 32

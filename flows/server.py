@@ -10,8 +10,10 @@ import os
 import sys
 import threading
 import time
+from pathlib import Path
 
 from ..tasks.workers import collect_garbage_rarely
+from .importing import load_prefect
 
 #: How long the server may take to write out its last events.
 STOP_SECONDS = 8
@@ -20,9 +22,14 @@ STOP_SECONDS = 8
 def main(port: int) -> None:
     running = []
     collect_garbage_rarely()
+    # Prefect reads `.env` and `prefect.toml` where it runs, and they may name the user's database.
+    os.chdir(Path(__file__).parent)
+    # On Windows, a thread that waits on standard input itself holds up the loading of libraries.
+    parent = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def follow_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
+        os.read(parent, 1)
         for server in running:
             server.should_exit = True
             time.sleep(STOP_SECONDS)
@@ -30,6 +37,7 @@ def main(port: int) -> None:
 
     threading.Thread(target=follow_parent, daemon=True).start()
 
+    load_prefect()
     import uvicorn
     from prefect.server.api.server import create_app
 

@@ -2,11 +2,13 @@
 
 import asyncio
 import os
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 from typing import cast
 from uuid import UUID
 
@@ -16,7 +18,9 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
+from prefect.runner import runner as prefect_runner
 from prefect.states import Scheduled
+from prefect.utilities.processutils import command_to_string
 
 from macrorisk.errors import MacroriskError
 
@@ -37,6 +41,11 @@ def run_deployments(
     """
     # A flow's process must not take a folder named like a module for that module.
     os.environ["PYTHONSAFEPATH"] = "1"
+    # The runner has no option for the command that runs a flow.
+    command = command_to_string([sys.executable, "-m", "macrorisk.flows.engine"])
+    prefect_runner.EngineCommandStarter = partial(
+        prefect_runner.EngineCommandStarter, command=command
+    )
     runner = Runner("macrorisk", POLL_SECONDS, limit=1, pause_on_shutdown=False)
     ids = [cast(UUID, runner.add_deployment(deployment)) for deployment in served]
     if alone:

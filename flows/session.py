@@ -4,24 +4,24 @@ Prefect reads its settings once, when it is imported, so this module sets the en
 and imports it late. That also lets a new server start up while this process loads Prefect.
 """
 
+import atexit
 import os
-import socket
-import subprocess
+import shutil
 import sys
-import time
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from urllib.request import ProxyHandler, build_opener
-
-from filelock import FileLock
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
 
 from macrorisk.errors import MacroriskError
 
+from .importing import load_prefect
+from .own_server import STORAGE, address_file, own_server, prefect_home, serving, writing_home
+from .prefect_settings import ENVIRONMENT, Setting, given_settings, profile_settings
 from .stopping import stoppable
 
-START_SECONDS = 180
-LOG_BYTES = 10_000_000
+URL = "PREFECT_API_URL"
 
 _QUIET = {
     "DO_NOT_TRACK": "1",
@@ -32,152 +32,142 @@ _QUIET = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
     "PREFECT_SERVER_ALLOW_EPHEMERAL_MODE": "false",
+    # Prefect's log goes to its UI. The terminal gets one line for an error, from the command.
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
 }
-_SERVER = {
-    "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "50",
-    # Prefect rounds this down to whole seconds, and at zero it keeps a core busy.
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
-    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
-    "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
-    # Runs are scheduled a quarter ahead, so that those missed in that much downtime still fire.
-    "PREFECT_SERVER_SERVICES_SCHEDULER_MIN_RUNS": "14",
-    # It has no login, so no web page but its own UI may call it.
-    "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "http://127.0.0.1",
-}
-_RECORD_ONLY = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_UI_ENABLED": "0"}
 
 
-def prefect_home() -> Path:
-    """Where runs are recorded. It is apart from a user's other Prefect work, unless they say."""
-    return Path(os.environ.get("PREFECT_HOME") or Path.home() / ".macrorisk" / "prefect")
+@dataclass(frozen=True)
+class Server:
+    """A Prefect server that runs already."""
+
+    url: str = field(repr=False)
+    #: The file that names it, or "the environment". None for that of `macrorisk serve`.
+    source: str | None = None
+
+    def __str__(self) -> str:
+        place = f"{URL} in {self.source}" if self.source else "macrorisk serve"
+        return f"the Prefect server at {without_login(self.url)} ({place})"
 
 
-def address_file() -> Path:
-    """While `macrorisk serve` runs, this holds its API's address, so that commands join it."""
-    return prefect_home() / "macrorisk-server"
+def without_login(url: str) -> str:
+    """The address, fit to print."""
+    scheme, mark, rest = url.partition("://")
+    return (scheme + mark + rest.rpartition("@")[2] if mark else url.rpartition("@")[2]).split("?")[
+        0
+    ]
 
 
-def configure() -> None:
+def configure(temporary_home: bool = False) -> Server | None:
+    """Set Prefect's environment. Returns the server to join, or None if we are to start one.
+
+    Settings that are not followed get a line on standard error. With `temporary_home`, a default
+    home that cannot be written gives way to one that lasts as long as this process.
+    """
+    given = given_settings()
     for name, value in _QUIET.items():
         os.environ.setdefault(name, value)
-    # Prefect's log goes to its UI. The terminal gets one line for an error, from the command.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
-    if not os.environ.get("PREFECT_API_URL"):
-        os.environ["PREFECT_HOME"] = str(prefect_home())
+    if named := _named_server(given):
+        os.environ[URL] = named.url
+        return named
+    if unused := [n for n, one in given.items() if STORAGE.match(n) and one.source == ENVIRONMENT]:
+        _warn(f"{min(unused)} is not used: to record runs there, set {URL} to its server")
+    if temporary_home and not os.environ.get("PREFECT_HOME"):
+        _replace_read_only_home()
+    os.environ["PREFECT_HOME"] = str(prefect_home())
+    os.environ.pop("PREFECT_PROFILE", None)
+    if served := serving():
+        os.environ[URL] = served
+        return Server(served)
+    return None
 
 
 @contextmanager
 def prefect_session() -> Iterator[None]:
-    """Run flows quietly: against `PREFECT_API_URL`, a running `serve`, or a server of our own."""
-    configure()
-    if not os.environ.get("PREFECT_API_URL") and (served := serving()):
-        _use(served)
-    with stoppable(), joined_server() if os.environ.get("PREFECT_API_URL") else own_server():
+    """Run flows quietly: against a named server, a running `serve`, or a server of our own."""
+    server = configure(temporary_home=True)
+    with stoppable(), joined_server(server) if server else own_server():
         from .records import recorded
 
         with recorded():
             yield
 
 
-def _use(url: str) -> None:
-    """Talk to this server on loopback, and not through a proxy."""
-    os.environ["PREFECT_API_URL"] = url
-    for name in ("NO_PROXY", "no_proxy"):
-        os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
-
-
-def serving() -> str | None:
-    """The address of the `macrorisk serve` that is running, if one is."""
-    with suppress(OSError):
-        url = address_file().read_text().strip()
-        return url if _answers(url) else None
-
-
 @contextmanager
-def joined_server() -> Iterator[str]:
-    from prefect.client.orchestration import get_client
-
-    with get_client(sync_client=True) as client:
+def announced_server(port: int) -> Iterator[str]:
+    """A server of our own with its UI, which commands find and join."""
+    with own_server(port, with_ui=True) as url:
+        with writing_home():
+            address_file().write_text(url)
         try:
-            client.read_flows(limit=1)
-        except Exception as error:
-            host = client.api_url.netloc.decode()
-            status = getattr(getattr(error, "response", None), "status_code", None)
-            if status in (401, 403):
-                raise MacroriskError(
-                    f"the Prefect server at {host} refuses this login; set "
-                    "PREFECT_API_AUTH_STRING, or PREFECT_API_KEY for Prefect Cloud"
-                ) from None
-            raise MacroriskError(
-                f"the Prefect server at {host} (PREFECT_API_URL) does not answer: "
-                f"{type(error).__name__}; unset it to run without one"
-            ) from None
-    yield os.environ["PREFECT_API_URL"]
-
-
-@contextmanager
-def own_server(port: int = 0, with_ui: bool = False) -> Iterator[str]:
-    """Start a server on loopback. Without the UI it only records runs, and schedules none."""
-    home = prefect_home()
-    try:
-        home.mkdir(parents=True, exist_ok=True)
-        # Another command's server may be writing to it, so it is emptied only when it is large.
-        path = home / "macrorisk-server.log"
-        log = path.open("wb" if path.exists() and path.stat().st_size > LOG_BYTES else "ab")
-    except OSError as error:
-        raise MacroriskError(
-            f"cannot write to {home}: {error.strerror}; set PREFECT_HOME"
-        ) from None
-    # One server at a time may create or migrate the database.
-    lock = FileLock(home / "macrorisk-start.lock")
-    with log, lock:
-        port = _free_port(port)
-        url = f"http://127.0.0.1:{port}/api"
-        _use(url)
-        role = {"PREFECT_UI_API_URL": "/api"} if with_ui else _RECORD_ONLY
-        server = subprocess.Popen(
-            [sys.executable, "-P", "-m", "macrorisk.flows.server", str(port)],
-            env=_SERVER | os.environ | role | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"},
-            stdin=subprocess.PIPE,
-            stdout=log,
-            stderr=log,
-            # Ctrl-C must not reach it before the interrupted run has been recorded.
-            start_new_session=True,
-        )
-        try:
-            _await_start(server, url, Path(log.name))
-            lock.release()
             yield url
         finally:
-            server.communicate()
+            address_file().unlink(missing_ok=True)
 
 
-def _await_start(server: subprocess.Popen[bytes], url: str, log: Path) -> None:
-    from . import records, steps  # noqa: F401  Loaded now, while there is only waiting to do.
+@contextmanager
+def joined_server(server: Server) -> Iterator[str]:
+    load_prefect()
+    from prefect.client.orchestration import get_client
 
-    deadline = time.monotonic() + START_SECONDS
-    while not _answers(url):
-        if server.poll() is not None or time.monotonic() > deadline:
-            raise MacroriskError(f"Prefect's server did not start; its log is {log}")
-        time.sleep(0.05)
-
-
-def _free_port(port: int) -> int:
-    with socket.socket() as probe:
-        if os.name == "posix":
-            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind(("127.0.0.1", port))
-        except OSError as error:
-            raise MacroriskError(f"cannot listen on port {port}: {error.strerror}") from None
-        return probe.getsockname()[1]
-
-
-def _answers(url: str) -> bool:
     try:
-        with build_opener(ProxyHandler({})).open(f"{url}/health", timeout=5) as reply:
-            return reply.read() == b"true"
-    except (OSError, ValueError):
-        return False
+        with get_client(sync_client=True) as client:
+            client.read_flows(limit=1)
+    except MacroriskError:
+        raise
+    except Exception as error:
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        if status in (401, 403):
+            raise MacroriskError(
+                f"{server} refuses this login (HTTP {status}); set PREFECT_API_AUTH_STRING, or "
+                "PREFECT_API_KEY for Prefect Cloud"
+            ) from None
+        cause = f"HTTP {status}" if status else type(error).__name__
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            cause = "its certificate is not trusted (see SSL_CERT_FILE)"
+        remedy = "unset it to run without one" if server.source else "start that again"
+        raise MacroriskError(f"{server} does not answer: {cause}; {remedy}") from None
+    yield server.url
+
+
+def _named_server(given: dict[str, Setting]) -> Server | None:
+    """A profile is for all of a user's Prefect work, so it counts only if it is asked for."""
+    named = given.get(URL)
+    if not named:
+        try:
+            named = profile_settings(given).get(URL)
+        except MacroriskError as error:
+            if os.environ.get("PREFECT_PROFILE"):
+                raise
+            _warn(str(error))
+        if named and named.value and not os.environ.get("PREFECT_PROFILE"):
+            _warn(
+                f"{Server(named.value, named.source)} is not used: set PREFECT_PROFILE to that "
+                "profile to use it, or PREFECT_HOME to a folder without profiles"
+            )
+            return None
+    if not named or not named.value.strip():
+        return None
+    server = Server(named.value.strip(), named.source)
+    try:
+        parts = urlsplit(server.url)
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return server
+    except ValueError:
+        pass
+    raise MacroriskError(f"{URL} in {named.source} is not an address like http://host:4200/api")
+
+
+def _replace_read_only_home() -> None:
+    try:
+        with writing_home():
+            pass
+    except MacroriskError as error:
+        os.environ["PREFECT_HOME"] = home = tempfile.mkdtemp(prefix="macrorisk-")
+        atexit.register(shutil.rmtree, home, ignore_errors=True)
+        _warn(f"Prefect's record of this run is not kept: {error}")
+
+
+def _warn(text: str) -> None:
+    print(f"Warning: {text}", file=sys.stderr)

@@ -9,12 +9,16 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib.machinery import ModuleSpec
+from multiprocessing.context import SpawnContext, SpawnProcess
+from queue import LifoQueue
 from typing import ParamSpec, TypeVar
 
 from macrorisk.errors import MacroriskError
@@ -22,8 +26,31 @@ from macrorisk.errors import MacroriskError
 P = ParamSpec("P")
 T = TypeVar("T")
 
-#: A task keeps the pool that it was submitted with, so after a stop it cannot start to compute.
-_pool: ContextVar[ProcessPoolExecutor | None] = ContextVar("pool", default=None)
+#: Windows allows no more processes in one pool.
+POOL_SIZE = 61
+
+#: For each idle worker, its pool. A task keeps those that it was submitted with, so after a stop
+#: it cannot start to compute.
+_idle: ContextVar[LifoQueue[ProcessPoolExecutor] | None] = ContextVar("idle", default=None)
+_starting = threading.Lock()
+
+
+class _Worker(SpawnProcess):
+    """A process that does not run the user's script again, which so needs no `__main__` guard."""
+
+    def start(self) -> None:
+        main = sys.modules["__main__"]
+        with _starting:
+            # multiprocessing leaves a main module of this name alone.
+            spec, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
+            try:
+                super().start()
+            finally:
+                main.__spec__ = spec
+
+
+class _Context(SpawnContext):
+    Process = _Worker
 
 
 def all_cores() -> int:
@@ -34,26 +61,34 @@ def all_cores() -> int:
 @contextmanager
 def worker_processes(count: int) -> Iterator[None]:
     """Within this block, `offload` uses up to `count` processes, each started on first need."""
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(count, mp_context=context, initializer=_follow_parent)
-    others, token = set(multiprocessing.active_children()), _pool.set(pool)
+    pools, idle = [], LifoQueue()
+    for place in range(count):
+        if place % POOL_SIZE == 0:
+            size = min(POOL_SIZE, count - place)
+            pools.append(ProcessPoolExecutor(size, _Context(), initializer=_follow_parent))
+        idle.put(pools[-1])
+    others, token = set(multiprocessing.active_children()), _idle.set(idle)
     try:
         yield
     except BaseException:
+        for pool in pools:
+            pool.shutdown(wait=False, cancel_futures=True)
         # Whatever a worker was writing is atomic, so there is nothing to wait for.
         for process in set(multiprocessing.active_children()) - others:
             process.kill()
         raise
     finally:
-        _pool.reset(token)
-        pool.shutdown(cancel_futures=True)
+        _idle.reset(token)
+        for pool in pools:
+            pool.shutdown(cancel_futures=True)
 
 
 def offload(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
     """Call `function` in a worker process if there are any, and otherwise here."""
-    pool = _pool.get()
-    if pool is None:
+    idle = _idle.get()
+    if idle is None:
         return function(*args, **kwargs)
+    pool = idle.get()
     try:
         with children_ignore_ctrl_c():
             future = pool.submit(function, *args, **kwargs)
@@ -63,6 +98,8 @@ def offload(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
             "a worker process died, perhaps for lack of memory; finished work is kept, so run "
             "again, with fewer --workers"
         ) from None
+    finally:
+        idle.put(pool)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import os
 import re
-import signal
 import socket
 import time
 from contextlib import contextmanager, suppress
@@ -67,7 +66,9 @@ def running(process):
             yield process
         finally:
             if process.poll() is None:
-                os.killpg(process.pid, signal.SIGKILL)
+                for member in family(process):
+                    with suppress(psutil.NoSuchProcess):
+                        member.kill()
 
 
 def stop(process, number, whole_group=True):
@@ -106,4 +107,5 @@ def live_environment(standin):
         "FRED_API_KEY": standin.key,
         "MACRORISK_FRED_URL": standin.fred_url,
         "MACRORISK_PHILADELPHIA_URL": standin.philadelphia_url,
+        "MACRORISK_REQUESTS_PER_SECOND": "1000",
     }

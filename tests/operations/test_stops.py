@@ -2,7 +2,6 @@
 
 import os
 import re
-import resource
 import shutil
 import signal
 import subprocess
@@ -135,6 +134,8 @@ def little_room(folder, kilobytes):
         finally:
             subprocess.run(["umount", "--lazy", folder], check=True)
     else:
+        import resource
+
         limit = resource.RLIMIT_FSIZE, (2048, 2048)
         yield lambda process: resource.prlimit(process.pid, *limit), "File too large"
 

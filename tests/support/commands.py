@@ -3,13 +3,13 @@
 import io
 import os
 import subprocess
-import sys
+import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-COMMAND = str(Path(sys.executable).with_name("macrorisk"))
+COMMAND = str(Path(sysconfig.get_path("scripts"), "macrorisk"))
 # Nothing listens on the discard port, so a test that forgets its stand-in reaches no publisher.
 NOWHERE = "http://127.0.0.1:9"
 
