@@ -1,6 +1,7 @@
 """Where the data and the store are: from a flag, a `MACRORISK_*` variable, or `macrorisk.toml`."""
 
 import os
+import stat
 import tomllib
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from macrorisk.errors import MacroriskError
-from macrorisk.sources.download.publishers import FILES, Publishers, fred_key
+from macrorisk.sources.download.publishers import FILES, PAGES, Publishers, fred_key
 
 if TYPE_CHECKING:
     from macrorisk.scenarios.risk import Preferences
@@ -21,9 +22,12 @@ MAX_WORKERS = 256
 #: The publishers' clock, on which a day begins and ends.
 NEW_YORK = ZoneInfo("America/New_York")
 
-_ADDRESSES = ("philadelphia_url", "fred_url", *FILES)
+_DOWNLOAD_TEXTS = ("philadelphia_url", "fred_url", *FILES, *PAGES, "user_agent")
+#: Each with its largest value.
+_DOWNLOAD_NUMBERS = {"timeout": 3600, "requests_per_second": 1000}
 _RISK = ("target_band", "risk_exponents", "risk_weight")
-NAMES = ("data", "store", "models", "views", "workers", "cluster", "timeout", *_ADDRESSES, *_RISK)
+_RUN = ("data", "store", "models", "views", "workers", "cluster")
+NAMES = (*_RUN, *_DOWNLOAD_NUMBERS, *_DOWNLOAD_TEXTS, *_RISK)
 
 
 def setting(name: str, given: object = None) -> str | None:
@@ -48,7 +52,13 @@ def data_location(given: str | None = None) -> str:
         publishers()
     if text.lower() in (LIVE, SAMPLE):
         return text.lower()
-    if not Path(text).expanduser().is_dir():
+    try:
+        found = stat.S_ISDIR(Path(text).expanduser().stat().st_mode)
+    except (FileNotFoundError, NotADirectoryError):
+        found = False
+    except OSError as error:
+        raise MacroriskError(f"{text}: the data folder cannot be read ({error.strerror})") from None
+    if not found:
         raise MacroriskError(f"{text}: there is no such data folder; use live, sample or a folder")
     return str(Path(text).expanduser().resolve())
 
@@ -69,8 +79,13 @@ def store_location(given: str | None = None, data: str | None = None) -> str:
 def publishers() -> Publishers:
     """Where live data come from. It stops at once if there is no key to fetch them with."""
     fred_key()
-    given: dict[str, Any] = {name: setting(name) for name in _ADDRESSES}
-    given["timeout"] = number_setting("timeout", None, 3600)
+    return download_settings()
+
+
+def download_settings() -> Publishers:
+    """`publishers`, with or without a key."""
+    given: dict[str, Any] = {name: setting(name) for name in _DOWNLOAD_TEXTS}
+    given |= {name: number_setting(name, None, most) for name, most in _DOWNLOAD_NUMBERS.items()}
     return Publishers(**{name: value for name, value in given.items() if value})
 
 
@@ -95,13 +110,16 @@ def today() -> date:
 
 def _from_file() -> dict[str, object]:
     path = Path(FILE)
-    if not path.is_file():
-        return {}
     try:
         content = path.read_bytes()
         wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
         fields = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
-    except (OSError, ValueError) as error:
+    except OSError as error:
+        # A link to a share that is away is not the same as no file.
+        if isinstance(error, FileNotFoundError) and not path.is_symlink():
+            return {}
+        raise MacroriskError(f"{path.absolute()}: it cannot be read ({error.strerror})") from None
+    except ValueError as error:
         raise MacroriskError(f"{path.absolute()}: {error}") from None
     settings = {name.lower().replace("-", "_"): value for name, value in fields.items()}
     for name in settings.keys() - set(NAMES):

@@ -4,15 +4,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from macrorisk.errors import MacroriskError
-from macrorisk.sources.live import Refreshed, refresh
+from macrorisk.sources.live import FAILED, STALE, Refreshed, refresh
 from macrorisk.sources.registry import sources
 
 from ..storage.downloads import held_downloads, keep_downloads
 from ..storage.runs import Run
 from ..storage.settings import publishers, today
 from ..storage.store import Store
-
-_FAILED = " could not be fetched "
 
 
 def download(store: Store, base: Run, names: Sequence[str]) -> Refreshed:
@@ -25,7 +23,7 @@ def download(store: Store, base: Run, names: Sequence[str]) -> Refreshed:
 
 
 def outages(warnings: Sequence[str]) -> list[str]:
-    return [warning for warning in warnings if _FAILED in warning]
+    return [warning for warning in warnings if FAILED in warning or STALE in warning]
 
 
 @contextmanager
@@ -37,11 +35,11 @@ def naming_outages(warnings: Sequence[str]) -> Iterator[None]:
         needed = [source for source in sources() if source.required]
         names = {series.code for source in needed for series in source.fred}
         names |= {name for source in needed for name in source.philadelphia}
-        causes = [line for line in outages(warnings) if line.partition(_FAILED)[0] in names]
+        causes = [line for line in outages(warnings) if line.partition(FAILED)[0] in names]
         if not causes:
             raise
         # The file that the error names, if any, is the one whose cause matters.
         effect = str(error)
-        causes.sort(key=lambda line: line.partition(_FAILED)[0] not in effect)
+        causes.sort(key=lambda line: line.partition(FAILED)[0] not in effect)
         more = f" ({len(causes) - 1} more needed downloads failed)" if causes[1:] else ""
         raise MacroriskError(f"{causes[0]}{more}, so {effect}") from None

@@ -24,7 +24,12 @@ from macrorisk.tables.read import Table, read_table
 
 NAMED = ("CPIAUCSL", "FEDFUNDS")
 
-_MONTH = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_m](1[0-2]|0?[1-9])(?!\d)", re.IGNORECASE)
+#: The publisher marks a corrected file between the year and the month: `2026-rev-08-qd.csv`.
+_MONTH = re.compile(
+    r"(?<!\d)((?:19|20)\d\d)(?:[-_ ]?r(?:ev[a-z]*)?\d*[-_ ]|[-_ ]?rev[a-z]*|[-_]?m|[-_])"
+    r"(1[0-2]|0?[1-9])(?!\d)",
+    re.IGNORECASE,
+)
 _LABELS = ("sasdate", "factors", "transform")
 
 
@@ -78,13 +83,18 @@ def _numbers(table: Table, columns: list[int]) -> Floats:
     return table.matrix(columns)
 
 
+def month_named(name: str) -> tuple[int, int] | None:
+    found = _MONTH.search(name)
+    return (int(found[1]), int(found[2])) if found else None
+
+
 def vintage_day(file: RawFile) -> date | None:
     """The day on which `current.csv` was fetched, or the last of the month in the file's name."""
     name = file.name.rpartition("/")[2]
-    found = _MONTH.search(name)
+    found = month_named(name)
     if not found or (file.fetched and name.startswith("current")):
         return file.fetched
-    year, month, in_hand = int(found[1]), int(found[2]), dating.in_hand(file)
+    (year, month), in_hand = found, dating.in_hand(file)
     if date(year, month, 1) > in_hand:
         raise MacroriskError(f"{file.name}: that month is later than the file itself ({in_hand})")
     return min(month_end(year, month), in_hand)

@@ -1,5 +1,6 @@
 """Live data: bring the publishers' files up to date, and trust no download before it is checked."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,8 +12,10 @@ from macrorisk.errors import MacroriskError
 from macrorisk.sources import archive, fred, rtdsm, spf, spf_dates
 from macrorisk.sources.base import Download, RawFile
 from macrorisk.sources.download.alfred import Alfred, KeyRefused
+from macrorisk.sources.download.failures import DownloadFailed
+from macrorisk.sources.download.links import linked
 from macrorisk.sources.download.publishers import FILES, FRED_NOTICE, Publishers, fred_key
-from macrorisk.sources.download.web import DownloadFailed, Web
+from macrorisk.sources.download.web import Web
 from macrorisk.sources.folder import SIMULATED
 from macrorisk.sources.registry import sources
 from macrorisk.tables.read import read_bytes
@@ -22,6 +25,11 @@ __all__ = ["FRED_NOTICE", "Publishers", "Refreshed", "fred_key", "refresh"]
 #: For each series and file: the day it was last found up to date, and its ETag. This is the only
 #: file that changes when nothing is new, and no input is made from it.
 CHECKS = "macrorisk-checks.json"
+
+#: The files without vintages come out every month. One that is this many days late is stale.
+STALE_DAYS = 60
+#: What the warnings about a download say after its name.
+FAILED, STALE = " could not be fetched ", " may be out of date"
 
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
@@ -96,14 +104,24 @@ class _Refresh:
         """Keep a changed file beside the earlier copies, as the vintage of today."""
         name, place = download.name.rpartition("/")[2], publishers.place_of(download.setting)
         held = [self.files[n] for n in sorted(self.files) if n.startswith(download.stem)]
+        page = publishers.page_of(download.setting)
         if not (place or held or FILES[download.setting]):
             return  # The input is missing, with the advice, for any model that asks.
         newest = held[-1] if held else None
+        web = Web(publishers, follow_redirects=True)
+        if page:
+            try:
+                place = linked(download.setting, web.get(page))
+            except DownloadFailed as error:
+                # The last known address may serve a frozen file, so it is no match for a copy.
+                instead = "trying its last known address" if place and not held else ""
+                self._warn(name, f"the page of {download.publisher}", error, held, instead)
+                if not instead:
+                    return
         try:
             if not place:
                 raise DownloadFailed(f"the setting {download.setting} gives no address")
             if "://" in place:
-                web = Web(publishers, follow_redirects=True)
                 content, tags = self._get(name, place, newest, web)
             else:
                 content, tags = read_bytes(Path(place).expanduser()), {}
@@ -111,6 +129,7 @@ class _Refresh:
                 new = RawFile(download.name_on(self.today), content, self.today)
                 newest = _trusted(new, newest, lambda file: download.read(file).history())
                 self.files[new.name] = new
+            self._warn_if_stale(name, download, newest)
         except MacroriskError as error:
             self._warn(name, download.publisher, error, held)
             return
@@ -121,29 +140,49 @@ class _Refresh:
     ) -> tuple[bytes, dict[str, str]]:
         """A file's content and tags, which are those held if it has not changed."""
         check = self.checks.get(name, {})
-        # An ETag speaks only for the bytes that it came with.
-        tags = check if held and check.get("sha256") == held.sha256 else {}
+        # An ETag or a date speaks only for the bytes that it came with, and for their address.
+        address = hashlib.sha256(url.encode()).hexdigest()[:16]
+        same = held and (check.get("sha256"), check.get("address")) == (held.sha256, address)
+        tags = check if same else {}
         reply = web.get(url, {ask: tags[tag] for tag, ask in _CONDITIONS.items() if tag in tags})
         if reply.status == 304 and held and tags:
             return held.content, tags
         if reply.status != 200:
             raise DownloadFailed(f"the server answered {reply.status}")
-        tags = {tag: reply.headers.get(tag, "") for tag in _CONDITIONS}
+        tags = {tag: reply.headers.get(tag, "") for tag in _CONDITIONS} | {"address": address}
         return reply.content, {tag: text for tag, text in tags.items() if text and text.isascii()}
 
-    def _warn(self, name: str, publisher: str, error: Exception, held: list[RawFile]) -> None:
+    def _warn_if_stale(self, name: str, download: Download, file: RawFile) -> None:
+        """An address that a publisher has left behind goes on serving its last file."""
+        months = download.read(file).periods[-2:].astype("datetime64[M]")
+        next_ends = (months[-1] + 2 * (months[-1] - months[0])).item()
+        # World production has no publisher to keep a calendar, and lags by a month or two more.
+        limit = STALE_DAYS if FILES[download.setting] else 2 * STALE_DAYS
+        if (self.today - next_ends).days > limit:
+            sign = f"its last period is {months[-1]}"
+        elif file.fetched and (self.today - file.fetched).days > limit:
+            sign = f"it has not changed since {file.fetched}"
+        else:
+            return
+        self.warnings.append(f"{name}{STALE}: {sign}; if it has moved, set {download.setting}")
+
+    def _warn(
+        self, name: str, publisher: str, error: Exception, held: list[RawFile], instead: str = ""
+    ) -> None:
         days = [file.fetched for file in held if file.fetched]
         if checked := self.checks.get(name, {}).get("checked"):
             days.append(date.fromisoformat(checked))
         if not held:
-            instead = "there is no earlier copy"
+            instead = instead or "there is no earlier copy"
         elif days:
             age = max((self.today - max(days)).days, 0)
             instead = f"using the copy of {max(days)}, {age} day{'' if age == 1 else 's'} old"
         else:
             instead = "using a copy of unknown age"
         cause = str(error).removeprefix(f"{name}: ").partition("; ")[0]
-        self.warnings.append(f"{name} could not be fetched from {publisher}: {cause}; {instead}")
+        if isinstance(error, DownloadFailed) and error.remedy:
+            cause += f" ({error.remedy})"
+        self.warnings.append(f"{name}{FAILED}from {publisher}: {cause}; {instead}")
 
 
 def _trusted(

@@ -7,9 +7,15 @@
 
 It serves a data folder, real or sample. With `today` it serves only what was out by that day, and
 `today` may be moved on between runs. The monthly files have no vintages, and are served whole.
+
+It has the publishers' bad habits. FRED leaves a request hanging unless its User-Agent is a
+library's own, and with `per_second` answers 429 past that rate. FRED-QD and the World Bank's prices
+move: their pages link to the newest, and an address left behind goes on serving what is `frozen`.
+A file that is not there is answered with status 200 and a web page.
 """
 
 import hashlib
+import re
 import threading
 import time
 from contextlib import suppress
@@ -26,7 +32,7 @@ from macrorisk.realtime.calendar import month_end, parse_quarter
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
 from macrorisk.sources import folder, fred, fred_qd, rtdsm, spf, spf_dates
 from macrorisk.sources.base import RawFile
-from macrorisk.sources.download.publishers import PHILADELPHIA, Publishers
+from macrorisk.sources.download.publishers import PAGES, PHILADELPHIA, Publishers
 from macrorisk.sources.registry import SOURCES
 from macrorisk.sources.sample import formats
 from macrorisk.tables.read import read_table
@@ -34,6 +40,9 @@ from macrorisk.tables.read import read_table
 KEY = "0123456789abcdef0123456789abcdef"
 MAX_ROWS, MAX_VINTAGE_DATES = 100_000, 2000
 PAGE = b"<!DOCTYPE html><html><body><h1>We have moved</h1></body></html>"
+PRICES = "CMO-Historical-Data-Monthly.xlsx"
+#: The settings that take the brake off, for a test that is not about FRED's rate.
+UNLIMITED = {"requests_per_second": 1000, "requests_per_minute": 60_000}
 
 
 @dataclass
@@ -41,7 +50,12 @@ class Request:
     path: str
     query: dict[str, str]
     time: float
+    headers: dict[str, str]
     status: int | None = None
+
+    @property
+    def agent(self):
+        return self.headers.get("User-Agent", "")
 
 
 class StandIn:
@@ -51,6 +65,11 @@ class StandIn:
         #: Served in place of the folder's: releases by FRED code, and bytes by file name.
         self.series: dict[str, list[Release]] = {}
         self.files: dict[str, bytes] = {}
+        #: Where the pages link to, and what other paths serve.
+        self.panel_path = "/media/fred-md/quarterly/2026-02-qd.csv"
+        self.prices_path = f"/doc/74e8be41-0050012026/related/{PRICES}"
+        self.frozen: dict[str, bytes] = {}
+        self.per_second: int | None = None
         self._faults: list[list] = []
         self._loaded: dict[object, object] = {}
         self._closing = threading.Event()
@@ -59,10 +78,16 @@ class StandIn:
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.standin = self
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-        url = f"http://127.0.0.1:{self._server.server_port}"
+        self.port = self._server.server_port
+        self.answer_at(f"http://127.0.0.1:{self.port}")
+        return self
+
+    def answer_at(self, url):
+        """Give out addresses below this one, which a proxy may lead here."""
+        self.url = url
         self.fred_url, self.philadelphia_url = f"{url}/fred", f"{url}/philadelphia"
         self.file_urls = {d.setting: f"{url}/files/{name}" for name, d in _DOWNLOADS.items()}
-        return self
+        self.page_urls = {page: f"{url}/pages/{page}" for page in PAGES}
 
     def __exit__(self, *error):
         self._closing.set()
@@ -70,15 +95,19 @@ class StandIn:
         self._server.server_close()
 
     def publishers(self, **settings) -> Publishers:
-        settings = {"backoff": 0.01} | self.file_urls | settings
+        settings = {"backoff": 0.01} | UNLIMITED | self.file_urls | self.page_urls | settings
         return Publishers(self.philadelphia_url, self.fred_url, **settings)
+
+    def by_pages(self, **settings) -> Publishers:
+        """As a user has it who has set no moving file's address."""
+        return self.publishers(fred_qd_url=None, commodities_url=None, **settings)
 
     def fail(self, where: str, fault: str, times: float = float("inf")):
         """Answer the next requests whose address contains `where` with a fault.
 
         It is a status such as "500", "429:1" for one with Retry-After, "stall", "drip" (a slow
-        body), "drip-headers", "cut" (half of the body), "html" (status 200) or "echo" (an error
-        that quotes the key).
+        body), "drip-headers", "cut" (half of the body), "html" (status 200), "echo" (an error
+        that quotes the key), "slow" (a late answer) or "redirect" (to the same file elsewhere).
         """
         self._faults.append([where, fault, times])
 
@@ -91,6 +120,44 @@ class StandIn:
                 entry[2] -= 1
                 return entry[1]
         return ""
+
+    def _habit(self, request):
+        if not request.path.startswith("/fred/"):
+            return ""
+        if not re.fullmatch(r"(python-httpx|python-requests|curl)/[\d.]+", request.agent):
+            return "stall"
+        recent = [r for r in self.requests if "/fred/" in r.path and request.time - r.time < 1]
+        return "429" if self.per_second and len(recent) > self.per_second else ""
+
+    def page(self, name):
+        """Among links that are easily taken for the right one."""
+        links = {
+            "fred_qd_page_url": [
+                ("/media/fred-md/monthly/2031-01-md.csv", "current.csv"),
+                ("/media/fred-md/quarterly/current.csv", "current.csv"),
+                ("/media/fred-md/quarterly/2019-01-qd.csv", "2019-01.csv"),
+                (f"{self.panel_path}?sc_lang=en&amp;hash=80445D", "<b>current.csv</b>"),
+                ("/media/fred-md/historical-vintages-of-fred-qd-2018-05-to-2031-12.zip", "All"),
+            ],
+            "commodities_page_url": [
+                (f"{self.url}/doc/18675f1d-0050012025/related/{PRICES}", "Last year's prices"),
+                (self.url + self.prices_path.replace("Monthly", "Annual"), "Annual prices"),
+                (self.url + self.prices_path, "Monthly prices"),
+            ],
+        }[name]
+        items = "".join(f'<li><a class="file" href="{to}">{text}</a>' for to, text in links)
+        return f"<!DOCTYPE html><html><body><ul>{items}</ul></body></html>".encode()
+
+    def content(self, path):
+        name = path.rpartition("/")[2]
+        if path in self.frozen:
+            return self.frozen[path]
+        if path == f"/pages/{name}":
+            return self.page(name)
+        if path == self.panel_path:
+            return self.file("current.csv")
+        known = (f"/philadelphia/{PHILADELPHIA.get(name)}/{name}", f"/files/{name}")
+        return self.file(name) if path in (*known, self.prices_path) else None
 
     def _once(self, key, compute):
         if key not in self._loaded:
@@ -198,9 +265,12 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         standin, address = self.server.standin, urlsplit(self.path)
-        request = Request(address.path, dict(parse_qsl(address.query)), time.monotonic())
+        query = dict(parse_qsl(address.query))
+        request = Request(address.path, query, time.monotonic(), dict(self.headers))
         standin.requests.append(request)
-        fault, _, wait = standin._fault(self.path).partition(":")
+        fault, _, wait = (standin._fault(self.path) or standin._habit(request)).partition(":")
+        if fault == "slow":
+            standin._closing.wait(0.1)
         request.status, body, headers = self._answer(standin, request, fault)
         headers |= {"Content-Length": len(body)} | ({"Retry-After": wait} if wait else {})
         lines = [f"HTTP/1.0 {request.status} X", *(f"{k}: {v}" for k, v in headers.items()), "", ""]
@@ -223,13 +293,13 @@ class _Handler(BaseHTTPRequestHandler):
             return *_error(400, f"No account has {request.query.get('api_key')}."), {}
         if fault == "html":
             return 200, PAGE, {}
+        if fault == "redirect":
+            return 302, b"", {"Location": f"/files/{request.path.rpartition('/')[2]}"}
         if request.path.startswith("/fred/"):
             return *standin.api(request.path, request.query), {}
-        name = request.path.rpartition("/")[2]
-        known = request.path == f"/philadelphia/{PHILADELPHIA.get(name)}/{name}"
-        known |= name in _DOWNLOADS and request.path == f"/files/{name}"
-        if not known or (content := standin.file(name)) is None:
-            return 404, PAGE, {}
+        if (content := standin.content(request.path)) is None:
+            return 200, PAGE, {}
         tag = f'"{hashlib.sha256(content).hexdigest()[:16]}"'
-        unchanged = self.headers.get("If-None-Match") == tag
-        return (304, b"", {"ETag": tag}) if unchanged else (200, content, {"ETag": tag})
+        if self.headers.get("If-None-Match") == tag:
+            return 304, b"", {"ETag": tag}
+        return 200, content, {"ETag": tag}

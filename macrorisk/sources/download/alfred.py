@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime
+from functools import cache
 from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -13,7 +14,8 @@ from fredapi import Fred
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release
 from macrorisk.sources.download.publishers import KEY_ADVICE, Publishers
-from macrorisk.sources.download.web import DownloadFailed, Web
+from macrorisk.sources.download.request import Reply
+from macrorisk.sources.download.web import DownloadFailed, RateLimit, Web
 from macrorisk.tables.limits import MAX_CELLS
 
 #: The API refuses a real-time window with more vintage dates than this.
@@ -30,8 +32,11 @@ class Alfred(Fred):
     def __init__(self, publishers: Publishers, key: str) -> None:
         # The base class would only set the key, and install a proxy for the whole process.
         self.api_key, self.root_url = key, publishers.fred_url.rstrip("/")
+        limits = _limits(
+            self.root_url, publishers.requests_per_minute, publishers.requests_per_second
+        )
         # A redirect could carry the key to another host.
-        self._web = Web(publishers, follow_redirects=False)
+        self._web = Web(publishers, follow_redirects=False, limits=limits)
 
     def vintage_days(self, code: str) -> list[date]:
         with suppress(ValueError, TypeError):
@@ -90,21 +95,33 @@ class Alfred(Fred):
 
     def _page(self, url: str) -> Element:
         key = self.api_key or ""
-        reply, root = self._web.get(f"{url}&api_key={quote(key, safe='')}"), Element("unreadable")
-        with suppress(ElementTree.ParseError):
-            root = ElementTree.fromstring(reply.content)
-        if reply.status == 200:
-            if root.get("count", "").isdecimal():
-                return root
-            raise DownloadFailed("the answer is a web page or is cut short")
-        message = " ".join(root.get("message", "").split())
-        if "api_key" in message:
-            raise KeyRefused(f"FRED does not accept the key in FRED_API_KEY: {KEY_ADVICE}")
-        said = message.replace(key, "…").replace(quote(key, safe=""), "…")[:200].rstrip(".")
-        raise DownloadFailed(f"the server answered {reply.status}" + (said and f": {said}"))
+        return answer(self._web.get(f"{url}&api_key={quote(key, safe='')}"), key)
 
     def _Fred__fetch_data(self, url: str) -> list[Element]:
         return [child for page in self._pages(url) for child in page]
 
     def _parse(self, date_str: str, format: str = "%Y-%m-%d") -> datetime:
         return datetime.strptime(date_str, format)
+
+
+@cache
+def _limits(url: str, per_minute: int, per_second: int) -> tuple[RateLimit, RateLimit]:
+    """One pair for each server, so that a refresh counts the requests of the one just before."""
+    return RateLimit(per_minute), RateLimit(per_second, seconds=1.0)
+
+
+def answer(reply: Reply, key: str) -> Element:
+    """What the API said, unless it is an error."""
+    root = Element("unreadable")
+    with suppress(ElementTree.ParseError):
+        root = ElementTree.fromstring(reply.content)
+    if reply.status == 200:
+        if root.get("count", "").isdecimal():
+            return root
+        raise DownloadFailed("the server answered 200 with a web page, or with a text cut short")
+    message = " ".join(root.get("message", "").split())
+    if "api_key" in message:
+        refused = f"FRED does not accept the key in FRED_API_KEY (status {reply.status})"
+        raise KeyRefused(f"{refused}: {KEY_ADVICE}")
+    said = message.replace(key, "…").replace(quote(key, safe=""), "…")[:200].rstrip(".")
+    raise DownloadFailed(f"the server answered {reply.status}" + (said and f": {said}"))

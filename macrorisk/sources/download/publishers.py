@@ -1,6 +1,7 @@
 """Where the publishers are, and how patiently they are asked."""
 
 import os
+import re
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -28,6 +29,12 @@ FILES = {
     "commodities_url": "https://thedocs.worldbank.org/en/doc/74e8be41ceb20fa0da750cda2f6b9e4e"
     "-0050012026/related/CMO-Historical-Data-Monthly.xlsx",
     "world_production_url": None,
+}
+
+#: The pages that link to the files that move. Their addresses in `FILES` are the last known.
+PAGES = {
+    "fred_qd_page_url": "https://www.stlouisfed.org/research/economists/mccracken/fred-databases",
+    "commodities_page_url": "https://www.worldbank.org/en/research/commodity-markets",
 }
 
 KEY_ADVICE = (
@@ -59,10 +66,18 @@ class Publishers:
     bond_premium_url: str | None = None
     commodities_url: str | None = None
     world_production_url: str | None = None
+    #: For each of `PAGES`, a URL in place of the publisher's.
+    fred_qd_page_url: str | None = None
+    commodities_page_url: str | None = None
+    #: FRED's limit. It does not slow the other publishers' files.
+    requests_per_second: int = 2
+    #: By default httpx's own, as FRED is reported to leave a product's or a browser's unanswered.
+    user_agent: str | None = None
 
     def __post_init__(self) -> None:
         given = (url for name in FILES if "://" in (url := getattr(self, name) or ""))
-        for url in (self.philadelphia_url, self.fred_url, *given):
+        pages = filter(None, (getattr(self, name) for name in PAGES))
+        for url in (self.philadelphia_url, self.fred_url, *given, *pages):
             try:
                 parts = urlsplit(url)
                 valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -70,14 +85,16 @@ class Publishers:
                 valid = False
             if not valid:
                 raise MacroriskError(
-                    f"{url!r} is not a publisher's address; start it with https://"
+                    f"{shown(url)!r} is not a publisher's address; start it with https://"
                 )
         if not (self.timeout > 0 and self.backoff >= 0):
             raise MacroriskError(
                 "the download timeout must be positive, and the backoff not negative"
             )
-        if min(self.attempts, self.requests_per_minute) < 1:
-            raise MacroriskError("downloads need at least one attempt, and one request a minute")
+        if min(self.attempts, self.requests_per_minute, self.requests_per_second) < 1:
+            raise MacroriskError("downloads need at least one attempt, and rates of at least one")
+        if self.user_agent and not re.fullmatch(r"[!-~]([ -~]*[!-~])?", self.user_agent):
+            raise MacroriskError(f"user_agent must be one line of ASCII, not {self.user_agent!r}")
 
     def address(self, name: str) -> str:
         return f"{self.philadelphia_url.rstrip('/')}/{PHILADELPHIA[name]}/{name}"
@@ -85,7 +102,17 @@ class Publishers:
     def place_of(self, setting: str) -> str | None:
         """Where one of `FILES` is. Whoever reads FRED from a mirror is not sent to a publisher."""
         public = self.fred_url == Publishers.fred_url
-        return getattr(self, setting) or (FILES[setting] if public else None)
+        return getattr(self, setting) or ((FILES | PAGES)[setting] if public else None)
+
+    def page_of(self, setting: str) -> str | None:
+        """The page on which to look for one of `FILES`, if it moves and its address is not set."""
+        page = setting.replace("_url", "_page_url")
+        return self.place_of(page) if page in PAGES and not getattr(self, setting) else None
+
+
+def shown(url: str) -> str:
+    """An address without its login and its query, either of which may be a secret."""
+    return re.sub(r"(?<=://).*@|^[^/\\]*:[^/\\]*@", "", url).partition("?")[0]
 
 
 def fred_key() -> str:
