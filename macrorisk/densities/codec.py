@@ -6,7 +6,7 @@ in a dict by variable.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from functools import cache
 from pkgutil import resolve_name
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 import orjson
 
 from macrorisk.errors import MacroriskError
+from macrorisk.parameters import trusting
 
 #: The families that can be stored. A stored name is a promise: add to this list, never rename.
 #: Text from a store picks from here only, so it cannot make us import anything else.
@@ -43,7 +44,8 @@ def encode(density: Any) -> str:
 
 def decode(text: str) -> Any:
     """Rebuild one density."""
-    return _build([orjson.loads(text)], many=False)
+    with trusting():
+        return _build([orjson.loads(text)], many=False)
 
 
 def decode_batches(texts: Sequence[str]) -> Iterator[tuple[list[int], Any]]:
@@ -53,7 +55,9 @@ def decode_batches(texts: Sequence[str]) -> Iterator[tuple[list[int], Any]]:
     for position, tree in enumerate(trees):
         groups[_outline(tree)].append(position)
     for positions in groups.values():
-        yield positions, _build([trees[position] for position in positions], many=True)
+        with trusting():
+            batch = _build([trees[position] for position in positions], many=True)
+        yield positions, batch
 
 
 @cache
@@ -61,7 +65,7 @@ def _layout(kind: type) -> tuple[str, tuple[str, ...]]:
     name = _NAMES.get(f"{kind.__module__}:{kind.__qualname__}")
     if name is None or not is_dataclass(kind):
         raise TypeError(f"{kind.__qualname__} is not a density family that can be stored")
-    return name, tuple(key for key, field in kind.__dataclass_fields__.items() if field.init)
+    return name, tuple(field.name for field in fields(kind) if field.init)
 
 
 def _plain(value: Any) -> Any:

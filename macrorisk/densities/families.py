@@ -1,14 +1,20 @@
 """Families that are given by their mean and standard deviation."""
 
 from dataclasses import dataclass
+from math import inf
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
 
 from macrorisk.arrays import Numbers
 from macrorisk.densities.base import Density
+from macrorisk.parameters import numbers, require_between, trusted
 
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
+#: This stands for infinite degrees of freedom, which neither the formulas nor a store's JSON take.
+#: The t is then the normal, to rounding.
+_MOST_DF = 1e20
 
 
 def t_logpdf(x: Numbers, df: Numbers) -> Numbers:
@@ -20,6 +26,17 @@ def t_logpdf(x: Numbers, df: Numbers) -> Numbers:
 class _Standardised(Density):
     loc: Numbers
     scale: Numbers
+
+    _RANGES: ClassVar = {"loc": (-inf, inf), "scale": (0, inf)}
+
+    def __post_init__(self) -> None:
+        if trusted():
+            return
+        if "df" in self._RANGES:
+            df = numbers(self, "df")
+            if (df > _MOST_DF) is not False and np.any(df > _MOST_DF):
+                object.__setattr__(self, "df", np.minimum(df, _MOST_DF))
+        require_between(self, **self._RANGES)
 
     def mean(self) -> Numbers:
         return self.loc
@@ -55,9 +72,14 @@ class Normal(_Standardised):
 
 @dataclass(frozen=True)
 class StudentT(_Standardised):
-    """Student's t with mean `loc`, standard deviation `scale` and `df > 2` degrees of freedom."""
+    """Student's t with mean `loc`, standard deviation `scale` and `df > 2` degrees of freedom.
+
+    With an infinite `df` it is the normal.
+    """
 
     df: Numbers
+
+    _RANGES: ClassVar = Normal._RANGES | {"df": (2, inf)}
 
     @property
     def _stretch(self) -> Numbers:
@@ -97,6 +119,8 @@ class HansenSkewT(_Standardised):
 
     df: Numbers
     skew: Numbers
+
+    _RANGES: ClassVar = StudentT._RANGES | {"skew": (-1, 1)}
 
     @property
     def _shift_and_spread(self) -> tuple[Numbers, Numbers]:

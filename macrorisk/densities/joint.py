@@ -1,7 +1,10 @@
 """Distributions of several variables at once."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -9,6 +12,10 @@ from scipy import special
 from macrorisk.arrays import Floats, Numbers
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal, t_logpdf
+from macrorisk.errors import MacroriskError
+from macrorisk.parameters import numbers, refuse, require_between, require_kind, trusted
+
+_ROUNDING = 1e-6
 
 
 class Joint(ABC):
@@ -31,6 +38,20 @@ class CopulaJoint(Joint):
     marginals: dict[str, Density]
     correlation: Floats
     df: Numbers | None = None
+
+    def __post_init__(self) -> None:
+        if trusted():
+            return
+        require_marginals(self, self.marginals)
+        if not self.marginals:
+            refuse(self, "marginals", "at least one density", self.marginals)
+        matrix = np.asarray(numbers(self, "correlation"))
+        if fault := _fault_of(matrix, len(self.marginals)):
+            raise MacroriskError(f"{type(self).__name__}: the correlation matrix {fault}")
+        if self.df is not None and np.all(numbers(self, "df") == inf):
+            object.__setattr__(self, "df", None)
+        if self.df is not None:
+            require_between(self, df=(0, inf))
 
     def latent(self, variable: str, x: Numbers) -> Numbers:
         """Where `x` lies on the copula's own normal or t scale, accurately in both tails."""
@@ -63,6 +84,29 @@ class CopulaJoint(Joint):
             latent /= np.sqrt(rng.chisquare(self.df, (size, 1)) / self.df)
         columns = zip(self.marginals, latent.T, strict=True)
         return np.column_stack([self.observed(name, column) for name, column in columns])
+
+
+def require_marginals(owner: Any, marginals: Any) -> None:
+    require_kind(owner, "marginals", marginals, Mapping, "a dict of densities by variable")
+    for variable, density in marginals.items():
+        if not isinstance(density, Density):
+            refuse(owner, f"marginals[{variable!r}]", "a density", density)
+
+
+def _fault_of(correlation: Floats, size: int) -> str | None:
+    if correlation.shape[-2:] != (size, size):
+        return f"needs a row and a column for each of {size} marginals, not {correlation.shape}"
+    if not np.isfinite(correlation).all():
+        return "holds a number that is not finite"
+    if (abs(correlation - correlation.mT) > _ROUNDING).any():
+        return "is not symmetric"
+    if (abs(correlation.diagonal(0, -2, -1) - 1) > _ROUNDING).any():
+        return "needs ones on its diagonal"
+    try:
+        np.linalg.cholesky(correlation)
+    except np.linalg.LinAlgError:
+        return "is not positive definite"
+    return None
 
 
 def copula_logpdf(latent: Floats, correlation: Floats, df: Numbers | None) -> Numbers:

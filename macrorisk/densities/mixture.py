@@ -1,5 +1,6 @@
 """Mixtures of any densities: linear pools, regimes and syntheses of scenarios."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from macrorisk.densities.base import Density
 from macrorisk.densities.quadrature import Composite
 from macrorisk.densities.quantiles import solve_quantile
 from macrorisk.errors import MacroriskError
+from macrorisk.parameters import numbers, require_kind
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,10 @@ class Mixture(Composite):
     weights: Floats
 
     def __post_init__(self) -> None:
-        weights = np.asarray(self.weights, dtype=float)
+        require_kind(self, "components", self.components, Collection, "a list of densities")
+        for part in self.components:
+            require_kind(self, "each of the components", part, Density, "a density")
+        weights = np.asarray(numbers(self, "weights"), dtype=float)
         if weights.shape[-1:] != (len(self.components),):
             raise MacroriskError("a mixture needs one weight for each component")
         if not (np.all(weights >= 0) and np.all(np.abs(weights.sum(axis=-1) - 1) < 1e-8)):

@@ -10,17 +10,31 @@ import numpy as np
 
 from macrorisk.arrays import Floats, Numbers
 from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.parameters import refuse, require_kind, require_quarter
 from macrorisk.realtime.calendar import quarter_name
 
 _BLOCK, _BINS = 32_768, 4096
 
 
-class Quantity(NamedTuple):
-    """A variable in one quarter, or its mean from `first` to `last`."""
-
+class _Quantity(NamedTuple):
     variable: str
     first: int
     last: int
+
+
+class Quantity(_Quantity):
+    """A variable in one quarter, or its mean from `first` to `last`."""
+
+    __slots__ = ()
+
+    def __new__(cls, variable: str, first: int, last: int) -> Self:
+        self = super().__new__(cls, variable, first, last)
+        require_kind(self, "variable", variable, str, "a name")
+        require_quarter(self, "first", first)
+        require_quarter(self, "last", last)
+        if first > last:
+            refuse(self, "last", f"{quarter_name(first)} or later", quarter_name(last))
+        return self
 
     @property
     def target(self) -> str:

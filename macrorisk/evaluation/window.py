@@ -1,11 +1,13 @@
 """The target quarters over which models are judged."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from macrorisk.arrays import Bools, Ints
 from macrorisk.errors import MacroriskError
+from macrorisk.parameters import refuse, require_kind, require_quarter
 from macrorisk.realtime.calendar import parse_quarter, parse_span, quarter_name
 
 Spans = tuple[tuple[int, int], ...]
@@ -23,8 +25,17 @@ class Window:
     excluded: Spans = PANDEMIC
 
     def __post_init__(self) -> None:
+        require_quarter(self, "first", self.first)
+        require_quarter(self, "last", self.last)
+        require_kind(self, "excluded", self.excluded, Iterable, "pairs of quarters")
+        spans = tuple(self.excluded)
+        for span in spans:
+            if np.shape(span) != (2,):
+                refuse(self, "excluded", "pairs of quarters", self.excluded)
+            for end in span:
+                require_quarter(self, "each end of excluded", end)
         # The spans are part of a stored table's key, so equal exclusions must read the same.
-        object.__setattr__(self, "excluded", _merged(self.excluded))
+        object.__setattr__(self, "excluded", _merged(spans))
         span = f"{quarter_name(self.first)} to {quarter_name(self.last)}"
         if self.first > self.last:
             raise MacroriskError(f"the window {span} ends before it starts")

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from macrorisk.densities.base import Density
-from macrorisk.densities.joint import Joint
+from macrorisk.densities.joint import Joint, require_marginals
 from macrorisk.densities.paths import Paths
 from macrorisk.models.predictive import Predictive
+from macrorisk.parameters import refuse, require_kind
 from macrorisk.realtime.information import InformationSet
 from macrorisk.variables import HORIZONS, VARIABLES
 
@@ -28,6 +29,14 @@ class Forecast:
     #: False if the model itself holds later knowledge, such as parameters from a later sample.
     #: Backdated data need no mention: they are noticed without the model's help.
     real_time: bool = True
+
+    def __post_init__(self) -> None:
+        require_marginals(self, self.marginals)
+        if self.joint is not None:
+            require_kind(self, "joint", self.joint, Joint, "a joint density or None")
+        require_kind(self, "left_out", self.left_out, Mapping, "a dict of reasons by variable")
+        if not hasattr(self.details, "items"):
+            refuse(self, "details", "a dict of numbers by name", self.details)
 
 
 class Model(ABC):

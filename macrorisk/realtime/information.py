@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.errors import Unavailable
+from macrorisk.parameters import require_kind
 from macrorisk.realtime import freshness
 from macrorisk.realtime.calendar import quarter_of, week_of
 from macrorisk.realtime.series import Monthly, Quarterly
@@ -64,10 +65,14 @@ class InformationSet:
     forecasts: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     scores: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     #: `estimate(function, *arguments)` is `function(*arguments)`, a costly table. A pipeline
-    #: stores it under a hash of the function's code and of the arguments, which are numbers,
-    #: strings, arrays, or tuples of them, so that other origins and later runs reuse it.
+    #: stores it under a hash of the function's code and of the arguments' content, so that
+    #: other origins and later runs reuse it.
     estimate: Callable[..., pd.DataFrame] = _compute
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        require_kind(self, "origin", self.origin, date, "a datetime.date")
+        require_kind(self, "inputs", self.inputs, Mapping, "a dict of vintages by input")
 
     @property
     def quarter(self) -> int:

@@ -21,6 +21,7 @@ from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode
 from macrorisk.densities.partial_moments import ABOVE, BELOW, partial_moment
 from macrorisk.errors import MacroriskError
+from macrorisk.parameters import require_number
 from macrorisk.tables import cells
 
 BALANCE = "balance_of_risk"
@@ -43,11 +44,18 @@ class Preferences:
     weight: float = 0.5
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            require_number(self, name, value)
         if not -math.inf < self.low <= self.high < math.inf:
-            raise MacroriskError(f"the target band cannot run from {self.low:g} to {self.high:g}")
-        for exponent in (self.exponent_below, self.exponent_above):
+            raise MacroriskError(
+                f"the target band cannot run from {self.low:g} to {self.high:g}:"
+                " low and high must be finite, and in that order"
+            )
+        for side, exponent in ("below", self.exponent_below), ("above", self.exponent_above):
             if not 0 <= exponent <= MOST_EXPONENT:
-                raise MacroriskError(f"an exponent must be 0 to {MOST_EXPONENT}, not {exponent:g}")
+                raise MacroriskError(
+                    f"an exponent must be 0 to {MOST_EXPONENT}, not {exponent:g} (exponent_{side})"
+                )
         if not 0 <= self.weight <= 1:
             raise MacroriskError(f"the risk weight must be 0 to 1, not {self.weight:g}")
 

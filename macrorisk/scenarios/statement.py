@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from macrorisk.densities.base import Density
 from macrorisk.errors import MacroriskError
+from macrorisk.parameters import refuse, require_number
 
 #: The percentiles that describe every density of a synthesis, and that define the backstop.
 SUMMARY_LEVELS = (0.15, 0.50, 0.85)
@@ -23,14 +24,19 @@ class Statement:
     sd: float | None = None
 
     def __post_init__(self) -> None:
-        ordered = {float(level): float(value) for level, value in sorted(self.quantiles.items())}
+        try:
+            ordered = dict(sorted((float(at), float(x)) for at, x in self.quantiles.items()))
+        except (AttributeError, TypeError, ValueError):
+            refuse(self, "quantiles", "a dict of numbers by level", self.quantiles)
         object.__setattr__(self, "quantiles", ordered)
-        figures = [*ordered.values(), *(x for x in (self.mean, self.sd) if x is not None)]
+        figures = [(percentile_name(level), value) for level, value in ordered.items()]
+        figures += [pair for pair in (("mean", self.mean), ("sd", self.sd)) if pair[1] is not None]
         if not figures:
             raise MacroriskError("it states no percentile, mean or standard deviation")
-        for figure in figures:
+        for name, figure in figures:
+            require_number(self, name, figure)
             if not abs(figure) < _LARGEST:
-                raise MacroriskError(f"{figure:g} is not a usable number")
+                raise MacroriskError(f"{figure:g} is not a usable number for its {name}")
         for level in ordered:
             if not 0 < level < 1:
                 raise MacroriskError(f"the level {level:g} is not between 0 and 1")

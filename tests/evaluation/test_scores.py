@@ -6,6 +6,7 @@ from scipy import integrate, stats
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.joint import CopulaJoint
 from macrorisk.evaluation.scores import COLUMNS, score
+from macrorisk.parameters import trusting
 from macrorisk.variables import VARIABLES
 from support.records import CORRELATED, CORRELATION, NORMALS, forecast_rows
 
@@ -70,7 +71,8 @@ def test_an_outcome_hundreds_of_standard_deviations_out_has_a_finite_score():
 
 
 def test_a_broken_density_gets_the_worst_score_and_harms_no_other():
-    broken = forecast_rows("broken", {"growth": Normal(0.0, -1.0)})
+    with trusting():
+        broken = forecast_rows("broken", {"growth": Normal(0.0, -1.0)})
     table = score(pd.concat([broken, forecast_rows("sound", NORMALS)]), outcomes())
     assert table["log_score"].iloc[0] == np.inf
     assert np.isfinite(table["log_score"].iloc[1:]).all()

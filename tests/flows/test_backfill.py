@@ -70,7 +70,7 @@ def test_a_users_model_is_backfilled_ranked_and_remade(macrorisk, plugins, sampl
     fill = ("backfill", *SPAN, "--data", sample_folder, "--models", "random-walk,spf-garch,fragile")
     printed = macrorisk(*fill, **path)
     assert "Failed: growth, inflation and unemployment from fragile at 8 origins" in printed
-    assert "ZeroDivisionError: out of luck" in printed and "no finite mean" in printed
+    assert "ZeroDivisionError: out of luck" in printed and "loc must be a finite" in printed
     assert stored(store, "forecasts")["mean"].notna().all()
 
     printed = macrorisk(
