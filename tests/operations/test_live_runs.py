@@ -1,5 +1,6 @@
 """The commands on live data, over real HTTP against the stand-in."""
 
+import re
 import shutil
 from datetime import date
 
@@ -10,7 +11,8 @@ from macrorisk.realtime.vintages import EXACT, Release
 from macrorisk.sources import wide
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import prune, verify
-from support.commands import contents, stored
+from support.commands import Macrorisk, contents, stored
+from support.proxy import CompanyProxy, network_variables
 from support.standin import StandIn
 
 SPAN = ["--from", "1995Q3", "--to", "1995Q4", "--weeks", "6", "--horizons", "1"]
@@ -86,6 +88,30 @@ def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
     assert any(b"UNRATE could not be fetched" in content for content in home.values())
     for name, content in (contents(macrorisk.folder) | home).items():
         assert publisher.key.encode() not in content, name
+
+
+def test_a_weekly_run_through_a_companys_proxy_gives_the_forecasts_of_the_folder(
+    tmp_path, prefect_server, us_folder
+):
+    unset = network_variables()
+    macrorisk = Macrorisk(tmp_path, {k: v for k, v in prefect_server.items() if k not in unset})
+    weekly = ["weekly", "--as-of", "1996-02-14", "--models", MODEL, "--workers", "1"]
+    with StandIn(us_folder) as publisher, CompanyProxy(publisher, tmp_path) as proxy:
+        proxy.login = "ada:s3cret-word"
+        network = {
+            "HTTPS_PROXY": proxy.url(login=proxy.login),
+            "ALL_PROXY": proxy.url("socks5", proxy.login),
+            "NO_PROXY": "[::1],10.0.0.0/8",
+            "SSL_CERT_FILE": str(proxy.authority),
+        }
+        said = macrorisk(*weekly, "--store", "live", **live_environment(publisher), **network)
+    # The real files have no vintages of GDPCTPI, which is optional.
+    assert re.findall(r"(\S+) could not be fetched", said) == ["GDPCTPI"]
+    assert proxy.connections == len(publisher.requests) > 0
+    macrorisk(*weekly, "--store", "folder", "--data", us_folder)
+    assert_same(tmp_path / "live", tmp_path / "folder")
+    written = contents(tmp_path) | contents(macrorisk.environment["PREFECT_HOME"])
+    assert not any(b"s3cret-word" in content for content in (said.encode(), *written.values()))
 
 
 def test_fetch_names_the_download_that_failed(macrorisk, publisher):

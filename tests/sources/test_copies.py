@@ -7,12 +7,15 @@ import pytest
 
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import Vintages
-from macrorisk.sources import folder
+from macrorisk.sources import folder, fred_qd
 from macrorisk.sources.base import RawFile
+from macrorisk.sources.download.publishers import FILES
 from macrorisk.sources.live import Publishers, refresh
-from support.standin import KEY, StandIn
+from macrorisk.tasks.download import outages
+from support.standin import KEY, PRICES, StandIn
 
 INPUTS = ["fred_qd", "bond_premium", "commodities", "world_production"]
+MOVING = ["fred_qd", "commodities"]
 DAY, LATER = date(2025, 11, 28), date(2025, 12, 5)
 PANEL = """sasdate,CPIAUCSL,FEDFUNDS,OLD
 factors,0,0,1
@@ -99,3 +102,80 @@ def test_files_without_a_day_are_backdated(us_folder):
         info.release(f"commodities.{name}").values[0] for name in ("energy", "food", "metals")
     ]
     assert firsts == [2.13, 21.19, 12.9]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["2019-rev-04-qd", "2019-04-rev-qd", "2019_REV2_04_QD", "2019-revised-4-qd", "2019-04-qd"],
+)
+def test_a_corrected_panel_has_its_month(name):
+    assert fred_qd.vintage_day(RawFile(f"fred-qd/{name}.csv", b"")) == date(2019, 4, 30)
+
+
+@pytest.fixture
+def server(sample_data, monkeypatch):
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    with StandIn(sample_data) as standin:
+        yield standin
+
+
+def copies_of(refreshed):
+    return [file for file in refreshed.files if file.fetched]
+
+
+def test_files_that_move_are_found_on_their_pages(server):
+    first = refresh(MOVING, [], server.by_pages(), DAY)
+    assert [r.path for r in server.requests[1::2]] == [server.panel_path, server.prices_path]
+    assert server.requests[1].query == {"sc_lang": "en", "hash": "80445D"}
+    server.requests.clear()
+    assert copies_of(refresh(MOVING, [], server.publishers(), DAY)) == copies_of(first)
+    assert not any("pages" in request.path for request in server.requests)
+
+    old = server.file("current.csv")
+    server.frozen = {server.panel_path: old, server.prices_path: server.file(PRICES)}
+    server.panel_path = "/media/fred-md/quarterly/2026-rev-02-qd.csv"
+    server.prices_path = server.prices_path.replace("2026/", "2027/")
+    server.files["current.csv"] = old + b"\n"
+    server.requests.clear()
+    second = refresh(MOVING, first.files, server.by_pages(), LATER)
+    assert [r.path for r in server.requests[1::2]] == [server.panel_path, server.prices_path]
+    # What was said of the old address is not asked of the new one.
+    assert {request.status for request in server.requests} == {200}
+    assert copies_of(second)[-1] == RawFile(f"fred-qd/current_{LATER}.csv", old + b"\n", LATER)
+    assert first.warnings == second.warnings == []
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("html", "no link"), ("403", "403"), ("503", "503")])
+def test_a_page_that_fails_leaves_the_last_copy(server, fault, cause):
+    first = refresh(MOVING, [], server.by_pages(), DAY)
+    server.fail("pages", fault)
+    second = refresh(MOVING, first.files, server.by_pages(), LATER)
+    assert copies_of(second) == copies_of(first)
+    assert [cause in line and "7 days old" in line for line in second.warnings] == [True, True]
+
+
+def test_the_last_known_address_serves_only_where_there_is_no_copy(server, monkeypatch):
+    monkeypatch.setattr(Publishers, "fred_url", server.fred_url)
+    monkeypatch.setitem(FILES, "fred_qd_url", server.file_urls["fred_qd_url"])
+    server.fail("pages", "html")
+    first = refresh(["fred_qd"], [], server.by_pages(), DAY)
+    assert len(copies_of(first)) == 1
+    assert first.warnings[0].endswith("to the file's address); trying its last known address")
+    server.requests.clear()
+    assert "using the copy" in refresh(["fred_qd"], first.files, server.by_pages(), DAY).warnings[0]
+    assert len(server.requests) == 1
+
+
+def test_a_frozen_file_is_noticed(server):
+    held = refresh(INPUTS[:3], [], server.publishers(), DAY).files
+    assert refresh(INPUTS[:3], held, server.publishers(), date(2026, 1, 27)).warnings == []
+    warnings = refresh(INPUTS[:3], held, server.publishers(), date(2026, 1, 28)).warnings
+    assert ["has not changed since 2025-11-28" in line for line in warnings] == [True] * 3
+    # Also by a first run, which has no copy to compare with.
+    warnings = refresh(MOVING, [], server.publishers(), date(2026, 3, 15)).warnings
+    assert outages(warnings) == [
+        "current.csv may be out of date: its last period is 2025-07; "
+        "if it has moved, set fred_qd_url",
+        f"{PRICES} may be out of date: its last period is 2025-10; "
+        "if it has moved, set commodities_url",
+    ]

@@ -6,6 +6,7 @@ import traceback
 from dataclasses import replace
 from datetime import date, timedelta
 
+import httpx
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +14,7 @@ import pytest
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release
 from macrorisk.sources import archive, folder, fred, live
+from macrorisk.sources.download import web
 from macrorisk.sources.download.alfred import Alfred
 from macrorisk.sources.download.web import RateLimit
 from macrorisk.sources.live import Publishers, refresh
@@ -132,7 +134,7 @@ def test_a_withdrawn_period_stays_withdrawn(server):
     assert [len(release.periods) for release in found] == [10, 9, 12]
 
 
-@pytest.mark.parametrize("fault", ["429", "500", "503", "cut"])
+@pytest.mark.parametrize("fault", ["423", "429", "500", "503", "cut"])
 def test_a_passing_fault_is_retried(server, fault):
     server.fail("observations", fault, times=2)
     server.fail("medianLevel", fault, times=2)
@@ -146,6 +148,44 @@ def test_waits_double_and_retry_after_is_obeyed(server):
     assert run(server, ["nfci"], backoff=0.1).warnings == []
     waits = np.diff([request.time for request in server.requests[:4]])
     assert (waits >= [0.1, 0.2, 1.0]).all()
+
+
+def test_fred_is_asked_twice_a_second_at_most_also_across_refreshes(server):
+    server.per_second = 2
+    defaults = Publishers(server.philadelphia_url, server.fred_url)
+    first = refresh(["nfci"], [], defaults, DAY)
+    refresh(["nfci"], first.files, defaults, DAY)
+    assert [request.status for request in server.requests] == [200] * 3
+    assert server.requests[2].time - server.requests[0].time >= 1
+
+
+def test_fred_is_asked_120_times_a_minute_at_most(server, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(web.time, "sleep", pauses.append)
+    monkeypatch.setattr(web, "request", lambda *_: web.Reply(200, {}, b'<dates count="0"/>'))
+    alfred = Alfred(Publishers(fred_url=f"{server.fred_url}/minute"), KEY)
+    for _ in range(121):
+        alfred.vintage_days("NFCI")
+    assert [pause > 1 for pause in pauses if pause][-2:] == [False, True]
+
+
+def test_the_user_agent_is_the_librarys_unless_it_is_set(server):
+    assert (
+        run(server, ["nfci"]).warnings == run(server, ["nfci"], user_agent="curl/8").warnings == []
+    )
+    agents = [request.agent for request in server.requests[::2]]
+    assert agents == [f"python-httpx/{httpx.__version__}", "curl/8"]
+    [warning] = run(server, ["nfci"], user_agent="macrorisk", timeout=0.1, attempts=1).warnings
+    assert "no whole answer" in warning
+
+
+def test_a_redirect_is_followed_but_never_with_the_key(server):
+    server.fail("/philadelphia/", "redirect")
+    server.fail("NFCI", "redirect")
+    fetched = run(server, ["nfci", "spf"])
+    [warning] = fetched.warnings
+    assert warning.startswith("NFCI") and "answered 302" in warning
+    assert len(data_files(fetched)) == 3
 
 
 def test_the_rate_limit_delays_only_the_request_that_would_break_it():

@@ -44,6 +44,10 @@ def proxy_in_use(publishers: Publishers) -> Finding:
         proxies = dict.fromkeys(proxy_for(httpx.URL(url)) for url in urls)
     except Blocked as failure:
         return Finding("proxy", False, str(failure), failure.remedy)
+    except httpx.InvalidURL:
+        return Finding(
+            "proxy", False, "an address is invalid", "check fred_url and philadelphia_url"
+        )
     ways = (f"{p}{', with a login' if p.login else ''}" if p else "none" for p in proxies)
     return Finding("proxy", True, " for FRED, and otherwise ".join(ways))
 
