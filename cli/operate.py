@@ -1,11 +1,13 @@
 """`macrorisk serve` and `macrorisk fetch`."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from macrorisk.disk import if_present
 from macrorisk.errors import MacroriskError
 
 from . import options
@@ -29,7 +31,7 @@ def serve(
     """
     from macrorisk.sources.folder import is_simulated
 
-    from ..flows import choices, session
+    from ..flows import choices, own_server, session
     from ..flows.stopping import stoppable
     from ..storage.settings import LIVE, SAMPLE, setting
 
@@ -55,9 +57,13 @@ def serve(
         name = "macrorisk-simulated" if simulated else "macrorisk"
 
         def ready() -> None:
-            # A UI's address in the user's settings is that of their own server.
-            ui = (server and get_current_settings().ui_url) or url.removesuffix("/api")
-            say(f"Prefect UI: {session.without_login(ui)}")
+            if server:
+                say(f"Prefect UI: {session.without_login(get_current_settings().ui_url or url)}")
+            elif own_server.has_ui(url):
+                say(f"Prefect UI: {url.removesuffix('/api')}")
+            else:
+                log = own_server.prefect_home() / own_server.LOG
+                note(f"Warning: Prefect's UI is switched off or did not start; see {log}", "yellow")
             say(f"Serving {name}: weekly (Fridays at 18:00, New York time), backfill and evaluate")
             say(f"Data: {source}{' (simulated)' * simulated}. Store: {place.location}")
             say("Ctrl-C stops it.")
@@ -90,7 +96,11 @@ def fetch(
         folders.save(folder, sample_files())
         say(f"Saved the simulated economy in {folder}.")
         return
-    held = folders.read_all(folder) if folder.is_dir() else []
+    try:
+        present = if_present(os.stat, folder)
+    except OSError as error:
+        raise MacroriskError(f"cannot read {folder}: {error.strerror}") from None
+    held = folders.read_all(folder) if present else []
     refreshed = refresh(None, held, publishers(), today())
     folders.save(folder, refreshed.files)
     with naming_outages(refreshed.warnings):

@@ -13,6 +13,11 @@ x-macrorisk: &macrorisk
   init: true
   restart: unless-stopped
 
+# Docker hands the client's proxy variables to every container. Calls between them must not use it.
+x-direct: &direct
+  NO_PROXY: &hosts localhost,127.0.0.1,server,database,${NO_PROXY:-},${no_proxy:-}
+  no_proxy: *hosts
+
 services:
   database:
     image: postgres:15
@@ -34,6 +39,7 @@ services:
       database:
         condition: service_healthy
     environment:
+      <<: *direct
       PREFECT_SERVER_DATABASE_CONNECTION_URL: postgresql+asyncpg://prefect:${POSTGRES_PASSWORD}@database:5432/prefect
       PREFECT_SERVER_API_AUTH_STRING: ${PREFECT_LOGIN:?choose a login such as admin:password}
       PREFECT_SERVER_UI_API_URL: /api
@@ -57,6 +63,7 @@ services:
       server:
         condition: service_healthy
     environment:
+      <<: *direct
       PREFECT_API_URL: http://server:4200/api
       PREFECT_API_AUTH_STRING: ${PREFECT_LOGIN}
       FRED_API_KEY: ${FRED_API_KEY:-}

@@ -9,23 +9,25 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from http.client import HTTPException
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryFile
 from urllib.request import ProxyHandler, build_opener
 
 from filelock import FileLock
 
+from macrorisk.disk import if_present
 from macrorisk.errors import MacroriskError
 
 from .importing import load_prefect
 from .prefect_settings import given_settings
 
 START_SECONDS, ANSWER_SECONDS = 180, 15
-LOG_BYTES = 10_000_000
-#: The settings with which a server would write to a database or a queue of the user's.
-STORAGE = re.compile(
+LOG, LOG_BYTES = "macrorisk-server.log", 10_000_000
+#: Settings of a user's other server: its database, its queues, and the path of its API.
+FOREIGN = re.compile(
     r"PREFECT_(\w*_)?(DATABASE_(?!TIMEOUT)|SQLALCHEMY_|MESSAGING_|DOCKET_)"
-    r"|PREFECT_SERVER_(EVENTS_CAUSAL_ORDERING|CONCURRENCY_LEASE_STORAGE)",
+    r"|PREFECT_SERVER_(API_BASE_PATH|EVENTS_CAUSAL_ORDERING|CONCURRENCY_LEASE_STORAGE)",
     re.IGNORECASE,
 )
 
@@ -78,9 +80,9 @@ def serving() -> str | None:
     """The address of the `macrorisk serve` that is running, if one is."""
     path = address_file()
     try:
-        url = path.read_text("utf-8", "replace").strip()
-        return url if _answers(url) else None
-    except (FileNotFoundError, NotADirectoryError):
+        url = (if_present(Path.read_bytes, path) or b"").decode("utf-8", "replace").strip()
+        return url if url and _answers(url) else None
+    except NotADirectoryError:
         return None
     except OSError as error:
         raise MacroriskError(
@@ -96,7 +98,7 @@ def own_server(port: int = 0, with_ui: bool = False) -> Iterator[str]:
         # One server at a time may create or migrate the database.
         lock = FileLock(home / "macrorisk-start.lock")
         lock.acquire()
-        path = home / "macrorisk-server.log"
+        path = home / LOG
         log = path.open("ab")
         # Another command's server may be writing to it, so it is emptied only when it is large.
         if log.tell() > LOG_BYTES:
@@ -130,16 +132,19 @@ def own_server(port: int = 0, with_ui: bool = False) -> Iterator[str]:
 
 def _environment(home: Path, with_ui: bool) -> dict[str, str]:
     """With no profile, and no folder's settings (see `server`), its database is the home's."""
-    # By default the UI is copied into the installed package, which may be read-only.
-    ui = {"PREFECT_UI_API_URL": "/api", "PREFECT_UI_STATIC_DIRECTORY": str(home / "macrorisk-ui")}
-    kept = {name: value for name, value in os.environ.items() if not STORAGE.match(name)}
+    # By default the UI is copied into the installed package, which may be read-only. The copy's
+    # folders are then read-only too, so a later Prefect could not replace it.
+    ui = {"PREFECT_UI_STATIC_DIRECTORY": str(home / f"macrorisk-ui-{version('prefect')}")}
+    kept = {name: value for name, value in os.environ.items() if not FOREIGN.match(name)}
     kept.pop("PREFECT_PROFILE", None)
     fixed = {
         "PREFECT_HOME": str(home),
         "PREFECT_PROFILES_PATH": str(home / "macrorisk-has-no-profiles.toml"),
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
     }
-    return _SERVER | kept | fixed | (ui if with_ui else _RECORD_ONLY)
+    return (
+        _SERVER | ui | kept | fixed | ({"PREFECT_UI_API_URL": "/api"} if with_ui else _RECORD_ONLY)
+    )
 
 
 def _await_start(server: subprocess.Popen[bytes], url: str, log: Path) -> None:
@@ -166,12 +171,23 @@ def _free_port(port: int) -> int:
         return probe.getsockname()[1]
 
 
+def has_ui(url: str) -> bool:
+    """Prefect starts without its UI if that is switched off or cannot be copied."""
+    with suppress(TimeoutError):
+        return bool(_page(url.removesuffix("api")))
+    return False
+
+
 def _answers(url: str) -> bool:
-    """Whether a Prefect server is there. One that is too slow to say raises `TimeoutError`."""
+    return _page(f"{url}/health") == b"true"
+
+
+def _page(url: str) -> bytes | None:
+    """None if there is none. A server that is too slow to say raises `TimeoutError`."""
     try:
-        with build_opener(ProxyHandler({})).open(f"{url}/health", timeout=ANSWER_SECONDS) as reply:
-            return reply.read() == b"true"
+        with build_opener(ProxyHandler({})).open(url, timeout=ANSWER_SECONDS) as reply:
+            return reply.read()
     except TimeoutError:
         raise
     except (OSError, ValueError, HTTPException):
-        return False
+        return None

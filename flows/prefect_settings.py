@@ -16,6 +16,7 @@ from typing import Any
 
 from dotenv import dotenv_values
 
+from macrorisk.disk import if_present
 from macrorisk.errors import MacroriskError
 
 ENVIRONMENT = "the environment"
@@ -62,7 +63,7 @@ def _named_in(path: Path, parse: Callable[[str], Mapping[str, Any]]) -> dict[str
     path = path.absolute()
     try:
         # `.env` is also a usual name for a virtual environment.
-        if stat.S_ISDIR(path.stat().st_mode):
+        if not (found := if_present(os.stat, path)) or stat.S_ISDIR(found.st_mode):
             return {}
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -75,7 +76,7 @@ def _named_in(path: Path, parse: Callable[[str], Mapping[str, Any]]) -> dict[str
             cause = "it starts with a byte order mark; save it as UTF-8 without one"
         else:
             return _flat(parse(text.removeprefix("\ufeff")), str(path))
-    except (FileNotFoundError, NotADirectoryError):
+    except NotADirectoryError:
         return {}
     except OSError as error:
         cause = error.strerror

@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 from macrorisk.errors import MacroriskError
 
 from .importing import load_prefect
-from .own_server import STORAGE, address_file, own_server, prefect_home, serving, writing_home
+from .own_server import FOREIGN, address_file, own_server, prefect_home, serving, writing_home
 from .prefect_settings import ENVIRONMENT, Setting, given_settings, profile_settings
 from .stopping import stoppable
 
@@ -71,12 +71,13 @@ def configure(temporary_home: bool = False) -> Server | None:
     if named := _named_server(given):
         os.environ[URL] = named.url
         return named
-    if unused := [n for n, one in given.items() if STORAGE.match(n) and one.source == ENVIRONMENT]:
+    if unused := [n for n, one in given.items() if FOREIGN.match(n) and one.source == ENVIRONMENT]:
         _warn(f"{min(unused)} is not used: to record runs there, set {URL} to its server")
     if temporary_home and not os.environ.get("PREFECT_HOME"):
         _replace_read_only_home()
     os.environ["PREFECT_HOME"] = str(prefect_home())
-    os.environ.pop("PREFECT_PROFILE", None)
+    if (profile := os.environ.pop("PREFECT_PROFILE", None)) and URL not in given:
+        _warn(f"the profile {profile} (PREFECT_PROFILE) is not used, as it names no server")
     if served := serving():
         os.environ[URL] = served
         return Server(served)

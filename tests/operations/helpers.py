@@ -3,15 +3,17 @@
 import os
 import re
 import socket
+import ssl
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import certifi
 import httpx
 import psutil
 from pandas.testing import assert_frame_equal
 
-from support.commands import stored
+from support.commands import NOWHERE, stored
 
 MODEL = "spf-garch-ccc"
 #: The first weeks with the 20 outcomes that a ranking needs.
@@ -100,6 +102,15 @@ def assert_same(one, other, tables=("forecasts", "scores")):
         rows = stored(one, table)
         assert len(rows), table
         assert_frame_equal(rows, stored(other, table), check_exact=True, obj=table)
+
+
+def awkward_network(folder):
+    """Settings that each break Prefect's client. Nothing listens at the proxies' address."""
+    certificate = Path(folder, "company.der")
+    first = ssl.create_default_context(cafile=certifi.where()).get_ca_certs(binary_form=True)[0]
+    certificate.write_bytes(first)
+    proxies = {"http_proxy": NOWHERE, "https_proxy": NOWHERE, "all_proxy": "socks5://127.0.0.1:9"}
+    return proxies | {"no_proxy": "[::1],fd00::/8,10.0.0.0/8", "SSL_CERT_FILE": str(certificate)}
 
 
 def live_environment(standin):

@@ -16,6 +16,7 @@ from operations.helpers import (
     MODEL,
     PATIENCE,
     api,
+    awkward_network,
     family,
     free_port,
     live_environment,
@@ -80,8 +81,12 @@ def served(tmp_path_factory, sample_folder):
     """
     folder = tmp_path_factory.mktemp("serve")
     (folder / "macrorisk.toml").write_text(f'models = "{MODEL}"\nstore = "results"\nworkers = 2\n')
+    theirs = f"sqlite+aiosqlite:///{folder.as_posix()}/theirs.db"
+    (folder / ".env").write_text(f"PREFECT_API_DATABASE_CONNECTION_URL={theirs}\n")
+    (folder / "prefect.toml").write_text("[server.ui]\nenabled = false\n")
     with StandIn(sample_folder, date(1996, 2, 20)) as publisher:
         environment = clean_environment(folder / "prefect", **live_environment(publisher))
+        environment |= awkward_network(folder)
         command = Macrorisk(folder, environment)
         publisher.fail("", "stall")
         with serving(command) as first:
@@ -134,6 +139,12 @@ def test_it_listens_on_loopback_only_and_a_second_serve_is_refused(served):
     sockets = [s for process in family(served.process) for s in process.net_connections()]
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     assert "running already" in served.command.refusal("serve", "--port", free_port())
+
+
+def test_it_writes_neither_to_the_users_database_nor_to_the_installed_packages(served):
+    assert not (served.command.folder / "theirs.db").exists()
+    assert list(served.command.folder.glob("prefect/macrorisk-ui-*/*/index.html"))
+    assert "<html" in httpx.get(served.ui, trust_env=False, follow_redirects=True).text
 
 
 def test_deployments_have_typed_parameters_and_run_from_the_api(served):
