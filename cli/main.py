@@ -12,6 +12,7 @@ from ..tasks.workers import collect_garbage_rarely
 from . import (
     backfill,
     condition,
+    doctor,
     dsge,
     export,
     models,
@@ -53,6 +54,7 @@ COMMANDS = (
     replicate.replicate,
     models.models,
     views.views,
+    doctor.doctor,
     operate.fetch,
     operate.serve,
     upkeep.runs,
