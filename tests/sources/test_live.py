@@ -166,7 +166,8 @@ def test_fred_is_asked_120_times_a_minute_at_most(server, monkeypatch):
     alfred = Alfred(Publishers(fred_url=f"{server.fred_url}/minute"), KEY)
     for _ in range(121):
         alfred.vintage_days("NFCI")
-    assert [pause > 1 for pause in pauses if pause][-2:] == [False, True]
+    # Each request waits for the minute, then for the second.
+    assert max(pauses[:-2]) <= 1 < pauses[-2] <= 60
 
 
 def test_the_user_agent_is_the_librarys_unless_it_is_set(server):
