@@ -91,10 +91,11 @@ def verify(data: options.Data = None, store: options.StoreLocation = None) -> No
 
     Example: macrorisk verify --data sample
     """
+    from ..storage.runs import run_numbers
     from ..storage.upkeep import verify
 
     place = options.open_store(store, data)
-    count, faults = verify(place)
+    finished, (count, faults) = run_numbers(place), verify(place)
     for fault in faults:
         advice, command = _remedy(fault)
         # Folded, the command could not be copied.
@@ -102,7 +103,14 @@ def verify(data: options.Data = None, store: options.StoreLocation = None) -> No
         console().print(literal(line + quote(place.location)), soft_wrap=True)
     if faults:
         raise MacroriskError(f"{len(faults)} of {count} files in {place.location} failed the check")
-    say(f"All {count} files in {place.location} match their hashes.")
+    if count and not finished:
+        say(
+            f"The {count} files in {place.location} are intact, but no run names them. Unless the "
+            "first run was cut short, runs/ is missing: restore it.",
+            "yellow",
+        )
+    else:
+        say(f"All {count} files in {place.location} match their hashes.")
 
 
 def _remedy(fault: "Fault") -> tuple[str, str]:

@@ -27,6 +27,9 @@ def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
     for _ in range(100):
         number = max(run_numbers(store), default=0) + 1
         newest = head(store)
+        if newest.number < base.number:
+            address = store.files.address(base.path)
+            raise MacroriskError(f"{address} was deleted or damaged during the run; run it again")
         _require_files(store, newest, parts)
         tables = {table: dict(paths) for table, paths in newest.tables.items()}
         own: dict[str, list[str]] = {}

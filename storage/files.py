@@ -1,20 +1,21 @@
 """Whole files in a folder or a bucket: written atomically, or not at all."""
 
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from macrorisk.disk import if_present, patiently, write_atomically
 from macrorisk.errors import MacroriskError
-
-PARTIAL = ".partial"
 
 
 class Files:
-    """Paths are relative to the location, with forward slashes."""
+    """Paths are relative to the location, with forward slashes.
+
+    What cannot be read or listed is an error. Only what is shown to be absent is None or empty.
+    """
 
     def __init__(self, location: str) -> None:
         self.location = location
@@ -25,10 +26,10 @@ class Files:
 
     def read(self, path: str) -> bytes | None:
         with self._explained("read", path):
+            if self._folder:
+                return if_present(Path.read_bytes, self._folder / path)
+            system, root = self._system()
             try:
-                if self._folder:
-                    return (self._folder / path).read_bytes()
-                system, root = self._system()
                 return system.cat_file(f"{root}/{path}")
             except FileNotFoundError:
                 return None
@@ -53,17 +54,38 @@ class Files:
 
     def names(self, folder: str) -> list[str]:
         """The paths of the files below a folder, sorted."""
+        found = []
+        for name, is_folder in self._entries(folder):
+            found += self.names(f"{folder}/{name}") if is_folder else [f"{folder}/{name}"]
+        return sorted(found)
+
+    def _entries(self, folder: str) -> list[tuple[str, bool]]:
+        """fsspec's own `find` is not used, as it takes a folder that it cannot list for empty."""
         with self._explained("list", folder):
+            if self._folder:
+                return if_present(_scan, self._folder / folder) or []
             system, root = self._system()
-            return sorted(name[len(root) + 1 :] for name in system.find(f"{root}/{folder}"))
+            try:
+                entries = system.ls(f"{root}/{folder}", detail=True)
+            except FileNotFoundError:
+                return []
+            # A bucket may list the folder itself, as an empty object.
+            below = [e for e in entries if e["name"].strip("/") != f"{root}/{folder}".strip("/")]
+            return [
+                (e["name"].rstrip("/").rpartition("/")[2], e["type"] == "directory") for e in below
+            ]
 
     def modified(self, path: str) -> datetime:
         with self._explained("read", path):
+            if self._folder:
+                return datetime.fromtimestamp((self._folder / path).stat().st_mtime, UTC)
             system, root = self._system()
             return system.modified(f"{root}/{path}")
 
     def delete(self, path: str) -> None:
         with self._explained("delete", path):
+            if self._folder:
+                return patiently((self._folder / path).unlink)
             system, root = self._system()
             system.rm_file(f"{root}/{path}")
 
@@ -71,8 +93,6 @@ class Files:
         import fsspec
 
         try:
-            if self._folder:
-                return fsspec.filesystem("file"), self._folder.as_posix()
             # A cached listing would hide another machine's newer run.
             system, root = fsspec.url_to_fs(self.location, use_listings_cache=False)
         except (ImportError, ValueError) as error:
@@ -92,22 +112,6 @@ class Files:
             raise MacroriskError(f"cannot {action} {self.address(path)}: {cause}") from None
 
 
-def write_atomically(target: Path, content: bytes, overwrite: bool = True) -> bool:
-    """Write beside the target, flush to disk, and only then give the file its name."""
-    target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL}")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if overwrite:
-            partial.replace(target)
-            return True
-        try:
-            os.link(partial, target)
-        except FileExistsError:
-            return False
-        return True
-    finally:
-        partial.unlink(missing_ok=True)
+def _scan(folder: Path) -> list[tuple[str, bool]]:
+    with os.scandir(folder) as entries:
+        return [(entry.name, entry.is_dir(follow_symlinks=False)) for entry in entries]

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
+from macrorisk.disk import PARTIAL
 from macrorisk.errors import MacroriskError
 
 from .downloads import RECORD, downloads_listing, record_downloads
-from .files import PARTIAL
 from .remaking import remaker
 from .runs import Run, read_run, run_numbers
 from .settings import LIVE
@@ -85,8 +85,13 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
     runs, damaged = _intact_runs(store)
     if damaged and (not runs or damaged[-1].path > runs[-1].path):
         raise MacroriskError(
-            f"{store.files.address(damaged[-1].path)} is damaged, so what the newest run needs "
-            "cannot be told; restore it, or repeat that run, before you prune"
+            f"{store.files.address(damaged[-1].path)} is {damaged[-1].state}, so what the newest "
+            "run needs cannot be told; restore it, or repeat that run, before you prune"
+        )
+    if not runs and _stored(store):
+        raise MacroriskError(
+            f"{store.location} has results and no run, so what is needed cannot be told; restore "
+            "runs/, or let a run finish, before you prune"
         )
     numbers = {run.number for run in [*(runs[-keep:] if keep else runs), *_last_weekly(runs)]}
     named = _named(store, [run for run in runs if run.number in numbers])
@@ -113,15 +118,15 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
 
     manifests = [run.path for run in dropped] + [fault.path for fault in damaged]
     files = list(filter(obsolete, _stored(store) + store.files.names("runs")))
-    files += sorted({run.report_path for run in dropped} & set(store.files.names("reports")))
+    reports = sorted({run.report_path for run in dropped} & set(store.files.names("reports")))
     files += [RECORD] if listing is None and store.files.read(RECORD) is not None else []
     if not dry_run:
         if listing and not store.intact(RECORD):
             record_downloads(store, listing)
-        # Manifests go first, so that a prune cut short leaves no run without its files.
-        for path in manifests + files:
+        # In this order, a prune cut short leaves no run without files that cannot be redrawn.
+        for path in reports + manifests + files:
             store.files.delete(path)
-    return len(manifests), len(files)
+    return len(manifests), len(reports + files)
 
 
 def _state(store: Store, path: str) -> str | None:
@@ -138,8 +143,11 @@ def _stored(store: Store) -> list[str]:
 
 
 def _intact_runs(store: Store) -> tuple[list[Run], list[Fault]]:
-    runs, faults = [], []
-    for number in run_numbers(store):
+    # A report is written after its manifest, so one beyond the newest shows that a run is missing.
+    reports = (re.fullmatch(r"reports/(\d+)\.html", name) for name in store.files.names("reports"))
+    reported = max((int(match[1]) for match in reports if match), default=0)
+    runs, faults, numbers = [], [], run_numbers(store)
+    for number in numbers + [reported] * (reported > max(numbers, default=0)):
         try:
             runs.append(read_run(store, number))
         except Damaged as damage:

@@ -11,6 +11,7 @@ from hypothesis import settings
 from macrorisk.sources.folder import load
 from macrorisk.sources.sample.files import write_sample
 from support.commands import Macrorisk, clean_environment
+from support.inline import Inline
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -75,3 +76,9 @@ def prefect_server(tmp_path_factory):
 def macrorisk(tmp_path, prefect_server):
     """The command, in an empty folder."""
     return Macrorisk(tmp_path, prefect_server)
+
+
+@pytest.fixture
+def inline(tmp_path):
+    """The command in this process, without Prefect: for what does not depend on either."""
+    return Inline(tmp_path, clean_environment(tmp_path / "prefect"))

@@ -1,0 +1,89 @@
+"""The command in the test's own process, with Prefect and the worker processes taken out.
+
+Flows and tasks are called as the plain functions that they are, so a run takes a fraction of a
+second and a test can patch what lies below it.
+"""
+
+import contextlib
+import importlib
+import io
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from unittest.mock import patch
+
+from support.commands import Macrorisk
+
+
+@dataclass(eq=False)
+class _Done:
+    value: object
+
+    def result(self):
+        return self.value
+
+
+def _resolved(value):
+    if isinstance(value, _Done):
+        return value.value
+    return [_resolved(item) for item in value] if type(value) is list else value
+
+
+def _call(self, *arguments, wait_for=None, **named):
+    return self.fn(*map(_resolved, arguments), **named)
+
+
+@contextlib.contextmanager
+def without_prefect():
+    from prefect import Flow, Task
+    from prefect.logging import disable_run_logger
+
+    def nothing(*_, **__):
+        return contextlib.nullcontext()
+
+    def finished(label, futures, sizes=None):
+        return [future.result() for future in futures]
+
+    stand_ins = {
+        "macrorisk.flows.session": {"prefect_session": nothing},
+        "macrorisk.flows.runner": {"worker_processes": nothing},
+        "macrorisk.flows.steps": {"finished": finished},
+        "macrorisk.flows.evaluate": {"finished": finished},
+        "macrorisk.tasks.alerts": {"emit_event": nothing},
+        "macrorisk.tasks.announce": {"create_markdown_artifact": nothing},
+        "macrorisk.tasks.report": {"create_link_artifact": nothing},
+    }
+    with contextlib.ExitStack() as stack:
+        for module, names in stand_ins.items():
+            stack.enter_context(patch.multiple(importlib.import_module(module), **names))
+        stack.enter_context(patch.object(Flow, "__call__", _call))
+        stack.enter_context(patch.object(Task, "__call__", _call))
+        stack.enter_context(patch.object(Task, "submit", lambda *a, **k: _Done(_call(*a, **k))))
+        stack.enter_context(disable_run_logger())
+        yield
+
+
+class Inline(Macrorisk):
+    """As `Macrorisk`, but for `start`."""
+
+    def run(self, *arguments, **environment):
+        from macrorisk.cli.main import main
+        from macrorisk.storage.inputs import load_vintages
+
+        load_vintages.cache_clear()
+        out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in "12")
+        with (
+            patch.dict(os.environ, self.environment | environment, clear=True),
+            patch.multiple(sys, argv=["macrorisk", *map(str, arguments)], stdout=out, stderr=err),
+            contextlib.chdir(Path(self.folder)),
+            without_prefect(),
+        ):
+            try:
+                main()
+                code = 0
+            except SystemExit as end:
+                code = end.code
+        said = (stream.buffer.getvalue().decode() for stream in (out, err))
+        return subprocess.CompletedProcess(arguments, code, *said)
