@@ -25,7 +25,7 @@ class Record:
     outcomes: Artifact
     made: dict[tuple[str, str], Artifact] = field(default_factory=dict)
     scored: list[Parts] = field(default_factory=list)
-    #: How many forecasts were `new`, or were made again for new `data` or `code`, or `damage`.
+    #: How many forecasts were made, by cause: `new`, `data`, `code`, `members`, `damage`.
     causes: Counter[str] = field(default_factory=Counter)
     #: How many stored forecasts stand although an input of theirs is missing now, by input.
     kept: Counter[str] = field(default_factory=Counter)
@@ -39,6 +39,7 @@ class Record:
     @property
     def warnings(self) -> list[str]:
         why = {"data": "the data for their days have changed", "code": "their code has changed"}
+        why["members"] = "other members of their pool failed then than now"
         why["damage"] = "their file was damaged or missing"
         counts = ((self.causes[cause], reason) for cause, reason in why.items())
         again = [f"{n} stored forecasts were made again: {why}." for n, why in counts if n]
@@ -59,7 +60,7 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
     scoring: list[PrefectFuture[Parts]] = []
     for stage in in_stages(requests()):
         # Requests go to tasks behind a function, so that Prefect does not walk through them.
-        blocks = forecast.plan(inputs, cache(lambda stage=stage: stage))
+        blocks = forecast.plan(inputs, cache(lambda stage=stage: stage), dict(record.made))
         due = sorted((block for block in blocks if block.size), key=lambda block: -block.size)
         fits = {}
         for block in due:

@@ -6,18 +6,19 @@ from functools import partial
 import pandas as pd
 
 from macrorisk.evaluation.scores import score
-from macrorisk.forecasting import Record, Request, inputs_of, run_models
+from macrorisk.forecasting import FAILED, Record, Request, inputs_of, run_models
 from macrorisk.realtime.outcomes import outcomes
 
 from ..storage.commit import replace_rows
 from ..storage.estimates import stored_estimate
 from ..storage.inputs import Inputs
+from ..storage.keys import key_of
 from ..storage.runs import Parts, part_name, stack
 from ..storage.store import Artifact, Store
 from .planning import Block, model_key
 
 
-def fit_block(inputs: Inputs, block: Block, members: Parts) -> None:
+def fit_block(inputs: Inputs, block: Block, members: Parts) -> Parts:
     """Make a block's forecasts, and write each model's part with them added."""
     store = inputs.store
     updates = [update for update in block.updates if update.todo]
@@ -30,7 +31,9 @@ def fit_block(inputs: Inputs, block: Block, members: Parts) -> None:
     records = _records(inputs, block, members, max(request.origin for request in requests))
     results = run_models(inputs.data(), requests, records, partial(stored_estimate, store))
     provenance = {"raw_files": inputs.raw_files["used"].key}
+    written = {}
     for update in updates:
+        tables = {}
         for table, made in (("forecasts", results.forecasts), ("attempts", results.attempts)):
             rows = made.loc[made["model"] == update.model.name]
             units = zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True)
@@ -41,7 +44,13 @@ def fit_block(inputs: Inputs, block: Block, members: Parts) -> None:
             if update.old:
                 old = store.read(Artifact(table, update.old))
                 rows = replace_rows(old, rows, list(update.todo), table)
-            store.write(Artifact(table, update.new), stack([rows], table))
+            tables[table] = stack([rows], table)
+        failed = tables["attempts"].loc[tables["attempts"]["status"] == FAILED]
+        key = key_of(update.new, failed.to_csv(index=False)) if len(failed) else update.new
+        for table, rows in tables.items():
+            part = part_name(update.model.name, block.week)
+            written[table, part] = store.write(Artifact(table, key), rows)
+    return written
 
 
 def _records(inputs: Inputs, block: Block, members: Parts, until: date) -> dict[str, Record]:

@@ -20,17 +20,17 @@ from .workers import offload
 
 
 @step("plan")
-def plan(inputs: Inputs, requests: Callable[[], list[Request]]) -> list[Block]:
-    blocks = plan_blocks(inputs, requests())
+def plan(inputs: Inputs, requests: Callable[[], list[Request]], made: Parts) -> list[Block]:
+    blocks = plan_blocks(inputs, requests(), made)
     get_run_logger().info("%d forecasts to make", sum(block.size for block in blocks))
     return blocks
 
 
 @step("refit {block.name}")
 def refit(inputs: Inputs, block: Block, members: Parts) -> Parts:
-    offload(fit_block, inputs, block, members)
+    written = offload(fit_block, inputs, block, members)
     get_run_logger().info("Made %d forecasts", block.size)
-    return block.parts()
+    return {**block.parts(), **written}
 
 
 @step("outcomes")

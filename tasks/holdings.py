@@ -18,7 +18,7 @@ from ..storage.inputs import load_data
 from ..storage.runs import Parts, read_run, stack
 from ..storage.store import Artifact, Store
 from .base import step
-from .planning import forecast_keys, model_key
+from .planning import forecast_keys, model_key, plain_key
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def select_holdings(
             made = rows.loc[rows["reason"].isna(), ["code", "inputs", "origin", "key"]]
             for code, names, origin, was in made.drop_duplicates().itertuples(index=False):
                 read = tuple(names.split(","))
-                if data.inputs.keys() >= set(read) and key(code, read, origin) != was:
+                if data.inputs.keys() >= set(read) and key(code, read, origin) != plain_key(was):
                     superseded.append(model)
     known = run.artifact("outcomes", "all")
     if not forecasts or known is None:

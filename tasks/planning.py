@@ -3,16 +3,19 @@
 One model's forecasts for one week of the quarter are one part of the store. Each forecast has a
 key, a hash of its model's code and of the data released by its origin, and is made again only if
 that key has changed.
+
+A failure may be the machine's, and pass. So a part that holds one is stored under a key that no
+plan looks for, and a pool's forecast that lacked a failed member says so in its own key.
 """
 
-import uuid
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
-from macrorisk.forecasting import FAILED, MADE, Request, inputs_of
+from macrorisk.forecasting import FAILED, MADE, Request, inputs_of, member_origins
+from macrorisk.models.attributes import attribute_keys
 from macrorisk.models.base import Model
 from macrorisk.realtime.calendar import week_of
 from macrorisk.realtime.information import Data
@@ -24,6 +27,8 @@ from ..storage.store import Artifact, Store
 
 #: An origin, as an ISO date, and a horizon.
 Unit = tuple[str, int]
+#: In a pool's key, what follows this stands for its members' failures.
+_WITHOUT = "-"
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Block:
     def __init__(self, week: int) -> None:
         self.week = week
         self.updates: list[Update] = []
-        #: How many of its forecasts are `new`, or made again for new `data` or `code`, or `damage`.
+        #: How many of its forecasts are made, by cause: `new`, `data`, `code`, `members`, `damage`.
         self.causes: Counter[str] = Counter()
         #: The parts of which damage left no full list of forecasts.
         self.lost: list[str] = []
@@ -83,7 +88,7 @@ def model_key(model: Model) -> str:
     )
     return key_of(
         model.name,
-        sorted((name, repr(value)) for name, value in vars(model).items()),
+        attribute_keys(model),
         [model_key(member) for member in model.members],
         code_key("macrorisk.forecasting", *modules, *scoring),
         module_key("macrorisk.tasks.fitting"),
@@ -106,7 +111,13 @@ def forecast_keys(data: Data) -> Callable[[str, tuple[str, ...], str], str]:
     return key
 
 
-def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
+def plain_key(key: str) -> str:
+    """A forecast's key as `forecast_keys` gives it."""
+    return key.partition(_WITHOUT)[0]
+
+
+def plan_blocks(inputs: Inputs, requests: Iterable[Request], made: Parts) -> list[Block]:
+    """`made` holds the parts of the requested pools' members."""
     data, base = inputs.data(), inputs.base()
     key = forecast_keys(data)
     wanted: dict[tuple[Model, int], set[Unit]] = defaultdict(set)
@@ -117,28 +128,45 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request]) -> list[Block]:
         block = blocks.setdefault((model.shares_fits, week), Block(week))
         old, held, lost, listed = _holdings(inputs.store, base, part_name(model.name, week))
         block.lost += [] if listed else [f"{model.name}, week {week}"]
-        todo, retry, causes = {}, False, Counter[str]()
+        todo, causes, lacking = {}, Counter[str](), _failed_members(inputs.store, made, model, week)
         absent = [name for name in inputs_of(model) if name in data.missing]
         for unit in sorted(units | lost):
-            due = key(model_key(model), inputs_of(model), unit[0])
+            due = key(model_key(model), inputs_of(model), unit[0]) + lacking(unit)
             was, code, status = held.get(unit, (None, None, None))
             if absent and was != due and status == MADE:
                 # A file that is not there today says nothing against what was made from it.
                 block.kept[" and ".join(absent)] += 1
             elif was != due or status == FAILED:
-                todo[unit], retry = due, retry or was == due
+                todo[unit] = due
                 changed = "data" if code == model_key(model) else "code"
+                changed = "members" if plain_key(was or "") == plain_key(due) else changed
                 causes["damage" if unit in lost else "new" if was in (None, due) else changed] += 1
         ledger = {unit: entry[0] for unit, entry in held.items()} | todo
-        # A failure may have been the machine's, so it is tried again, under a key of its own.
-        fresh = key_of(repr(sorted(ledger.items())), uuid.uuid4().hex if retry else "")
-        new = old if old and not todo else fresh
+        new = old if old and not todo else key_of(repr(sorted(ledger.items())))
         tables = (Artifact(table, new) for table in ("forecasts", "attempts"))
         if todo and all(map(inputs.store.has, tables)):
             todo = {}  # A run that was cut short had got this far.
         block.causes.update(causes if todo else {})
         block.updates.append(Update(model, todo, old, new))
     return list(blocks.values())
+
+
+def _failed_members(store: Store, made: Parts, pool: Model, week: int) -> Callable[[Unit], str]:
+    """A function from a pool's forecast to the end of its key: empty if no member failed it."""
+    failures: dict[Unit, list[tuple[str, str]]] = defaultdict(list)
+    for member in pool.members:
+        if part := made.get(("attempts", part_name(member.name, week))):
+            rows = store.read(part, ["origin", "horizon", "key", "status"])
+            rows = rows.loc[(rows["status"] == FAILED) | rows["key"].str.contains(_WITHOUT)]
+            for origin, horizon, key, status in rows.itertuples(index=False):
+                failures[origin, horizon].append((key, status))
+
+    def ending(unit: Unit) -> str:
+        days = member_origins(pool, date.fromisoformat(unit[0])) if failures else []
+        seen = [failed for day in days for failed in failures.get((day.isoformat(), unit[1]), [])]
+        return _WITHOUT + key_of(seen)[:8] if seen else ""
+
+    return ending
 
 
 def _holdings(
