@@ -18,6 +18,7 @@ def backfill(
     ] = None,
     models: options.Models = None,
     views: options.Views = None,
+    sheet: options.Sheet = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
@@ -38,7 +39,7 @@ def backfill(
     from .outlook_view import store_flag
 
     target_span(first, last)
-    own = options.absolute(views)
+    own = options.absolute(options.on_sheet(sheet, *views or ()))
     choices.chosen_models(models, views=own)
     which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
     ahead = within(options.parse_numbers(horizons, "--horizons"), HORIZONS, "horizon")

@@ -97,6 +97,7 @@ def hold(
     quarters: Annotated[
         int | None, typer.Option(metavar="N", help="Repeat the last value up to N quarters.")
     ] = None,
+    sheet: options.Sheet = None,
     at_bound: AtBound = False,
     as_of: AsOf = None,
     draws: Draws = None,
@@ -123,8 +124,9 @@ def hold(
     if len(held) == 1 and ("=" not in held[0] or Path(held[0][:200]).is_file()):
         if quarters:
             raise MacroriskError("--quarters goes with VARIABLE=VALUES; a file names its quarters")
-        stated = read_paths(held[0])
+        stated = read_paths(*options.on_sheet(sheet, Path(held[0])))
     else:
+        options.on_sheet(sheet)
         typed = _assignments(held, "policy_rate=4,4.5,5")
     for name, values in typed.items():
         if len(values) > (quarters or QUARTERS):

@@ -1,11 +1,12 @@
 """The flags that several commands share, so that each means the same everywhere."""
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -43,6 +44,14 @@ Views = Annotated[
         help="Your views for msar: a file, or a year's stress-test folder. May be repeated.",
     ),
 ]
+Sheet = Annotated[
+    str | None,
+    _text(
+        "--sheet",
+        metavar="NAME",
+        help="The sheet of your workbook. With several files, write each like book.xlsx#NAME.",
+    ),
+]
 FirstTarget = Annotated[str, _text("--from", metavar="QUARTER", help="The first target quarter.")]
 LastTarget = Annotated[str, _text("--to", metavar="QUARTER", help="The last target quarter.")]
 Weeks = Annotated[
@@ -76,6 +85,18 @@ NoBaselineConstraint = Annotated[
 ]
 
 
+def on_sheet(sheet: str | None, *files: Path | None) -> list[Any]:
+    """The files, with `--sheet` put on the first that is given, as the table reader spells it."""
+    if sheet is None:
+        return list(files)
+    first = next((n for n, file in enumerate(files) if file), None)
+    if first is None:
+        raise MacroriskError("--sheet names a sheet of your workbook, but no file is given")
+    if not re.fullmatch(r"[^/\\]+", sheet):
+        raise MacroriskError(f"--sheet: no sheet can be named {sheet!r}")
+    return [Path(f"{file}#{sheet}") if n == first else file for n, file in enumerate(files)]
+
+
 def absolute(paths: Sequence[Path] | None) -> list[str] | None:
     return [str(path.resolve()) for path in paths] if paths else None
 
@@ -88,7 +109,7 @@ def one_of(text: str, choices: Sequence[str], what: str) -> str:
 
 def deliver(content: bytes, output: Path | None, binary: bool = False) -> None:
     """Write a result to standard output, or to a file, which is replaced whole or not at all."""
-    from ..storage.files import write_atomically
+    from macrorisk.disk import write_atomically
 
     if output is None:
         if binary and sys.stdout.isatty():
@@ -97,7 +118,10 @@ def deliver(content: bytes, output: Path | None, binary: bool = False) -> None:
         sys.stdout.buffer.flush()
         return
     try:
-        if output.exists() and not output.is_file():
+        old = output.stat() if output.exists() else None
+        if old and not (old.st_mode & 0o222 and os.access(output, os.W_OK)):
+            raise MacroriskError(f"cannot write {output}: it is read-only")
+        if old and not output.is_file():
             output.write_bytes(content)  # A pipe or a device must not be replaced.
         else:
             write_atomically(output.resolve(), content)

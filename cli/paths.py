@@ -37,6 +37,7 @@ def events(
     ] = None,
     model: options.Model = None,
     tilt: Tilt = None,
+    sheet: options.Sheet = None,
     units: Units = "log",
     draws: Draws = None,
     format: Format = "table",
@@ -59,6 +60,7 @@ def events(
 
     from .paths_view import Answer
 
+    [tilt] = options.on_sheet(sheet, tilt)
     answer = Answer.open(store, data, model, draws, tilt, units, format)
     if questions:
         chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
@@ -88,6 +90,7 @@ def bands(
     ] = None,
     model: options.Model = None,
     tilt: Tilt = None,
+    sheet: options.Sheet = None,
     units: Units = "log",
     draws: Draws = None,
     format: Format = "table",
@@ -109,6 +112,7 @@ def bands(
         raise MacroriskError(f"--levels {levels!r} is not a list like 0.68,0.9") from None
     names = variables.lower().replace(",", " ").split() if variables else None
     span = parse_span(target) if target else None
+    [tilt] = options.on_sheet(sheet, tilt)
     answer = Answer.open(store, data, model, draws, tilt, units, format)
     rows = method.bands(answer.paths.select(names, span), shares).to_dict("records")
     notes = ["A joint band holds all the variables and quarters shown at once."]
@@ -126,6 +130,7 @@ def plausibility(
     ],
     model: options.Model = None,
     tilt: Tilt = None,
+    sheet: options.Sheet = None,
     units: Units = "log",
     draws: Draws = None,
     format: Format = "table",
@@ -141,6 +146,7 @@ def plausibility(
 
     from .paths_view import Answer, is_compounded, plausibility_record
 
+    file, tilt = options.on_sheet(sheet, file, tilt)
     stated = read_paths(file, is_compounded(units))
     answer = Answer.open(store, data, model, draws, tilt, units, format, other_files=True)
     found = [method.plausibility(answer.paths, path) for path in stated]

@@ -77,6 +77,7 @@ def regress(
     target_band: risk.TargetBand = None,
     risk_exponents: risk.Exponents = None,
     risk_weight: risk.Weight = None,
+    sheet: options.Sheet = None,
     as_of: AsOf = None,
     format: risk.Format = "table",
     data: options.Data = None,
@@ -110,6 +111,7 @@ def regress(
     )
     if model in RIVALS and (bins or history):
         raise MacroriskError(f"--bins and --history explain the mixture, not the benchmark {model}")
+    file, shocks = options.on_sheet(sheet, file, shocks)
     if file is None:
         if column or group or lags is not None:
             raise MacroriskError("--column, --group and --lags describe a file; name one")
@@ -160,6 +162,7 @@ def shadow_rate(
     target_band: risk.TargetBand = None,
     risk_exponents: risk.Exponents = None,
     risk_weight: risk.Weight = None,
+    sheet: options.Sheet = None,
     as_of: AsOf = None,
     format: risk.Format = "table",
     data: options.Data = None,
@@ -173,6 +176,7 @@ def shadow_rate(
 
     format = options.one_of(format, ("table", "csv"), "--format")
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)
+    [shocks] = options.on_sheet(sheet, shocks)
     study = Study.of_consumer_prices(data, as_of, format)
     study.shadow_rate(shocks, preferences)
     study.answer.give()

@@ -24,6 +24,7 @@ def synthesize(
     no_backstop: options.NoBackstop = False,
     no_baseline_constraint: options.NoBaselineConstraint = False,
     report: ReportFile = None,
+    sheet: options.Sheet = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -51,7 +52,7 @@ def synthesize(
         backstop=not no_backstop,
         baseline_constraint=not no_baseline_constraint,
     )
-    scenarios, outlook = read_scenarios(file), None
+    scenarios, outlook = read_scenarios(*options.on_sheet(sheet, file)), None
     if scenarios.self_contained:
         rows, simulated = file_table(scenarios, file.name, chosen), False
     else:

@@ -1,10 +1,14 @@
 """Text and tables on the terminal. Results go to standard output, all else to standard error."""
 
+import warnings
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+from macrorisk.errors import MacroriskWarning
 
 
 def literal(text: str, style: str = "") -> Text:
@@ -42,3 +46,21 @@ def show(grid: Sequence[Sequence[str]], left: int = 1) -> None:
     for row in grid[1:]:
         table.add_row(*map(literal, row))
     console().print(table)
+
+
+def _note_library_warnings() -> None:
+    """Each of the library's warnings is one line, given once, whichever command read the file."""
+    usual, given = warnings.showwarning, set()
+
+    def give(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if not issubclass(category, MacroriskWarning):
+            usual(message, category, *rest, **named)
+        elif str(message) not in given:
+            given.add(str(message))
+            note(f"Warning: {message}", "yellow")
+
+    warnings.showwarning = give
+    warnings.simplefilter("always", MacroriskWarning)
+
+
+_note_library_warnings()

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from . import options
 from .terminal import say, show
 
 
@@ -18,6 +19,7 @@ def views(
             show_default=False,
         ),
     ] = None,
+    sheet: options.Sheet = None,
 ) -> None:
     """Check views for the msar model, and show the regimes that they imply.
 
@@ -27,7 +29,7 @@ def views(
 
     from macrorisk.models.regimes.views import BUILT_IN
 
-    chosen = BUILT_IN
+    chosen, paths = BUILT_IN, options.on_sheet(sheet, *paths or ())
     if paths:
         from macrorisk.models.regimes.reading import read_views
 

@@ -28,6 +28,7 @@ def weekly(
     scenarios: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Your scenarios or a stress test, to weigh.")
     ] = None,
+    sheet: options.Sheet = None,
     variable: options.Variable = None,
     target: options.Target = None,
     units: options.Units = "log",
@@ -62,6 +63,7 @@ def weekly(
 
     day = options.parse_day(as_of, "--as-of") if as_of is not None else None
     choices.require_past(day)
+    scenarios, *views = options.on_sheet(sheet, scenarios, *views or ())
     own = options.absolute(views)
     choices.chosen_models(models, reference, own)
     choices.conditionals(conditional or [])
@@ -71,7 +73,7 @@ def weekly(
         None, variable, target, None, units, not no_backstop, not no_baseline_constraint
     )
     if scenarios:
-        read_scenarios(scenarios)
+        read_scenarios(scenarios.resolve())
     elif about != Options():
         raise MacroriskError("flags that describe a scenario file need --scenarios FILE")
     source, place = options.prepare_run(data, store, workers)

@@ -1,4 +1,6 @@
-"""The errors that are meant for users."""
+"""The errors and warnings that are meant for users."""
+
+import warnings
 
 
 class MacroriskError(Exception):
@@ -10,3 +12,11 @@ class Unavailable(MacroriskError):
 
     A model raises this to leave a forecast out. The run goes on and reports the reason.
     """
+
+
+class MacroriskWarning(UserWarning):
+    """Input that was read, but may not mean what it was taken to mean."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, MacroriskWarning, stacklevel=2)

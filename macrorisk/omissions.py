@@ -1,11 +1,11 @@
 """What was left out or failed, in a few sentences."""
 
 import re
-from collections.abc import Iterable
 
 import pandas as pd
 
 from macrorisk.forecasting import FAILED, MADE
+from macrorisk.words import listed
 
 
 def omissions(attempts: pd.DataFrame) -> list[str]:
@@ -25,11 +25,3 @@ def omissions(attempts: pd.DataFrame) -> list[str]:
         verb = "Failed" if last["status"] == FAILED else "Left out"
         sentences.append(f"{verb}: {what}: {last['reason']}.")
     return sentences
-
-
-def listed(items: Iterable[object], most: int = 6) -> str:
-    """Distinct items as in a sentence: 'a, b and c'."""
-    names = list(dict.fromkeys(map(str, items)))
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

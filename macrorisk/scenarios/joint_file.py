@@ -33,6 +33,7 @@ def joint_file_table(
     parts = _by_quantity(file, options, info)
     references, baselines = (_sides(parts, role, defaults) for role in ("reference", "baseline"))
     notes = list(file.notes)
+    notes += [w for side in (references, baselines) for own in side.values() for w in own.warnings]
     model = defaults.model if defaults and "reference" in file.lacking else None
     if defaults and model:
         correlation = defaults.correlation(list(parts))

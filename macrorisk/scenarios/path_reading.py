@@ -17,11 +17,13 @@ from macrorisk.realtime.calendar import quarter_name
 from macrorisk.scenarios import stress_tests
 from macrorisk.scenarios.stated_path import StatedPath, gap_in
 from macrorisk.tables import cells
-from macrorisk.tables.read import Table, read_file
+from macrorisk.tables.dated import dated, dated_fit
+from macrorisk.tables.read import Table, is_folder, read_file
 from macrorisk.variables import RATES_OF_CHANGE, VARIABLES, to_log_rate
 
 MOST_PATHS, MOST_ROWS = 100, 20_000
 _QUARTER = ("quarter", "target", "date", "period")
+_USUAL = (*VARIABLES, "policy rate", "variable", stress_tests.GROWTH)
 
 
 class _Entry(NamedTuple):
@@ -33,28 +35,24 @@ class _Entry(NamedTuple):
 
 def read_paths(path: Path | str, compounded: bool = False) -> list[StatedPath]:
     """A user's file, or a stress-test table or folder, whose units are known."""
-    if Path(path).is_dir():
+    if is_folder(path):
         return stress_tests.stress_paths(stress_tests.read_stress_tests(path), str(path))
-    whole = read_file(path)
+    whole = read_file(path, fit=dated_fit(_QUARTER, _USUAL))
     if stress_tests.is_stress_table(whole):
         return stress_tests.stress_paths(stress_tests.stress_tests_in(whole), whole.name)
-    table = whole.under_header(_is_header, "a column quarter and one for a variable")
+    table, when = dated(whole, _QUARTER, _USUAL)
     if len(table) > MOST_ROWS:
         raise table.error(f"a path file may have {MOST_ROWS:,} rows, and this has {len(table):,}")
     found: dict[str, dict[str, list[_Entry]]] = defaultdict(lambda: defaultdict(list))
-    for name, variable, entry in _entries(table, Path(path).stem):
+    for name, variable, entry in _entries(table, when, Path(path).stem):
         found[name][variable].append(entry)
     if not 1 <= len(found) <= MOST_PATHS:
         raise table.error(f"it has {len(found)} paths, and may have 1 to {MOST_PATHS}")
     return [_path(table, name, entries, compounded) for name, entries in found.items()]
 
 
-def _is_header(keys: list[str]) -> bool:
-    return any(key in _QUARTER for key in keys) and sum(map(bool, keys)) > 1
-
-
-def _entries(table: Table, unnamed: str) -> Iterator[tuple[str, str, _Entry]]:
-    when, who = table.require(*_QUARTER), table.column("scenario", "scenario name", "name", "path")
+def _entries(table: Table, when: int, unnamed: str) -> Iterator[tuple[str, str, _Entry]]:
+    who = table.column("scenario", "scenario name", "name", "path")
     what, quarters = table.column("variable"), table.quarters(when).tolist()
     names = [unnamed] * len(table) if who is None else table.texts(who)
     if "" in names:

@@ -1,20 +1,21 @@
 """The user's scenario file: a table with a row for each scenario."""
 
 import math
-import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.calendar import parse_span, quarter_of
 from macrorisk.scenarios import stress_tests
+from macrorisk.scenarios.levels import level_columns, names_levels
 from macrorisk.scenarios.results import Synthesis
 from macrorisk.scenarios.scenario_set import ROLES, Row, ScenarioFile
 from macrorisk.scenarios.statement import Statement
 from macrorisk.scenarios.synthesis import MOST_SCENARIOS, synthesize
-from macrorisk.tables import cells, dates
-from macrorisk.tables.read import Table, read_file
+from macrorisk.tables import cells, dates, numbered
+from macrorisk.tables.read import Table, having, is_folder, read_file
 from macrorisk.variables import VARIABLES
 
 #: The headers that each column may have, as `cells.header_key` spells them.
@@ -27,17 +28,15 @@ _HEADERS = {
     "sd": ("sd", "std", "stdev", "stddev", "standarddeviation"),
     "variance": ("variance",),
 }
-# `q05` is a quantile, as in our tables, but `q1` would be a quarter.
-_PERCENTILE = re.compile(
-    r"(?:(?:p|pct|percentile|q(?=\d\d))([\d.]+)%?|([\d.]+)(?:%|st|nd|rd|th)(?:percentile)?%?)"
-)
+_MOMENTS = ("mean", "sd", "variance")
 
 
 def read_scenarios(path: Path | str) -> ScenarioFile:
     """Read a CSV file, a workbook or stress-test tables. A fault names its row and cause."""
-    if Path(path).is_dir():
+    fit = having(_is_header, stress_tests.is_stress_header)
+    if is_folder(path):
         tests = stress_tests.read_stress_tests(path)
-    elif stress_tests.is_stress_table(table := read_file(path)):
+    elif stress_tests.is_stress_table(table := read_file(path, fit=fit)):
         tests = stress_tests.stress_tests_in(table)
     else:
         return scenarios_in(table)
@@ -47,7 +46,8 @@ def read_scenarios(path: Path | str) -> ScenarioFile:
 def read_views(path: Path | str) -> ScenarioFile:
     """Views to tilt paths to: one scenario's rows, which need no name."""
     expected = "the columns variable and target, and one such as mean, sd or p50"
-    table = read_file(path).under_header(partial(_is_header, beside="variable"), expected)
+    is_header = partial(_is_header, beside="variable")
+    table = read_file(path, fit=having(is_header)).under_header(is_header, expected)
     if len(table) > MOST_SCENARIOS:
         raise table.error(f"it has {len(table):,} views, and may have {MOST_SCENARIOS}")
     file = _file(table)
@@ -72,7 +72,8 @@ def synthesize_file(
         baseline_constraint=baseline_constraint,
         baseline_name=baseline.name,
     )
-    return replace(found, warnings=file.notes + found.warnings)
+    warnings = (*file.notes, *reference.warnings, *baseline.warnings, *found.warnings)
+    return replace(found, warnings=warnings)
 
 
 def scenarios_in(whole: Table) -> ScenarioFile:
@@ -84,36 +85,30 @@ def scenarios_in(whole: Table) -> ScenarioFile:
 
 def _file(table: Table) -> ScenarioFile:
     columns = {kind: table.column(*headers) for kind, headers in _HEADERS.items()}
-    levels = _percentile_columns(table)
+    levels = level_columns(table)
     notes = _unused(table, {*columns.values(), *levels.values()}, columns["scenario"] or 0)
-    rows = tuple(_row(table, index, columns, levels) for index in range(len(table)))
-    return ScenarioFile(table.name, rows, notes)
-
-
-def _percent(key: str) -> float | None:
-    if key.removesuffix("%") == "median":
-        return 50.0
-    found = _PERCENTILE.fullmatch(key)
-    digits = found and (found[1] or found[2])
-    return float(digits) if digits and digits.count(".") <= 1 and digits != "." else None
+    named = {kind: column for kind, column in columns.items() if column is not None}
+    moments = {kind: named.pop(kind) for kind in _MOMENTS if kind in named}
+    stated = {**levels, **moments}
+    figures = table.matrix(list(stated.values())).tolist()
+    texts = {kind: table.texts(column) for kind, column in named.items()}
+    if "target" in named:
+        texts["target"] = _targets(table, named["target"])
+    rows = (
+        _row(
+            table,
+            index,
+            {kind: own[index] for kind, own in texts.items()},
+            {what: x for what, x in zip(stated, figures[index], strict=True) if not math.isnan(x)},
+        )
+        for index in range(len(table))
+    )
+    return ScenarioFile(table.name, tuple(rows), notes)
 
 
 def _is_header(keys: list[str], beside: str = "scenario") -> bool:
-    moments = _HEADERS["mean"] + _HEADERS["sd"] + _HEADERS["variance"]
-    has_figure = any(key in moments or _percent(key) is not None for key in keys)
-    return has_figure and any(key in _HEADERS[beside] for key in keys)
-
-
-def _percentile_columns(table: Table) -> dict[float, int]:
-    levels: dict[float, int] = {}
-    for column, key in enumerate(table.keys):
-        if (percent := _percent(key)) is None:
-            continue
-        if not 0 < percent < 100:
-            raise table.error("a percentile must lie between 0 and 100", column=column)
-        if (first := levels.setdefault(percent / 100, column)) != column:
-            raise table.error(f"it repeats column {table.header[first]}; keep one", column=column)
-    return levels
+    has_moment = any(key in _HEADERS[kind] for key in keys for kind in _MOMENTS)
+    return any(key in _HEADERS[beside] for key in keys) and (has_moment or names_levels(keys))
 
 
 def _unused(table: Table, used: set[int | None], names: int) -> tuple[str, ...]:
@@ -131,31 +126,24 @@ def _unused(table: Table, used: set[int | None], names: int) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _row(table: Table, index: int, columns: dict[str, int | None], levels: dict[float, int]) -> Row:
-    def text(kind: str) -> str:
-        column = columns[kind]
-        return "" if column is None else cells.text(table.rows[index][column])
-
-    def number(column: int | None) -> float | None:
-        value = math.nan if column is None else table.number(index, column)
-        return None if math.isnan(value) else value
-
-    name = "view" if columns["scenario"] is None else text("scenario")
+def _row(table: Table, index: int, texts: dict[str, str], figures: dict[Any, float]) -> Row:
+    """`figures` are by level, or by the name of a moment."""
+    name, role = texts.get("scenario", "view"), texts.get("role", "")
     if not cells.plain(name):
         raise table.error("the scenario has no name", index)
     called = cells.plain(name).casefold()
-    role = cells.header_key(text("role")) or (called if called in ROLES else "scenario")
-    if role not in ROLES:
-        cause = f"{cells.shown(text('role'))} is not reference, baseline or scenario"
-        raise table.error(cause, index, columns["role"])
-    quantiles = {level: x for level, column in levels.items() if (x := number(column)) is not None}
-    mean, sd, variance = (number(columns[kind]) for kind in ("mean", "sd", "variance"))
+    key = cells.header_key(role) or (called if called in ROLES else "scenario")
+    if key not in ROLES:
+        cause = f"{cells.shown(role)} is not reference, baseline or scenario"
+        raise table.error(cause, index, table.column("role"))
+    mean, sd, variance = (figures.pop(kind, None) for kind in _MOMENTS)
     try:
-        statement = Statement(quantiles, mean, _spread(sd, variance))
-        target = _target(text("target"))
+        statement = Statement(figures, mean, _spread(sd, variance))
+        target = _target(texts.get("target", ""))
     except MacroriskError as error:
         raise MacroriskError(f"{table.place(index)} ({cells.shown(name)}): {error}") from None
-    return Row(name, role, statement, table.row_numbers[index], _variable(text("variable")), target)
+    variable = _variable(texts.get("variable", ""))
+    return Row(name, key, statement, table.row_numbers[index], variable, target)
 
 
 def _spread(sd: float | None, variance: float | None) -> float | None:
@@ -171,6 +159,19 @@ def _spread(sd: float | None, variance: float | None) -> float | None:
 def _variable(text: str) -> str | None:
     key = cells.header_key(text)
     return key if key in VARIABLES else None if cells.is_missing(text) else text
+
+
+def _targets(table: Table, column: int) -> list[str]:
+    """The whole column decides what such a target as `20091` is."""
+    texts = table.texts(column)
+    rows = [row for row, text in enumerate(texts) if not cells.is_missing(text)]
+    try:
+        spelled = numbered.respelled([texts[row] for row in rows], quarterly=True)
+    except numbered.BadDate as error:
+        raise table.error(str(error), rows[error.position], column) from None
+    for row, cell in zip(rows, spelled, strict=True):
+        texts[row] = cells.text(cell)
+    return texts
 
 
 def _target(text: str) -> tuple[int, int] | None:

@@ -14,6 +14,8 @@ from macrorisk.scenarios.statement import Statement
 from macrorisk.scenarios.tilting import tilt
 
 ROLES = ("reference", "baseline", "scenario")
+#: A misfit above this share of the range of the stated percentiles is a warning.
+LARGE_MISFIT = 0.05
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Fitted:
     misfit: float | None = None
     #: What differs between dimensions that share the note, such as `sd 1.20`.
     figure: str = ""
+    warnings: tuple[str, ...] = ()
 
     @property
     def description(self) -> str:
@@ -111,7 +114,7 @@ class ScenarioFile:
         row = next((row for row in self.rows if row.role == role), None)
         if row is None:
             return None
-        stated = row.statement
+        stated, warnings = row.statement, ()
         if len(stated.quantiles) >= 3:
             fit = fit_skew_t(list(stated.quantiles), list(stated.quantiles.values()))
             density, misfit = fit.density, float(fit.misfit)
@@ -121,6 +124,12 @@ class ScenarioFile:
                 f" misfit {misfit:.3f}"
             )
             left_over = stated.has_moments
+            values = stated.quantiles.values()
+            if misfit > LARGE_MISFIT * (max(values) - min(values)) and not left_over:
+                warnings = (
+                    f"The skew-t for {row.name!r} ({self.place([row])}) misses a stated percentile"
+                    f" by {misfit:.2f}. Check the figures, and the levels in the header.",
+                )
         elif stated.sd is not None and (stated.mean is not None or 0.5 in stated.quantiles):
             centre = stated.quantiles[0.5] if stated.mean is None else stated.mean
             density, misfit = Normal(centre, stated.sd), None
@@ -132,7 +141,7 @@ class ScenarioFile:
             )
         if left_over:
             density, note = self.tilted(row, density), f"{note}; then tilted to all of the row"
-        return Fitted(row.name, density, note, misfit)
+        return Fitted(row.name, density, note, misfit, warnings=warnings)
 
     def tilted(self, row: Row, base: Density) -> Density:
         try:

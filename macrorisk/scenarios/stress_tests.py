@@ -13,13 +13,13 @@ from macrorisk.densities.paths import Quantity
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.stated_path import StatedPath, gap_in
 from macrorisk.tables import cells
-from macrorisk.tables.read import Table, read_file
+from macrorisk.tables.read import Table, having, is_folder, read_file
 from macrorisk.variables import to_log_rate
 
 HISTORY = "history"
 MOST_FILES = 20
 _NAME, _DATE = ("scenario name", "scenario"), ("date",)
-_GROWTH, _UNEMPLOYMENT = "Real GDP growth", "Unemployment rate"
+GROWTH, _UNEMPLOYMENT = "Real GDP growth", "Unemployment rate"
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,17 @@ class StressTest:
 
 def read_stress_tests(path: Path | str) -> list[StressTest]:
     """A file, or the tables in a year's folder but the international ones."""
-    if not Path(path).is_dir():
-        return stress_tests_in(read_file(path))
+    if not is_folder(path):
+        return stress_tests_in(read_file(path, fit=having(is_stress_header)))
+    try:
+        entries = sorted(Path(path).iterdir())
+    except OSError as error:
+        raise MacroriskError(f"{path}: the folder cannot be listed ({error.strerror})") from None
     files = [
         file
-        for file in sorted(Path(path).glob("[!.~]*"))
+        for file in entries
         if file.suffix.lower() in (".csv", ".xlsx", ".xls")
+        and not file.name.startswith((".", "~"))
         and "international" not in file.name.lower()
     ]
     if not 1 <= len(files) <= MOST_FILES:
@@ -79,7 +84,7 @@ def read_stress_tests(path: Path | str) -> list[StressTest]:
             f"{path}: a folder must hold one year's stress-test tables, as 1 to {MOST_FILES} CSV"
             f" files or workbooks, and this has {len(files)}"
         )
-    return [test for file in files for test in stress_tests_in(read_file(file))]
+    return [test for file in files for test in read_stress_tests(file)]
 
 
 def stress_paths(tests: list[StressTest], source: str) -> list[StatedPath]:
@@ -98,12 +103,12 @@ def stress_paths(tests: list[StressTest], source: str) -> list[StatedPath]:
 
 
 def is_stress_table(table: Table) -> bool:
-    return table.find_header(_is_header) is not None
+    return table.find_header(is_stress_header) is not None
 
 
 def stress_tests_in(whole: Table) -> list[StressTest]:
-    table = whole.under_header(_is_header, f"the columns Date and {_GROWTH}")
-    used = [table.require(*names) for names in (_NAME, _DATE, (_GROWTH,), (_UNEMPLOYMENT,))]
+    table = whole.under_header(is_stress_header, f"the columns Date and {GROWTH}")
+    used = [table.require(*names) for names in (_NAME, _DATE, (GROWTH,), (_UNEMPLOYMENT,))]
     names, quarters, figures = table.texts(used[0]), table.quarters(used[1]), table.matrix(used[2:])
     for row, column in np.argwhere(np.isnan(figures)).tolist():
         raise table.error("the value is missing", row, used[2 + column])
@@ -123,5 +128,5 @@ def stress_tests_in(whole: Table) -> list[StressTest]:
     return tests
 
 
-def _is_header(keys: list[str]) -> bool:
-    return "date" in keys and cells.header_key(_GROWTH) in keys
+def is_stress_header(keys: list[str]) -> bool:
+    return "date" in keys and cells.header_key(GROWTH) in keys

@@ -53,6 +53,7 @@ def to_table(
 
     Text that is not known is empty. `gaps` and `warnings` have a sentence or two on each line.
     """
+    warnings = [*warnings, *reference.warnings, *baseline.warnings]
     whole = _set_figures(synthesis) | {
         "baseline_constraint": synthesis.baseline_constraint,
         **sources(reference, baseline),

@@ -9,6 +9,13 @@ from datetime import date
 #: Text files give only text. Workbooks also give numbers and dates. An empty cell is "".
 Cell = str | float | date
 
+RECOMPUTE = "open the workbook in Excel, let it calculate, and save it"
+
+
+class Uncomputed(str):
+    """A formula whose result is not in the file. It counts as a number that cannot be read."""
+
+
 MISSING = frozenset({"", ".", "..", "...", "#n/a", "#na", "#nv", "n/a", "na", "nan", "null", "-"})
 
 _SIGNS = str.maketrans(dict.fromkeys("−–—‒‐‑", "-") | dict.fromkeys("\u200b\u200e\u200f\ufeff"))
@@ -68,7 +75,9 @@ def _readings(cell: str) -> tuple[float | None, float | None]:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or (isinstance(cell, str) and _readings(cell) != (None, None))
+    if isinstance(cell, float | Uncomputed):
+        return True
+    return isinstance(cell, str) and _readings(cell) != (None, None)
 
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str | None = None) -> str | None:

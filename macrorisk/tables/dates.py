@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 
-from macrorisk.errors import MacroriskError
-from macrorisk.realtime.calendar import parse_quarter, quarter_of, quarter_start
+from macrorisk.realtime.calendar import quarter_of
 from macrorisk.tables.cells import Cell, plain, shown
+from macrorisk.tables.numbered import BadDate, respelled
 
 #: Two-digit years from here on are in the 1900s. Payrolls begin in 1939.
 CENTURY_PIVOT = 39
@@ -31,6 +31,19 @@ _SPELLINGS = [
         rf"(?P<month>[a-z]{{3,9}})[-. ]*{_DAY}[-, ]+{_YEAR}",
         rf"(?P<month>[a-z]{{3,9}})[-., ]*{_YEAR}",
         r"(?P<year>\d{4})[- ](?P<month>[a-z]{3,9})(?:[- ](?P<day>\d\d?))?",
+    )
+]
+_ROMAN = ("i", "ii", "iii", "iv")
+_WORD, _GAP = r"(?:q|qtr|quarter|t|k|kw)", r"[-:/._,' ’]*"
+_QUARTERS = [
+    re.compile(spelling)
+    for spelling in (
+        rf"{_YEAR}{_GAP}{_WORD}{_GAP}0?(?P<quarter>[1-4])",
+        rf"{_WORD} ?(?P<quarter>[1-4]){_GAP}{_YEAR}",
+        rf"(?P<quarter>[1-4])(?:st|nd|rd|th)?{_GAP}{_WORD}{_GAP}{_YEAR}",
+        rf"(?P<year>\d{{4}}){_GAP}(?P<quarter>[1-4])q",
+        rf"(?P<year>\d{{4}}){_GAP}q?(?P<quarter>i{{1,3}}|iv)",
+        rf"q?(?P<quarter>i{{1,3}}|iv){_GAP}(?P<year>\d{{4}})",
     )
 ]
 _EITHER_ORDER = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?{_YEAR}")
@@ -61,8 +74,9 @@ def readings(cell: Cell) -> tuple[date | None, date | None]:
     spelled = _WEEKDAY.sub("", _TIME.sub("", plain(cell).casefold().removeprefix("'")))
     for spelling in _SPELLINGS:
         if found := spelling.fullmatch(spelled):
-            day = _day(found["year"], found["month"], found.groupdict().get("day"))
-            return day, day
+            if day := _day(found["year"], found["month"], found.groupdict().get("day")):
+                return day, day
+            break
     if found := _EITHER_ORDER.fullmatch(spelled):
         first, _, second, year = found.groups()
         return _day(year, first, second), _day(year, second, first)
@@ -70,22 +84,18 @@ def readings(cell: Cell) -> tuple[date | None, date | None]:
         # A spreadsheet's count of days, left by a date that lost its format.
         day = date(1899, 12, 30) + timedelta(days=int(spelled))
         return day, day
-    with suppress(MacroriskError):
-        day = quarter_start(parse_quarter(spelled))
-        return day, day
+    for spelling in _QUARTERS:
+        if found := spelling.fullmatch(spelled):
+            quarter = found["quarter"]
+            before = int(quarter) - 1 if quarter.isdigit() else _ROMAN.index(quarter)
+            day = _day(found["year"], str(3 * before + 1), None)
+            return day, day
     return None, None
-
-
-class BadDate(ValueError):
-    """A cell that is no date, or not one date, with its position among those given."""
-
-    def __init__(self, position: int, cause: str) -> None:
-        super().__init__(cause)
-        self.position = position
 
 
 def days(cells: Sequence[Cell]) -> list[date]:
     """A column of dates. The whole column decides whether the day or the month comes first."""
+    cells = respelled(cells)
     both = {cell: readings(cell) for cell in dict.fromkeys(cells)}
     for cell, pair in both.items():
         if pair == (None, None):
@@ -107,6 +117,7 @@ def days(cells: Sequence[Cell]) -> list[date]:
 
 def quarters(cells: Sequence[Cell]) -> list[int]:
     """A column of quarters, spelled as quarters or as any day within them."""
+    cells = respelled(cells, quarterly=True)
     for position, cell in enumerate(cells):
         if readings(cell) == (None, None):
             raise BadDate(position, f"{shown(cell)} is not a quarter; write it like 2008Q4")

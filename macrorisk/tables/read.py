@@ -1,42 +1,63 @@
 """The one reader for every table, a publisher's or a user's. The content decides the format."""
 
+import errno
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from macrorisk.errors import MacroriskError
+from macrorisk.errors import MacroriskError, warn
 from macrorisk.tables import delimited, workbook
 from macrorisk.tables.cells import Cell
 from macrorisk.tables.limits import MAX_BYTES, check_cells, check_size
 from macrorisk.tables.table import Table
+from macrorisk.words import listed
 
-__all__ = ["Table", "read_bytes", "read_file", "read_table"]
+__all__ = ["Table", "having", "is_folder", "read_bytes", "read_file", "read_table"]
+
+#: How well a sheet suits its reader. 0 is not at all.
+Fit = Callable[[Table], int]
+
+_WITH_SHEET = re.compile(r"(.+\.\w+|.+)#(.+)(?<!\.csv)(?<!\.xlsx)")
 
 
-def read_table(name: str, content: bytes, sheet: str | None = None) -> Table:
-    """Read delimited text or a workbook's sheet, by default the first. `name` is for messages."""
+def read_table(
+    name: str, content: bytes, sheet: str | None = None, fit: Fit | None = None
+) -> Table:
+    """Read delimited text or a workbook's sheet. `name` is for messages.
+
+    Without `sheet`, it is the one that fits best, with a warning if others fit as well. Without
+    `fit` too, it is the first that is not empty.
+    """
     check_size(name, len(content))
-    delimiter, sheets = None, ()
-    if workbook.is_workbook(content):
-        grid, sheet, sheets = workbook.read_sheet(name, content, sheet)
-        numbers = range(1, len(grid) + 1)
-    else:
+    if not workbook.is_workbook(content):
         grid, numbers, delimiter = delimited.split(name, delimited.decode(name, content))
-        sheet = None
-    kept = [index for index, row in enumerate(grid) if any(map(_is_filled, row))]
-    if not kept:
-        raise MacroriskError(f"{name}: the {'sheet' if len(sheets) > 1 else 'file'} is empty")
-    widths = [len(grid[index]) for index in kept]
-    width = max(widths)
-    check_cells(name, width * len(kept))
-    rows = [grid[index] for index in kept]
-    for row in rows:
-        if len(row) < width:
-            row.extend([""] * (width - len(row)))
-    row_numbers = [numbers[index] for index in kept]
-    return Table(name, rows, row_numbers, widths, delimiter=delimiter, sheet=sheet, sheets=sheets)
+        if table := _table(name, grid, numbers):
+            return replace(table, delimiter=delimiter)
+        raise MacroriskError(f"{name}: the file is empty")
+    book = workbook.Workbook(name, content)
+    sheets = _sheets(book, book.titles(sheet))
+    best = next(sheets, None)
+    if best is None:
+        raise MacroriskError(f"{name}: the {'sheet' if len(book.sheets) > 1 else 'file'} is empty")
+    return best if fit is None else _best(best, sheets, fit)
 
 
-def read_file(path: Path | str, sheet: str | None = None) -> Table:
-    return read_table(str(path), read_bytes(Path(path)), sheet)
+def read_file(path: Path | str, sheet: str | None = None, fit: Fit | None = None) -> Table:
+    """`book.xlsx#South` is a sheet of `book.xlsx`, unless a file has that very name."""
+    name = str(path)
+    if (parts := _WITH_SHEET.fullmatch(Path(path).name)) and _is_absent(Path(path)):
+        name, sheet = str(Path(path).parent / parts[1]), parts[2]
+    content = read_bytes(Path(name))
+    if sheet is not None and not workbook.is_workbook(content):
+        raise MacroriskError(f"{name}: this is not a workbook, so it has no sheet {sheet!r}")
+    return read_table(name, content, sheet, fit)
+
+
+def having(*headers: Callable[[list[str]], bool]) -> Fit:
+    """A sheet fits if it has one of these headers."""
+    return lambda table: any(table.find_header(header) is not None for header in headers)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -52,6 +73,64 @@ def read_bytes(path: Path) -> bytes:
         raise MacroriskError(f"{path}: it cannot be read ({error.strerror})") from None
     check_size(str(path), len(content))
     return content
+
+
+def is_folder(path: Path | str) -> bool:
+    """A path that cannot be looked at is taken for a file, whose reading then says why."""
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def _is_absent(path: Path) -> bool:
+    try:
+        path.stat()
+    except OSError as error:
+        # Windows calls a name invalid that has one of the characters which only sheets may have.
+        return error.errno in (errno.ENOENT, errno.EINVAL)
+    return False
+
+
+def _table(name: str, grid: Sequence[list], numbers: Sequence[int]) -> Table:
+    kept = [index for index, row in enumerate(grid) if any(map(_is_filled, row))]
+    widths = [len(grid[index]) for index in kept]
+    width = max(widths, default=0)
+    check_cells(name, width * len(kept))
+    rows = [grid[index] for index in kept]
+    for row in rows:
+        if len(row) < width:
+            row.extend([""] * (width - len(row)))
+    return Table(name, rows, [numbers[index] for index in kept], widths)
+
+
+def _sheets(book: workbook.Workbook, titles: list[str]) -> Iterator[Table]:
+    """Those that are not empty. Once there is one, another's fault is only a warning."""
+    found = False
+    for title in titles:
+        try:
+            grid, doubts = book.read(title)
+            table = _table(book.name, grid, range(1, len(grid) + 1))
+        except MacroriskError as error:
+            if not found:
+                raise
+            warn(f"the sheet {title} was passed over: {error}")
+            continue
+        if table:
+            found = True
+            yield replace(table, sheet=title, sheets=book.sheets, doubts=tuple(doubts))
+
+
+def _best(best: Table, others: Iterable[Table], fit: Fit) -> Table:
+    merit, rivals = fit(best), []
+    for table in others:
+        if (own := fit(table)) > merit:
+            best, merit, rivals = table, own, []
+        elif own == merit:
+            rivals.append(table.sheet)
+    if merit and rivals:
+        warn(
+            f"{best.name}: the sheet {best.sheet} was used, but {listed(rivals)} would fit too;"
+            f" choose with --sheet NAME, or write {Path(best.name).name}#NAME"
+        )
+    return best
 
 
 def _is_filled(cell: Cell) -> bool:

@@ -10,15 +10,22 @@ from typing import Self
 
 import numpy as np
 
-from macrorisk.arrays import Days, Floats, Ints
-from macrorisk.errors import MacroriskError
-from macrorisk.tables import cells, dates
+from macrorisk.arrays import Bools, Days, Floats, Ints
+from macrorisk.errors import MacroriskError, warn
+from macrorisk.tables import cells, dates, oddities
 from macrorisk.tables.cells import Cell
+from macrorisk.words import listed
 
 #: How far down the header may stand.
 HEADER_ROWS = 100
+_MOST_WARNINGS = 5
 
 _NOTE = re.compile(r"\s*(#(?!N/A)|\*|//|(sources?|notes?|footnotes?)\s*:)", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[%$€£¥]|= ?100|^[(\[].*[)\]]$|\b(per ?cent(age)?|pct|p\.?p|ppts?|bps?|points?|index|units?"
+    r"|rate|ratio|level|log|[bm]illions?|thousands?|[bm]l?n|usd|eur|gbp|saar|[yq][o/][yq])\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,8 @@ class Table:
     delimiter: str | None = None
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
+    #: Warnings about the sheet, which are given only if it is used.
+    doubts: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -58,13 +67,22 @@ class Table:
         if row is not None:
             parts.append(f"row {self.row_numbers[row]}")
         if column is not None:
-            parts.append(f"column {(self.header and self.header[column][:40]) or column + 1}")
+            parts.append(f"column {self.label(column)}")
         return ", ".join(parts)
+
+    def label(self, column: int) -> str:
+        return (self.header and self.header[column][:40]) or str(column + 1)
 
     def error(
         self, cause: str, row: int | None = None, column: int | None = None
     ) -> MacroriskError:
+        cell = "" if row is None or column is None else self.rows[row][column]
+        if isinstance(cell, cells.Uncomputed):
+            cause = f"the {cell} was never computed; {cells.RECOMPUTE}"
         return MacroriskError(f"{self.place(row, column)}: {cause}")
+
+    def warn(self, cause: str, column: int | None = None) -> None:
+        warn(f"{self.place(None, column)}: {cause}")
 
     def take(self, rows: Iterable[int]) -> Self:
         kept = list(rows)
@@ -83,14 +101,18 @@ class Table:
         return None
 
     def under_header(self, is_header: Callable[[list[str]], bool], expected: str) -> Self:
-        """The rows below the header, without notes. `expected` describes it for the message.
+        """The rows below the first that is a header. `expected` describes it for the message."""
+        top = self.find_header(is_header)
+        if top is None:
+            raise self.error(f"no header row with {expected} was found")
+        return self.under(top)
+
+    def under(self, top: int) -> Self:
+        """The rows below this one, which is the header, without notes and a row of units.
 
         A note has no number, and either opens like one (`#`, `*`, `Source:`, `Note:`) or is a
         single cell at the end, after an empty row. After one, `Source:` may have numbers too.
         """
-        top = self.find_header(is_header)
-        if top is None:
-            raise self.error(f"no header row with {expected} was found")
         end = len(self)
         for row in range(len(self) - 1, top + 1, -1):
             if self.has_figures(row) or sum(cell != "" for cell in self.rows[row]) > 1:
@@ -98,6 +120,8 @@ class Table:
             if self.row_numbers[row] > self.row_numbers[row - 1] + 1:
                 end = row
         kept = [row for row in range(top + 1, end) if not self._is_note(row, top)]
+        if kept and self.has_units(kept[0]) and self._is_unnamed(kept[0], top):
+            del kept[0]
         if not kept:
             raise self.error("there are no rows below the header", top)
         usual = max(self.widths[top], statistics.mode(self.widths[row] for row in kept))
@@ -106,12 +130,25 @@ class Table:
                 cause = f"it has {self.widths[row]} cells, and the header {self.widths[top]}"
                 raise self.error(f"{cause}; a name or a number may hold an unquoted comma", row)
         header = tuple(cells.text(cell) for cell in self.rows[top])
-        return replace(self.take(kept), header=header)
+        for doubt in self.doubts:
+            self.warn(doubt)
+        return replace(self.take(kept), header=header, doubts=())
 
     def has_figures(self, row: int) -> bool:
         """Whether a row has a number or a date, as a title or a note has not."""
         filled = (cell for cell in self.rows[row] if cell != "")
         return any(cells.is_number(cell) or any(dates.readings(cell)) for cell in filled)
+
+    def has_units(self, row: int) -> bool:
+        """Whether a row has no figures, and mostly such cells as `%` and `index, 2015=100`."""
+        filled = [cells.text(cell) for cell in self.rows[row] if cell != ""]
+        units = sum(bool(_UNIT.search(cell)) for cell in filled)
+        return 2 * units >= len(filled) and not self.has_figures(row)
+
+    def _is_unnamed(self, row: int, top: int) -> bool:
+        """A row that opens with a name of its own is a record, even if its figures are missing."""
+        first = self.rows[row][0]
+        return first == self.rows[top][0] or not _UNIT.sub("", cells.text(first)).strip(" :")
 
     def _is_note(self, row: int, top: int) -> bool:
         first = self.rows[row][0]
@@ -137,18 +174,14 @@ class Table:
         return found
 
     def texts(self, column: int) -> list[str]:
+        for row, own in enumerate(self.rows):
+            if isinstance(own[column], cells.Uncomputed):
+                raise self.error("it has no text", row, column)
         return [cells.text(row[column]) for row in self.rows]
 
     @cached_property
     def _decimal(self) -> str | None:
         return cells.decimal_mark(set(chain.from_iterable(self.rows)), self.delimiter)
-
-    def number(self, row: int, column: int) -> float:
-        """One cell's number, or NaN if it is missing."""
-        try:
-            return cells.number(self.rows[row][column], self._decimal)
-        except ValueError as error:
-            raise self.error(str(error), row, column) from None
 
     def numbers(self, column: int) -> Floats:
         return self.matrix([column])[:, 0]
@@ -166,7 +199,44 @@ class Table:
                 row, position = divmod(flat.index(cell), len(columns))
                 raise self.error(str(error), row, columns[position]) from None
         numbers = np.fromiter(map(values.__getitem__, flat), float, len(flat))
-        return numbers.reshape(len(self), len(columns))
+        numbers = numbers.reshape(len(self), len(columns))
+        if any(map(oddities.is_percent, values)):
+            for column, own in zip(columns, numbers.T, strict=True):
+                self._check_percents(column, own)
+        if codes := oddities.possible_codes(values.values()):
+            self._check_codes(columns, numbers, codes)
+        return numbers
+
+    def _check_percents(self, column: int, values: Floats) -> None:
+        marked = np.array([oddities.is_percent(row[column]) for row in self.rows])
+        if (odd := oddities.fractions_among_percents(values, marked)).any():
+            cause = (
+                f"the numbers without a percent sign, in {self._rows(odd)}, are far smaller than"
+                " those with one; give the whole column one format"
+            )
+            raise self.error(cause, column=column)
+        if (odd := oddities.hundredfold_percents(values, marked)).any():
+            self.warn(f"the percentages in {self._rows(odd)} may be 100 times too large", column)
+
+    def _check_codes(self, columns: Sequence[int], numbers: Floats, codes: list[float]) -> None:
+        held = np.isin(numbers, codes)
+        found = [
+            (columns[n], numbers[odd, n], odd)
+            for n in np.flatnonzero(held.any(axis=0))
+            if (odd := oddities.codes_among(numbers[:, n], held[:, n])).any()
+        ]
+        for column, own, odd in found[:_MOST_WARNINGS]:
+            self.warn(
+                f"{listed(f'{code:.10g}' for code in own)} in {self._rows(odd)} looks like a code"
+                " for a missing value, but was read as a number; if it is one, empty those cells",
+                column,
+            )
+        if rest := [self.label(column) for column, _, _ in found[_MOST_WARNINGS:]]:
+            self.warn(f"there are such codes in more columns: {listed(rest)}")
+
+    def _rows(self, chosen: Bools) -> str:
+        numbers = [self.row_numbers[row] for row in np.flatnonzero(chosen)]
+        return f"row{'s' * (len(numbers) > 1)} {listed(numbers, 12)}"
 
     def days(self, column: int) -> Days:
         """A column of dates. A month or a quarter stands for its first day."""

@@ -1,54 +1,64 @@
-"""Excel workbooks. Calamine reads the values; what it drops is looked up in the sheet's XML."""
+"""Excel workbooks. Calamine reads the values; what it drops is looked up in the file itself."""
 
 import io
-import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
-from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from macrorisk.errors import MacroriskError
+from macrorisk.tables import marks, xls, xlsx
 from macrorisk.tables.cells import Cell
-from macrorisk.tables.limits import MAX_CELLS, MAX_UNPACKED_BYTES, check_cells
+from macrorisk.tables.limits import MAX_UNPACKED_BYTES
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-_MAX_COLUMNS = 16_384
-_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*[^>/])>(.*?)</(?:\w+:)?c>", re.DOTALL)
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP, OLD_EXCEL))
 
 
-def read_sheet(
-    name: str, content: bytes, sheet: str | None
-) -> tuple[list[list[Cell]], str, tuple[str, ...]]:
-    """The rows of a sheet from row 1, its name, and the names of all sheets.
+class Workbook:
+    def __init__(self, name: str, content: bytes) -> None:
+        self.name, self._content = name, content
+        with _naming_damage(name):
+            self._archive = _archive(name, content) if content.startswith(ZIP) else None
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        self.sheets = tuple(self._book.sheet_names)
 
-    With no `sheet`, it is the first visible one that is not empty.
-    """
-    try:
-        archive = _archive(name, content) if content.startswith(ZIP) else None
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = tuple(book.sheet_names)
+    def titles(self, sheet: str | None) -> list[str]:
+        """The sheet of that name, or else all that are visible and hold cells."""
         if sheet is None:
-            wanted = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        else:
-            wanted = [s for s in sheets if s.strip().casefold() == sheet.strip().casefold()]
-        if not wanted:
-            listed = ", ".join(sheets[:8]) + (", …" if len(sheets) > 8 else "")
-            raise MacroriskError(f"{name}: there is no sheet {sheet!r}, only {listed}")
-        for title in wanted:
-            xml = _sheet_xml(archive, title) if archive else b""
-            _check_extent(name, xml)
-            values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            if rows := [_cells(row) for row in values]:
-                if archive and xml:
-                    _restore(rows, xml, _percent_styles(archive))
-                return rows, title, sheets
-        return [], wanted[0], sheets
+            return [
+                each.name
+                for each in self._book.sheets_metadata
+                if each.visible == SheetVisibleEnum.Visible and each.typ == SheetTypeEnum.WorkSheet
+            ]
+        if found := [s for s in self.sheets if s.strip().casefold() == sheet.strip().casefold()]:
+            return found
+        listed = ", ".join(self.sheets[:8]) + (", …" if len(self.sheets) > 8 else "")
+        raise MacroriskError(f"{self.name}: there is no sheet {sheet!r}, only {listed}")
+
+    def read(self, title: str) -> tuple[list[list[Cell]], list[str]]:
+        """The rows of a sheet from row 1, as it shows them, and any warnings."""
+        with _naming_damage(self.name):
+            if self._archive:
+                found = xlsx.read_marks(self.name, self._archive, title)
+            else:
+                found = xls.read_marks(self._content, self.sheets.index(title))
+            sheet = self._book.get_sheet_by_name(title)
+            rows = [_cells(row) for row in sheet.to_python(skip_empty_area=False)]
+            warnings = marks.restore(self.name, rows, found)
+            marks.unmerge(rows, sheet.merged_cell_ranges or ())
+        return rows, warnings
+
+
+@contextmanager
+def _naming_damage(name: str) -> Iterator[None]:
+    try:
+        yield
     except (MacroriskError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     # A damaged file can make calamine panic, and a panic is not an Exception.
@@ -79,64 +89,3 @@ def _cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     return str(value)
-
-
-def _sheet_xml(archive: zipfile.ZipFile, title: str) -> bytes:
-    if "xl/workbook.xml" not in archive.namelist():
-        return b""
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    entry = next(sheet for sheet in sheets if sheet.get("name") == title)
-    link = next(value for key, value in entry.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
-    return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _check_extent(name: str, xml: bytes) -> None:
-    """Calamine fills the whole rectangle, so one stray cell far away would exhaust the memory."""
-    height = max(map(int, re.findall(rb'row [^>]*?\br="(\d+)"', xml)), default=0)
-    if height * _MAX_COLUMNS > MAX_CELLS:
-        filled = re.findall(rb' r="([A-Z]{1,3})(\d+)"[^>/]*>', xml)
-        width = max(map(_column, {letters for letters, _ in filled}), default=0)
-        check_cells(name, width * max((int(row) for _, row in filled), default=0))
-
-
-def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
-    if "xl/styles.xml" not in archive.namelist():
-        return set()
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    percent = {"9", "10"} | {
-        each.get("numFmtId")
-        for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", ""))
-    }
-    formats = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % index for index, each in formats if each.get("numFmtId") in percent}
-
-
-def _restore(rows: list[list[Cell]], xml: bytes, percent_styles: set[bytes]) -> None:
-    """Give back what the sheet shows: `2.5%`, which is stored as 0.025, and errors like `#REF!`.
-
-    Calamine gives an error as an empty cell, which would pass for a missing value.
-    """
-    if not percent_styles and not re.search(rb">#(?!N/A)", xml):
-        return
-    for tag, body in _CELL.findall(xml):
-        attributes = dict(re.findall(rb'(\w+)="([^"]*)"', tag))
-        failed = attributes.get(b"t") == b"e"
-        if not failed and attributes.get(b"s") not in percent_styles:
-            continue
-        place = re.fullmatch(rb"([A-Z]+)(\d+)", attributes.get(b"r", b""))
-        if not place or int(place[2]) > len(rows) or _column(place[1]) > len(rows[0]):
-            continue
-        row, column = rows[int(place[2]) - 1], _column(place[1]) - 1
-        if failed and (error := re.search(rb">(#[^<]*)<", body)):
-            row[column] = error[1].decode()
-        elif isinstance(value := row[column], float):
-            # A fourth decimal keeps 1.234 from being taken for a thousand and more.
-            digits = f"{100 * value:.15g}"
-            row[column] = digits + ("0%" if re.search(r"\.\d{3}$", digits) else "%")

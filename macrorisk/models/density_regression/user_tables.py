@@ -12,6 +12,7 @@ from macrorisk.realtime.calendar import quarter_name
 from macrorisk.realtime.series import Quarterly
 from macrorisk.scenarios.drivers import AVERAGE, FORECAST, SAMPLING_ERROR
 from macrorisk.tables.cells import header_key
+from macrorisk.tables.dated import dated, dated_fit
 from macrorisk.tables.read import Table, read_file
 
 _QUARTER = ("quarter", "date", "period", "observation_date")
@@ -24,7 +25,7 @@ def read_sample(path: Path, target: str, groups: Iterable[str] = (), lags: int =
 
     Each of `groups` reads like `commodities=energy,food`. Any other column is a group of its own.
     """
-    table, series = _read(path)
+    table, series = _read(path, [target])
     name = table.header[table.require(target)]
     if name not in series:
         raise table.error(f"{name} holds the quarters, so it cannot be the target")
@@ -45,8 +46,8 @@ def read_sample(path: Path, target: str, groups: Iterable[str] = (), lags: int =
 
 def read_shocks(path: Path, groups: Iterable[str]) -> dict[str, Quarterly]:
     """Shocks by the group of predictors that each column is named for."""
-    table, series = _read(path)
     known = {header_key(group): group for group in groups}
+    table, series = _read(path, list(known))
     for name in series:
         if header_key(name) not in known:
             choices = ", ".join(known.values())
@@ -54,13 +55,8 @@ def read_shocks(path: Path, groups: Iterable[str]) -> dict[str, Quarterly]:
     return {known[header_key(name)]: values for name, values in series.items()}
 
 
-def _read(path: Path) -> tuple[Table, dict[str, Quarterly]]:
-    wanted = set(map(header_key, _QUARTER))
-    table = read_file(path).under_header(
-        lambda keys: bool(wanted & set(keys)) and sum(map(bool, keys)) > 1,
-        "quarter (or date) and another column",
-    )
-    when = table.require(*_QUARTER)
+def _read(path: Path, wanted: list[str]) -> tuple[Table, dict[str, Quarterly]]:
+    table, when = dated(read_file(path, fit=dated_fit(_QUARTER, wanted)), _QUARTER, wanted)
     filled = [c for c in range(len(table.header)) if table.header[c] or any(table.texts(c))]
     columns = [column for column in filled if column != when]
     if len(columns) > MAX_PREDICTORS + 1:

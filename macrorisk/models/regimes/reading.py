@@ -12,12 +12,13 @@ from macrorisk.realtime.calendar import quarter_end, quarter_name
 from macrorisk.scenarios.stress_tests import (
     HISTORY,
     StressTest,
+    is_stress_header,
     is_stress_table,
     read_stress_tests,
     stress_tests_in,
 )
 from macrorisk.tables import cells
-from macrorisk.tables.read import Table, read_file
+from macrorisk.tables.read import Table, having, is_folder, read_file
 
 _REQUIRED = {"name": ("view", "name"), "growth": ("growth",), "known_from": ("known_from",)}
 _OPTIONAL = ("intercept_variance", "persistence", "slope_variance")
@@ -28,9 +29,9 @@ def read_views(paths: Iterable[Path | str]) -> tuple[View, ...]:
     """The views in these files and folders. A folder holds one year's stress-test tables."""
     views: list[View] = []
     for path in paths:
-        if Path(path).is_dir():
+        if is_folder(path):
             views += stress_views(read_stress_tests(path), str(path))
-        elif is_stress_table(table := read_file(path)):
+        elif is_stress_table(table := read_file(path, fit=having(_is_header, is_stress_header))):
             views += stress_views(stress_tests_in(table), str(path))
         else:
             views += _listed_views(table)
@@ -84,12 +85,13 @@ def stress_views(tests: Sequence[StressTest], source: str) -> list[View]:
         raise MacroriskError(f"{source}: {error}") from None
 
 
+def _is_header(keys: list[str]) -> bool:
+    return len({"view", "name", "growth", "knownfrom"} & set(keys)) > 1
+
+
 def _listed_views(whole: Table) -> list[View]:
     """A row for each regime. What holds for a whole view need be on only one of its rows."""
-    table = whole.under_header(
-        lambda keys: len({"view", "name", "growth", "knownfrom"} & set(keys)) > 1,
-        "the columns view, growth and known_from",
-    )
+    table = whole.under_header(_is_header, "the columns view, growth and known_from")
     columns = {field: table.require(*names) for field, names in _REQUIRED.items()}
     columns |= {field: n for field in _OPTIONAL if (n := table.column(field)) is not None}
     for n, key in enumerate(table.keys):
