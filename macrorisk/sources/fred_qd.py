@@ -67,7 +67,7 @@ def read(file: RawFile) -> copies.Copy:
     copy = copies.checked(table, months.astype("datetime64[D]"), values, columns)
     day, last = vintage_day(file), copy.periods[-1].item()
     if day and (day - last).days > LONGEST_DELAY["quarterly"]:
-        raise table.error(f"the vintage of {day} ends at {last}, so the file is cut short")
+        raise table.error(f"the vintage of {day} ends at {last}, so it is cut short or out of date")
     return copy
 
 
