@@ -50,7 +50,7 @@ def numbers(owner: Any, name: str) -> Any:
     """A frozen owner's number or array. A list is replaced by an array, and so is returned."""
     value = getattr(owner, name)
     if isinstance(value, float | int):
-        return value
+        return float(value)  # NumPy's own floats are slow to compare.
     try:
         given = np.asarray(value)
         array = given.astype(float, copy=False) if given.dtype.kind in "fiubO" else None

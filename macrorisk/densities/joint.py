@@ -48,7 +48,7 @@ class CopulaJoint(Joint):
         matrix = np.asarray(numbers(self, "correlation"))
         if fault := _fault_of(matrix, len(self.marginals)):
             raise MacroriskError(f"{type(self).__name__}: the correlation matrix {fault}")
-        if self.df is not None and np.all(numbers(self, "df") == inf):
+        if self.df is not None and np.asarray(numbers(self, "df") == inf).all():
             object.__setattr__(self, "df", None)
         if self.df is not None:
             require_between(self, df=(0, inf))
@@ -98,9 +98,9 @@ def _fault_of(correlation: Floats, size: int) -> str | None:
         return f"needs a row and a column for each of {size} marginals, not {correlation.shape}"
     if not np.isfinite(correlation).all():
         return "holds a number that is not finite"
-    if (abs(correlation - correlation.mT) > _ROUNDING).any():
+    if abs(correlation - correlation.mT).max(initial=0) > _ROUNDING:
         return "is not symmetric"
-    if (abs(correlation.diagonal(0, -2, -1) - 1) > _ROUNDING).any():
+    if abs(correlation.diagonal(0, -2, -1) - 1).max(initial=0) > _ROUNDING:
         return "needs ones on its diagonal"
     try:
         np.linalg.cholesky(correlation)

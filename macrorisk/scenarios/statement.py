@@ -30,7 +30,9 @@ class Statement:
             refuse(self, "quantiles", "a dict of numbers by level", self.quantiles)
         object.__setattr__(self, "quantiles", ordered)
         figures = [(percentile_name(level), value) for level, value in ordered.items()]
-        figures += [pair for pair in (("mean", self.mean), ("sd", self.sd)) if pair[1] is not None]
+        figures += [
+            (name, x) for name, x in (("mean", self.mean), ("sd", self.sd)) if x is not None
+        ]
         if not figures:
             raise MacroriskError("it states no percentile, mean or standard deviation")
         for name, figure in figures:
