@@ -92,6 +92,9 @@ def _file(table: Table) -> ScenarioFile:
     stated = {**levels, **moments}
     figures = table.matrix(list(stated.values())).tolist()
     texts = {kind: table.texts(column) for kind, column in named.items()}
+    last = texts.get("scenario", [""])[-1]
+    if cells.header_key(last) in ("total", "totals", "grandtotal", "sum", "average"):
+        notes += (f"The last row, {cells.shown(last)}, was taken for a scenario.",)
     if "target" in named:
         texts["target"] = _targets(table, named["target"])
     rows = (

@@ -10,17 +10,15 @@ from typing import Self
 
 import numpy as np
 
-from macrorisk.arrays import Bools, Days, Floats, Ints
+from macrorisk.arrays import Days, Floats, Ints
 from macrorisk.errors import MacroriskError, warn
 from macrorisk.tables import cells, dates, oddities
 from macrorisk.tables.cells import Cell
-from macrorisk.words import listed
 
 #: How far down the header may stand.
 HEADER_ROWS = 100
-_MOST_WARNINGS = 5
 
-_NOTE = re.compile(r"\s*(#(?!N/A)|\*|//|(sources?|notes?|footnotes?)\s*:)", re.IGNORECASE)
+_NOTE = re.compile(r"\s*(#(?!N/A)|\*|//|```|(sources?|notes?|footnotes?)\s*:)", re.IGNORECASE)
 _UNIT = re.compile(
     r"[%$€£¥]|= ?100|^[(\[].*[)\]]$|\b(per ?cent(age)?|pct|p\.?p|ppts?|bps?|points?|index|units?"
     r"|rate|ratio|level|log|[bm]illions?|thousands?|[bm]l?n|usd|eur|gbp|saar|[yq][o/][yq])\b",
@@ -71,7 +69,7 @@ class Table:
         return ", ".join(parts)
 
     def label(self, column: int) -> str:
-        return (self.header and self.header[column][:40]) or str(column + 1)
+        return (self.header[column][:40] if self.header else "") or str(column + 1)
 
     def error(
         self, cause: str, row: int | None = None, column: int | None = None
@@ -120,7 +118,7 @@ class Table:
             if self.row_numbers[row] > self.row_numbers[row - 1] + 1:
                 end = row
         kept = [row for row in range(top + 1, end) if not self._is_note(row, top)]
-        if kept and self.has_units(kept[0]) and self._is_unnamed(kept[0], top):
+        if kept and self._is_units(kept[0], top, kept[1:]):
             del kept[0]
         if not kept:
             raise self.error("there are no rows below the header", top)
@@ -136,8 +134,7 @@ class Table:
 
     def has_figures(self, row: int) -> bool:
         """Whether a row has a number or a date, as a title or a note has not."""
-        filled = (cell for cell in self.rows[row] if cell != "")
-        return any(cells.is_number(cell) or any(dates.readings(cell)) for cell in filled)
+        return any(map(_is_figure, self.rows[row]))
 
     def has_units(self, row: int) -> bool:
         """Whether a row has no figures, and mostly such cells as `%` and `index, 2015=100`."""
@@ -145,10 +142,23 @@ class Table:
         units = sum(bool(_UNIT.search(cell)) for cell in filled)
         return 2 * units >= len(filled) and not self.has_figures(row)
 
-    def _is_unnamed(self, row: int, top: int) -> bool:
-        """A row that opens with a name of its own is a record, even if its figures are missing."""
-        first = self.rows[row][0]
-        return first == self.rows[top][0] or not _UNIT.sub("", cells.text(first)).strip(" :")
+    def _is_units(self, row: int, top: int, below: list[int]) -> bool:
+        """A row with a name of its own is a record, even if its figures are missing."""
+        first, *others = self.rows[row]
+        if self.has_units(row) and (
+            first == self.rows[top][0] or not _UNIT.sub("", cells.text(first)).strip(" :")
+        ):
+            return True
+        # Any words will do, if all stand over numbers or dates.
+        return (
+            first == ""
+            and not self.has_figures(row)
+            and all(
+                any(_is_figure(self.rows[n][column]) for n in below[:HEADER_ROWS])
+                for column, cell in enumerate(others, 1)
+                if cell != ""
+            )
+        )
 
     def _is_note(self, row: int, top: int) -> bool:
         first = self.rows[row][0]
@@ -200,43 +210,8 @@ class Table:
                 raise self.error(str(error), row, columns[position]) from None
         numbers = np.fromiter(map(values.__getitem__, flat), float, len(flat))
         numbers = numbers.reshape(len(self), len(columns))
-        if any(map(oddities.is_percent, values)):
-            for column, own in zip(columns, numbers.T, strict=True):
-                self._check_percents(column, own)
-        if codes := oddities.possible_codes(values.values()):
-            self._check_codes(columns, numbers, codes)
+        oddities.check(self, columns, numbers, values)
         return numbers
-
-    def _check_percents(self, column: int, values: Floats) -> None:
-        marked = np.array([oddities.is_percent(row[column]) for row in self.rows])
-        if (odd := oddities.fractions_among_percents(values, marked)).any():
-            cause = (
-                f"the numbers without a percent sign, in {self._rows(odd)}, are far smaller than"
-                " those with one; give the whole column one format"
-            )
-            raise self.error(cause, column=column)
-        if (odd := oddities.hundredfold_percents(values, marked)).any():
-            self.warn(f"the percentages in {self._rows(odd)} may be 100 times too large", column)
-
-    def _check_codes(self, columns: Sequence[int], numbers: Floats, codes: list[float]) -> None:
-        held = np.isin(numbers, codes)
-        found = [
-            (columns[n], numbers[odd, n], odd)
-            for n in np.flatnonzero(held.any(axis=0))
-            if (odd := oddities.codes_among(numbers[:, n], held[:, n])).any()
-        ]
-        for column, own, odd in found[:_MOST_WARNINGS]:
-            self.warn(
-                f"{listed(f'{code:.10g}' for code in own)} in {self._rows(odd)} looks like a code"
-                " for a missing value, but was read as a number; if it is one, empty those cells",
-                column,
-            )
-        if rest := [self.label(column) for column, _, _ in found[_MOST_WARNINGS:]]:
-            self.warn(f"there are such codes in more columns: {listed(rest)}")
-
-    def _rows(self, chosen: Bools) -> str:
-        numbers = [self.row_numbers[row] for row in np.flatnonzero(chosen)]
-        return f"row{'s' * (len(numbers) > 1)} {listed(numbers, 12)}"
 
     def days(self, column: int) -> Days:
         """A column of dates. A month or a quarter stands for its first day."""
@@ -253,3 +228,7 @@ class Table:
             return np.array(dates.quarters([row[column] for row in self.rows]), dtype=np.int64)
         except dates.BadDate as error:
             raise self.error(str(error), error.position, column) from None
+
+
+def _is_figure(cell: Cell) -> bool:
+    return cell != "" and (cells.is_number(cell) or any(dates.readings(cell)))

@@ -69,6 +69,11 @@ def test_years_quarters_and_comparisons_are_no_levels(save):
     assert file.rows[0].statement.quantiles == {0.5: 1} and len(file.notes) == 6
 
 
+def test_a_row_of_totals_is_remarked(save):
+    notes = read_scenarios(save("```", "scenario|p50", "A|1", "B|2", "Total|3", "```")).notes
+    assert notes == ("The last row, 'Total', was taken for a scenario.",)
+
+
 def test_a_large_misfit_is_a_warning(save):
     rows = ["Reference|-4|-3.9|1|5.9|6", "Baseline|-2|0|1|2|4", "A|||0||"]
     path = save("scenario|p5|p25|p50|p75|p95", *rows)

@@ -101,7 +101,7 @@ def test_a_row_of_units_is_skipped_but_not_a_record_without_figures():
     def first(row):
         return read_table("f", f"name,a,b\n{row}\nx,1,2\n".encode()).under(0).texts(0)
 
-    assert first(",%,(annual rate)") == first("Units:,pp,pp") == ["x"]
+    assert first(",%,(annual rate)") == first("Units:,pp,pp") == first(",tonnes,head") == ["x"]
     assert first("Rate shock,2 points,") == ["Rate shock", "x"]
 
 
