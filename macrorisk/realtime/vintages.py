@@ -178,6 +178,12 @@ class Vintages:
         rows = self._histories.get(series)
         return np.unique(rows.known_from[: rows.count(self._until)]).tolist() if rows else []
 
+    def bases(self, series: str) -> dict[date, str]:
+        """The basis of each day on which the series changed."""
+        rows = self._histories[series]
+        days, firsts = np.unique(rows.known_from[: rows.count(self._until)], return_index=True)
+        return dict(zip(days.tolist(), (BASES[code] for code in rows.bases[firsts]), strict=True))
+
     def first_releases(self, series: str, months_apart: int, depth: int, periods: Ints) -> Floats:
         """A row for each month or quarter: its first value, and those before it on that day."""
         rows, key = self._histories[series], (months_apart, depth)

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from macrorisk.realtime.vintages import Vintages
+
 if TYPE_CHECKING:
     from macrorisk.sources.copies import Copy
     from macrorisk.sources.fred import Series
@@ -75,6 +77,8 @@ class Source:
     fred: tuple["Series", ...] = ()
     philadelphia: tuple[str, ...] = ()
     download: Download | None = None
+    #: Warnings about the files, given the vintages that were made from them.
+    doubts: Callable[[Sequence[RawFile], Vintages], list[str]] = lambda files, vintages: []
 
 
 def matches(name: str, patterns: Iterable[str]) -> bool:

@@ -1,6 +1,5 @@
 """A data folder: the publishers' files under their own names, and the days they were fetched."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -9,10 +8,12 @@ from pathlib import Path
 import orjson
 import pandas as pd
 
-from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.disk import write_atomically
+from macrorisk.errors import MacroriskError, Unavailable, warn
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
-from macrorisk.sources.base import RawFile, matches
+from macrorisk.sources import fred, listing
+from macrorisk.sources.base import RawFile, Source, matches
 from macrorisk.sources.registry import SOURCES, sources
 from macrorisk.tables.read import read_bytes
 
@@ -33,15 +34,21 @@ LOOKALIKES = {
 def select(files: Iterable[RawFile], inputs: Iterable[str] | None) -> dict[str, list[RawFile]]:
     """For each input, the files that it is made from, in the order of their names."""
     ordered = sorted(files, key=lambda file: file.name)
-    return {s.name: [f for f in ordered if matches(f.name, s.patterns)] for s in sources(inputs)}
+    return {source.name: _own(source, ordered) for source in sources(inputs)}
+
+
+def _own(source: Source, files: Sequence[RawFile]) -> list[RawFile]:
+    own = {file.name for file in files if matches(file.name, source.patterns)}
+    free = [file for file in files if file.name in own or not listing.is_claimed(file.name)]
+    own |= {file.name for series in source.fred for file in fred.own_files(series, free)}
+    return [file for file in files if file.name in own]
 
 
 def read_folder(folder: Path, inputs: Iterable[str] | None) -> dict[str, list[RawFile]]:
-    """Like `select`, and opens no file that these inputs do not need."""
+    """Like `select`, and opens no file that is named for another input."""
     wanted = sources(inputs)
-    patterns = [pattern for source in wanted for pattern in source.patterns]
-    names = [name for name in _names(folder) if matches(name, patterns)]
-    return select(_read(folder, names), [source.name for source in wanted])
+    files = _read(folder, listing.candidates(folder, wanted))
+    return select(files, [source.name for source in wanted])
 
 
 def parse(
@@ -66,7 +73,18 @@ def parse_all(selected: Mapping[str, Sequence[RawFile]]) -> Data:
             inputs[name] = Vintages.from_frame(parse(name, files))
         except Unavailable as error:
             missing[name] = str(error)
+    for doubt in doubts(selected, inputs):
+        warn(doubt)
     return Data(inputs, missing)
+
+
+def doubts(selected: Mapping[str, Sequence[RawFile]], inputs: Mapping[str, Vintages]) -> list[str]:
+    """A warning for each file that was read, but gives worse vintages than the right one would."""
+    return [
+        doubt
+        for name, vintages in inputs.items()
+        for doubt in SOURCES[name].doubts(selected[name], vintages)
+    ]
 
 
 def load(folder: Path | str, inputs: Iterable[str] | None = None) -> Data:
@@ -75,14 +93,14 @@ def load(folder: Path | str, inputs: Iterable[str] | None = None) -> Data:
 
 
 def is_simulated(folder: Path) -> bool:
-    return (folder / SIMULATED).is_file()
+    return listing.is_there(folder / SIMULATED)
 
 
 def ignored(folder: Path) -> list[str]:
     """A sentence for each file that looks like an input and is not used."""
     return [
         f"{name} is not used: {reason}"
-        for name in _names(folder)
+        for name in listing.names(folder)
         for pattern, reason in LOOKALIKES.items()
         if matches(name, [pattern])
     ]
@@ -95,17 +113,17 @@ def read_all(folder: Path) -> list[RawFile]:
 
 def _unchanged(folder: Path, names: Iterable[str]) -> list[RawFile]:
     record = _record(folder)
-    files = _read(folder, [name for name in names if (folder / name).is_file()])
+    files = _read(folder, [name for name in names if listing.is_there(folder / name)])
     return [file for file in files if file.sha256 in record[file.name]]
 
 
 def save(folder: Path, files: Sequence[RawFile]) -> None:
     """Write the files, each whole or not at all. Replaces only files that `save` wrote itself."""
     simulated = any(file.name == SIMULATED for file in files)
-    record, present = _record(folder), _names(folder) if folder.exists() else []
-    patterns = [pattern for source in sources() for pattern in source.patterns]
+    record, there = _record(folder), listing.is_there(folder)
+    present = listing.names(folder, listing.within(file.name for file in files)) if there else []
     if simulated != is_simulated(folder) and (
-        not simulated or any(matches(name, patterns) for name in present)
+        not simulated or (there and any(read_folder(folder, None).values()))
     ):
         raise MacroriskError(f"{folder}: simulated and real data cannot share a folder")
     spelled = {name.casefold(): name for name in present}
@@ -127,7 +145,11 @@ def save(folder: Path, files: Sequence[RawFile]) -> None:
     for file in changed:
         _write(folder / file.name, file.content)
     for name in _superseded(folder, files):
-        (folder / name).unlink()
+        try:
+            (folder / name).unlink()
+        except OSError as error:
+            cause = f"it cannot be removed ({error.strerror})"
+            raise MacroriskError(f"{folder / name}: {cause}") from None
         del record[name]
     _write(folder / RECORD, orjson.dumps(record | new, option=options))
 
@@ -142,29 +164,10 @@ def _superseded(folder: Path, files: Sequence[RawFile]) -> list[str]:
 
 
 def _write(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        write_atomically(path, content)
     except OSError as error:
         raise MacroriskError(f"{path}: it cannot be written ({error.strerror})") from None
-
-
-def _names(folder: Path) -> list[str]:
-    if not folder.is_dir():
-        raise MacroriskError(f"{folder}: there is no such data folder")
-    try:
-        paths = [*folder.iterdir(), *folder.glob("*/*")]
-    except OSError as error:
-        raise MacroriskError(f"{folder}: it cannot be read ({error.strerror})") from None
-    return sorted(path.relative_to(folder).as_posix() for path in paths)
 
 
 def _read(folder: Path, names: Iterable[str]) -> list[RawFile]:
@@ -179,7 +182,7 @@ def _read(folder: Path, names: Iterable[str]) -> list[RawFile]:
 
 def _record(folder: Path) -> dict[str, dict[str, date | None]]:
     path = folder / RECORD
-    if not path.is_file():
+    if not listing.is_there(path):
         return {}
     try:
         return {

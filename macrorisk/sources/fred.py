@@ -11,9 +11,10 @@ import pandas as pd
 from macrorisk.arrays import Days
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, changes
-from macrorisk.sources import dating, layouts
+from macrorisk.sources import dating, forms, recognition
 from macrorisk.sources.base import RawFile, Source, matches
-from macrorisk.sources.layouts import UNCHANGED, Grid
+from macrorisk.sources.grid import UNCHANGED, Grid
+from macrorisk.sources.replies import UNITS_ADVICE
 from macrorisk.tables.limits import check_cells
 
 #: The most days from a period's start to a vintage that ends with it. The longest so far, in
@@ -31,10 +32,16 @@ class Series:
     delay: int = 30
     #: Values outside these bounds mean a wrong file, a wrong unit or a slip of the hand.
     bounds: tuple[float, float] = (-np.inf, np.inf)
+    #: No more days than this pass without a revision. None for a series that may never have one.
+    revised_within: int | None = None
 
     @property
     def patterns(self) -> tuple[str, ...]:
         return f"{self.code}.*", f"{self.code}[-_ ]*", f"alfred/{self.code}_*"
+
+    def is_named(self, name: str) -> bool:
+        """Whether a file's name is the series'. An archive's may be, as ALFRED's `UNRATE_1.zip`."""
+        return matches(f"{name}.csv" if recognition.is_zip(name) else name, self.patterns)
 
     def usual_days(self, periods: Days) -> Days:
         if self.frequency == "weekly":
@@ -65,7 +72,21 @@ def vintages(name: str, series: Series, files: Sequence[RawFile]) -> pd.DataFram
 
 
 def own_files(series: Series, files: Sequence[RawFile]) -> list[RawFile]:
-    return [file for file in files if matches(file.name, series.patterns)]
+    """The files that are named for the series, and those whose header shows it.
+
+    Beside a file of its name, only another with vintages counts: not a user's own table that has
+    a column of it, and not an archive, which may be a backup.
+    """
+    named = any(series.is_named(file.name) for file in files)
+    return [
+        file
+        for file in files
+        if series.is_named(file.name)
+        or (
+            not (named and recognition.is_zip(file.name))
+            and recognition.holds(file, series.code, vintages=named)
+        )
+    ]
 
 
 def releases(series: Series, files: Sequence[RawFile]) -> list[Release]:
@@ -77,7 +98,7 @@ def releases(series: Series, files: Sequence[RawFile]) -> list[Release]:
     grids, reason = [], f"there is no {series.code}.csv"
     for file in files:
         try:
-            grids.append(_checked(series, layouts.read(file, series.code)))
+            grids += [_checked(series, grid) for grid in recognition.grids(file, series.code)]
         except Unavailable as error:
             reason = str(error)
     if not grids:
@@ -123,7 +144,10 @@ def _checked(series: Series, grid: Grid) -> Grid:
     if (wild := given & ((grid.values < low) | (grid.values > high))).any():
         row, column = np.argwhere(wild)[0]
         cause = f"{grid.values[row, column]:g} cannot be a value of {series.code}"
-        raise MacroriskError(f"{name}, period {periods[column]}: {cause}")
+        advice = f"which lies between {low:,.10g} and {high:,.10g}; correct it, or {UNITS_ADVICE}"
+        raise MacroriskError(f"{name}, period {periods[column]}: {cause}, {advice}")
+    if forms.has_first_releases_only(grid, series.revised_within):
+        raise forms.first_releases_error(name)
     in_hand = np.datetime64(dating.in_hand(grid.file))
     days = np.array([in_hand]) if grid.days is None else grid.days
     if days.max() > in_hand:

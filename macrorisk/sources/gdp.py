@@ -13,17 +13,21 @@ import pandas as pd
 
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.calendar import month_end
-from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, changes
+from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, Vintages, changes
 from macrorisk.sources import dating, fred, rtdsm
 from macrorisk.sources.base import RawFile, Source
 
-REAL = fred.Series("GDPC1", "quarterly", bounds=(1e-9, np.inf))
-PRICES = fred.Series("GDPCTPI", "quarterly", bounds=(1e-9, np.inf))
+REAL = fred.Series("GDPC1", "quarterly", bounds=(50, 1_000_000), revised_within=150)
+PRICES = fred.Series("GDPCTPI", "quarterly", bounds=(5, 1_000), revised_within=150)
 
 #: The month of ALFRED's first vintage of real GDP.
 ALFRED_BEGINS = date(1991, 12, 1)
 #: Half of the last digit where snapshots print only one decimal, and room for binary fractions.
 ROUNDING = 0.05 + 1e-6
+#: So many snapshots may be newer than ALFRED's file, or match nothing, before that is a warning.
+MAY_BE_UNDATED = 2
+
+_ADVICE = "download all vintages of GDPC1 from ALFRED"
 
 
 def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
@@ -36,8 +40,7 @@ def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFra
     if not matched:
         name = fred.own_files(REAL, files)[0].name
         cause = "has no vintages" if len(alfred) == 1 else "has no vintage that matches a snapshot"
-        advice = "download all vintages of GDPC1 from ALFRED"
-        raise MacroriskError(f"{name} {cause}, so {real_file.name} cannot be dated; {advice}")
+        raise MacroriskError(f"{name} {cause}, so {real_file.name} cannot be dated; {_ADVICE}")
     try:
         alfred_prices = fred.releases(PRICES, fred.own_files(PRICES, files))
     except Unavailable:
@@ -51,6 +54,19 @@ def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFra
         dated = _dated(snapshots, matched, dating.in_hand(file), guessed)
         parts.append(_spliced(series, dated, later, _held_days(previous, series, "copy", "alfred")))
     return dating.joined(parts)
+
+
+def doubts(files: Sequence[RawFile], vintages: Vintages) -> list[str]:
+    """A warning if ALFRED's file has too few vintages to date the snapshots."""
+    bases = [basis for day, basis in vintages.bases("gdp.real").items() if day >= ALFRED_BEGINS]
+    late = bases.count(ASSUMED)
+    if late <= min(MAY_BE_UNDATED, len(bases) // 2):
+        return []
+    names = " and ".join(file.name for file in fred.own_files(REAL, files)[:3])
+    return [
+        f"{names}: too few vintages to date {late} of {len(bases)} releases of GDP, so those count "
+        f"as known up to two months late and forecasts may be a quarter stale; {_ADVICE}"
+    ]
 
 
 def _agree(one: Release, other: Release, tolerance: float) -> bool:
@@ -138,6 +154,7 @@ SOURCE = Source(
     parse,
     required=True,
     remembers=True,
+    doubts=doubts,
     fred=(REAL, PRICES),
     philadelphia=(rtdsm.REAL, rtdsm.PRICES),
 )

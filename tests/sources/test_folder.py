@@ -1,14 +1,18 @@
 """Data folders, and the sample as one."""
 
+import errno
+import os
 import shutil
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.sources import folder
-from macrorisk.sources.base import RawFile
+from macrorisk.sources.base import RawFile, matches
 from macrorisk.sources.registry import SOURCES
 from macrorisk.sources.sample import files
 
@@ -86,7 +90,7 @@ def test_a_save_that_fails_halfway_keeps_the_old_file_and_its_day(tmp_path, monk
         if next(writes, "full"):
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(folder.os, "fsync", fsync)
+    monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(MacroriskError, match=r"USRECQ\.csv.*No space left"):
         folder.save(tmp_path, [RawFile(FLAGS.name, b"newer", date(2024, 5, 1))])
     assert folder.read_all(tmp_path) == [FLAGS] and len(list(tmp_path.iterdir())) == 2
@@ -121,3 +125,50 @@ def test_the_sample_behaves_like_an_economy(sample_data):
     assert now.quarterly("gdp.real").at(span[0]) > 1.1 * then.quarterly("gdp.real").at(span[0])
     assert not then.vintages("nfci").backdated
     assert then.earlier(date(2011, 1, 1)).vintages("nfci").backdated
+
+
+def test_the_real_folder_gives_no_warning_and_no_stray_file(us_folder, us):
+    files = folder.read_folder(us_folder, None)
+    assert folder.doubts(files, us.inputs) == folder.ignored(us_folder) == []
+    assert all(matches(file.name, SOURCES[name].patterns) for name in files for file in files[name])
+
+
+@pytest.mark.parametrize("code", [errno.EIO, errno.EACCES, errno.ELOOP, errno.ENOENT])
+def test_no_failed_look_at_a_folder_passes_for_absent(tmp_path, monkeypatch, code):
+    kept = [replace(FLAGS, name="alfred/USRECQ_1.csv"), RawFile(folder.SIMULATED, b"")]
+    folder.save(tmp_path, kept)
+    (tmp_path / "USRECQ_2").mkdir()
+    (tmp_path / "USRECQ_2" / "obs.csv").write_text("date,USRECQ_20240105\n2023-10-01,0\n")
+    calls, failing = 0, 0
+
+    def fallible(call):
+        def instead(path, *arguments, **options):
+            nonlocal calls
+            if str(path).startswith(str(tmp_path)) and (calls := calls + 1) == failing:
+                raise OSError(code, os.strerror(code), str(path))
+            return call(path, *arguments, **options)
+
+        return instead
+
+    def look():
+        files = folder.read_folder(tmp_path, ["recessions"])["recessions"]
+        return files, folder.is_simulated(tmp_path), folder.read_all(tmp_path)
+
+    for name in ("stat", "lstat", "listdir", "scandir"):
+        monkeypatch.setattr(os, name, fallible(getattr(os, name)))
+    monkeypatch.setattr(Path, "open", fallible(Path.open))
+    right, total = look(), calls
+    assert len(right[0]) == len(right[2]) == 2 and right[1] and total > 10
+    while (failing := failing + 1) <= total:
+        calls = 0
+        try:
+            assert look() == right and code == errno.ENOENT
+        except MacroriskError as error:
+            assert str(error).startswith(str(tmp_path))
+
+
+def test_a_link_to_nowhere_is_not_an_empty_folder(tmp_path):
+    (tmp_path / "fred-qd").symlink_to(tmp_path / "unmounted")
+    with pytest.raises(MacroriskError, match="fred-qd: it cannot be read"):
+        folder.load(tmp_path, ["fred_qd"])
+    assert list(folder.load(tmp_path, ["nfci"]).missing) == ["nfci"]

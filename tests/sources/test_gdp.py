@@ -8,7 +8,7 @@ import pytest
 
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release
-from macrorisk.sources import fred, gdp, rtdsm, wide
+from macrorisk.sources import folder, fred, gdp, rtdsm, wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.sample import formats
 
@@ -100,3 +100,15 @@ def test_the_real_copies_of_the_price_index_differ_by_rounding_only(shared):
         if 1996 < month.year < 2021:
             copies = (r.to_series() for r in alfred if r.periods[-1] == snapshot.periods[-1])
             assert min((copy - snapshot.to_series()).abs().max() for copy in copies) <= gdp.ROUNDING
+
+
+def test_too_few_vintages_to_date_the_snapshots_is_a_warning(tmp_path):
+    snapshots = {OCT: SECOND, NOV: THIRD, DEC: REVISED}
+    (tmp_path / rtdsm.REAL).write_bytes(formats.snapshots("ROUTPUT", snapshots, 1))
+    (tmp_path / rtdsm.PRICES).write_bytes(formats.snapshots("P", snapshots, 1))
+    (tmp_path / "alfredgraph.csv").write_bytes(wide.write("GDPC1", [SECOND]))
+    with pytest.warns(match=r"^alfredgraph\.csv: .* 2 of 3 releases .* all vintages of GDPC1"):
+        folder.load(tmp_path, ["gdp"])
+    (tmp_path / "alfredgraph.csv").write_bytes(wide.write("GDPC1", [SECOND, THIRD]))
+    files = folder.read_folder(tmp_path, ["gdp"])
+    assert folder.doubts(files, folder.parse_all(files).inputs) == []
