@@ -76,9 +76,9 @@ def has_first_releases_only(grid: Grid, revised_within: int | None) -> bool:
         # A withdrawal takes one stretch of periods on one day. Revisions end values all over.
         ended = np.isnan(grid.values) & np.logical_or.accumulate(given)
         ends = np.where(ended.any(axis=0), ended.argmax(axis=0), 0)[dated]
-        return np.count_nonzero(ends[np.diff(ends, prepend=0) != 0]) > 1
+        return bool(np.count_nonzero(ends[np.diff(ends, prepend=0) != 0]) > 1)
     if revised_within is None:
         return False
-    days = (grid.days[rows[-1]] - grid.days[rows[0]]).item().days
+    days = np.ptp(grid.days[rows].astype(np.int64))
     # A short run of true vintages may have no revision, but it opens with the history.
-    return days > revised_within or rows[1] != rows[0]
+    return bool(days > revised_within or rows[1] != rows[0])
