@@ -88,7 +88,8 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
             f"{store.files.address(damaged[-1].path)} is {damaged[-1].state}, so what the newest "
             "run needs cannot be told; restore it, or repeat that run, before you prune"
         )
-    if not runs and _stored(store):
+    downloaded = ("raw/", "artifacts/raw_files/")
+    if not runs and not all(path.startswith(downloaded) for path in _stored(store)):
         raise MacroriskError(
             f"{store.location} has results and no run, so what is needed cannot be told; restore "
             "runs/, or let a run finish, before you prune"

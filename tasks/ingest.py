@@ -77,7 +77,7 @@ def ingest(
         store.write(artifacts[name], rows)
     log = get_run_logger()
     log.info("Parsed %s; as of %s", ", ".join(parsed) or "nothing new", as_of)
-    warnings = (*collected.warnings, *skipped)
+    warnings = (*collected.warnings, *folder.doubts(collected.files, loaded), *skipped)
     return Inputs(store, base.number, as_of, artifacts, missing, listings, warnings, tuple(failed))
 
 

@@ -79,7 +79,6 @@ class Block:
         return f"<{self.size} forecasts of {self.name}>"
 
 
-@cache
 def model_key(model: Model) -> str:
     """Hash a model's code and attributes, its members', and the code that runs it."""
     modules = [kind.__module__ for kind in type(model).__mro__ if issubclass(kind, Model)]
@@ -129,16 +128,18 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request], made: Parts) -> lis
         old, held, lost, listed = _holdings(inputs.store, base, part_name(model.name, week))
         block.lost += [] if listed else [f"{model.name}, week {week}"]
         todo, causes, lacking = {}, Counter[str](), _failed_members(inputs.store, made, model, week)
+        # Not remembered between runs, as a notebook may edit a model in place.
+        current = model_key(model)
         absent = [name for name in inputs_of(model) if name in data.missing]
         for unit in sorted(units | lost):
-            due = key(model_key(model), inputs_of(model), unit[0]) + lacking(unit)
+            due = key(current, inputs_of(model), unit[0]) + lacking(unit)
             was, code, status = held.get(unit, (None, None, None))
             if absent and was != due and status == MADE:
                 # A file that is not there today says nothing against what was made from it.
                 block.kept[" and ".join(absent)] += 1
             elif was != due or status == FAILED:
                 todo[unit] = due
-                changed = "data" if code == model_key(model) else "code"
+                changed = "data" if code == current else "code"
                 changed = "members" if plain_key(was or "") == plain_key(due) else changed
                 causes["damage" if unit in lost else "new" if was in (None, due) else changed] += 1
         ledger = {unit: entry[0] for unit, entry in held.items()} | todo

@@ -16,7 +16,9 @@ class Uncomputed(str):
     """A formula whose result is not in the file. It counts as a number that cannot be read."""
 
 
-MISSING = frozenset({"", ".", "..", "...", "#n/a", "#na", "#nv", "n/a", "na", "nan", "null", "-"})
+MISSING = frozenset(
+    {"", ".", "..", "...", "#n/a", "#na", "#nv", "n/a", "na", "nan", "nat", "null", "-"}
+)
 
 _SIGNS = str.maketrans(dict.fromkeys("−–—‒‐‑", "-") | dict.fromkeys("\u200b\u200e\u200f\ufeff"))
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)

@@ -7,7 +7,6 @@ from datetime import date
 import pytest
 from operations.helpers import MODEL, api, assert_same, damage, live_environment, until
 
-from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release
 from macrorisk.sources import wide
 from macrorisk.storage.store import Store
@@ -57,8 +56,7 @@ def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
     # What the failed run did fetch is kept, and no prune takes it.
     publisher.recover()
     assert "GDPC1" in observations_asked(publisher)
-    with pytest.raises(MacroriskError, match="no run"):
-        prune(Store(str(store)), 1)
+    prune(Store(str(store)), 1)
     macrorisk(*BACKFILL, **live)
     assert {r.status for r in publisher.requests if "philadelphia" in r.path} == {304}
     assert list(observations_asked(publisher)) == ["UNRATE"]

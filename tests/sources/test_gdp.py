@@ -1,5 +1,6 @@
 """Dating the snapshots, and joining them to ALFRED."""
 
+import shutil
 from datetime import date
 
 import numpy as np
@@ -112,3 +113,13 @@ def test_too_few_vintages_to_date_the_snapshots_is_a_warning(tmp_path):
     (tmp_path / "alfredgraph.csv").write_bytes(wide.write("GDPC1", [SECOND, THIRD]))
     files = folder.read_folder(tmp_path, ["gdp"])
     assert folder.doubts(files, folder.parse_all(files).inputs) == []
+
+
+def test_a_run_keeps_that_warning(inline, sample_folder, sample, tmp_path):
+    data = shutil.copytree(sample_folder, tmp_path / "data")
+    newest = sample.inputs["gdp"].latest("gdp.real")
+    for path in data.rglob("GDPC1*"):
+        path.unlink()
+    (data / "GDPC1.csv").write_bytes(wide.write("GDPC1", [newest]))
+    span = ["--from", "2005Q1", "--to", "2005Q1", "--weeks", "8", "--models", "ar-garch"]
+    assert "Warning: GDPC1.csv" in inline("backfill", *span, "--data", data)
