@@ -117,7 +117,7 @@ def test_too_few_vintages_to_date_the_snapshots_is_a_warning(tmp_path):
 
 def test_a_run_keeps_that_warning(inline, sample_folder, sample, tmp_path):
     data = shutil.copytree(sample_folder, tmp_path / "data")
-    newest = sample.inputs["gdp"].latest("gdp.real")
+    newest = sample.inputs["gdp"].until(date(2020, 1, 1)).latest("gdp.real")
     for path in data.rglob("GDPC1*"):
         path.unlink()
     (data / "GDPC1.csv").write_bytes(wide.write("GDPC1", [newest]))
