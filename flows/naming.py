@@ -18,7 +18,8 @@ def scheduled_day(data: str) -> date | None:
     run = context.flow_run if context else None
     if not run or not run.deployment_id or not run.expected_start_time or data == SAMPLE:
         return None
-    day = run.expected_start_time.astimezone(NEW_YORK).date()
+    # A plain date: Prefect's own kind would make every worker process import Prefect.
+    day = date.fromordinal(run.expected_start_time.astimezone(NEW_YORK).toordinal())
     started_late = run.start_time and run.start_time.astimezone(NEW_YORK).date() > day
     return day if run.auto_scheduled or started_late or data == LIVE else None
 

@@ -9,14 +9,13 @@ import ssl
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
+from importlib import import_module
 from ipaddress import ip_address
 from typing import Any
 from urllib.parse import quote
 
 import httpx
-from prefect._internal import websockets
 from prefect.client.orchestration import PrefectClient, SyncPrefectClient
-from prefect.events import clients
 from prefect.settings import get_current_settings
 
 from macrorisk.sources.download import certificates
@@ -28,6 +27,8 @@ def route_clients() -> None:
     """From now on, in this process."""
     for client in (PrefectClient, SyncPrefectClient):
         client.__init__ = _routed(client.__init__)
+    websockets: Any = import_module("prefect._internal.websockets")
+    events: Any = import_module("prefect.events.clients")
     connect, prefects_trust = websockets.connect, websockets.create_ssl_context_for_websocket
 
     def routed_connect(uri: str, **options: Any) -> Any:
@@ -41,8 +42,8 @@ def route_clients() -> None:
     async def checked_already(*args: Any, **options: Any) -> None:
         """Prefect would make one more client, to ask what its HTTP client has asked."""
 
-    vars(websockets).update(connect=routed_connect, create_ssl_context_for_websocket=trust)
-    vars(clients).update(check_server_version=checked_already)
+    websockets.connect, websockets.create_ssl_context_for_websocket = routed_connect, trust
+    events.check_server_version = checked_already
 
 
 def http_options(url: str) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
-from typing import cast
+from importlib import import_module
+from typing import Any, cast
 from uuid import UUID
 
 import httpx
@@ -18,7 +19,6 @@ from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner
-from prefect.runner import runner as prefect_runner
 from prefect.states import Scheduled
 from prefect.utilities.processutils import command_to_string
 
@@ -43,9 +43,8 @@ def run_deployments(
     os.environ["PYTHONSAFEPATH"] = "1"
     # The runner has no option for the command that runs a flow.
     command = command_to_string([sys.executable, "-m", "macrorisk.flows.engine"])
-    prefect_runner.EngineCommandStarter = partial(
-        prefect_runner.EngineCommandStarter, command=command
-    )
+    module: Any = import_module("prefect.runner.runner")
+    module.EngineCommandStarter = partial(module.EngineCommandStarter, command=command)
     runner = Runner("macrorisk", POLL_SECONDS, limit=1, pause_on_shutdown=False)
     ids = [cast(UUID, runner.add_deployment(deployment)) for deployment in served]
     if alone:

@@ -37,7 +37,12 @@ def free_port():
 
 
 def api(url, path, **body):
-    reply = httpx.post(f"{url}/{path}", json=body, trust_env=False, timeout=60)
+    def answer():
+        # 503 is Prefect's way to say that its database is busy, and to ask again.
+        reply = httpx.post(f"{url}/{path}", json=body, trust_env=False, timeout=60)
+        return reply.status_code != 503 and reply
+
+    reply = until(answer, path)
     reply.raise_for_status()
     return reply.json()
 
