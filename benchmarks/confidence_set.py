@@ -7,12 +7,12 @@ import pandas as pd
 from arch.bootstrap import MCS
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.evaluation.comparisons import SAME_LOSS
 from macrorisk.evaluation.confidence_set import BLOCK, DRAWS, SIZE, confidence_set
 from macrorisk.evaluation.ranking import admit
 from macrorisk.evaluation.records import cells
 from macrorisk.evaluation.window import Window
-from macrorisk.realtime.calendar import parse_quarter
 
 #: arch takes a second or more a cell, so it runs on this many, evenly spread, and is scaled up.
 SAMPLE = 6

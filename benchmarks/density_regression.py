@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from macrorisk.backtest import load_data
+from macrorisk.forecasting.backtest import load_data
 from macrorisk.models.density_regression.inflation import INPUTS, paper_sample
 from macrorisk.models.density_regression.variational import COMPONENTS, SHRINKAGE, STARTS, fit_from
 from macrorisk.replication.density_regression import VINTAGE

@@ -4,7 +4,7 @@ from pathlib import Path
 from runpy import run_path
 from timeit import repeat
 
-from macrorisk.backtest import load_data
+from macrorisk.forecasting.backtest import load_data
 from macrorisk.models.dsge.equations import OBSERVED, solution_at
 from macrorisk.models.dsge.kim import log_likelihood
 from macrorisk.models.dsge.observables import INPUTS, observables

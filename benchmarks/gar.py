@@ -10,12 +10,12 @@ from scipy.optimize import least_squares
 from statsmodels.regression.quantile_regression import QuantReg
 
 from macrorisk.arrays import Floats
-from macrorisk.backtest import backfill, load_data
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import MOST_DF, MOST_SLANT
+from macrorisk.economy.calendar import calendar_origin, target_span
+from macrorisk.economy.released import HORIZONS, VARIABLES
+from macrorisk.forecasting.backtest import backfill, load_data
 from macrorisk.models.gar.model import LEAST_DF, LEVELS, GrowthAtRisk, regression_rows
-from macrorisk.realtime.calendar import calendar_origin, target_span
-from macrorisk.variables import HORIZONS, VARIABLES
 
 TARGETS = "1990Q1", "2019Q4"
 WEEK = 8

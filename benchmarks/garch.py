@@ -9,10 +9,10 @@ from arch import arch_model
 
 from macrorisk import load_data
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import calendar_origin, parse_quarter
+from macrorisk.economy.released import VARIABLES
 from macrorisk.models.garch.marginal import Recipe, fit_marginal
 from macrorisk.models.garch.variance import fit_garch
-from macrorisk.realtime.calendar import calendar_origin, parse_quarter
-from macrorisk.variables import VARIABLES
 
 FITS = 2000
 

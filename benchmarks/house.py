@@ -3,7 +3,7 @@
 from pathlib import Path
 from time import perf_counter
 
-from macrorisk.backtest import backfill, load_data
+from macrorisk.forecasting.backtest import backfill, load_data
 from macrorisk.models.house.model import House
 
 ROUNDS = 3

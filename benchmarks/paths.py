@@ -9,11 +9,11 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.paths import Paths
-from macrorisk.scenarios.bands import LEVELS, bands
-from macrorisk.scenarios.events import chance
-from macrorisk.scenarios.plausibility import plausibility
-from macrorisk.scenarios.stated_path import StatedPath
-from macrorisk.variables import VARIABLES
+from macrorisk.economy.released import VARIABLES
+from macrorisk.paths.bands import LEVELS, bands
+from macrorisk.paths.events import chance
+from macrorisk.paths.plausibility import plausibility
+from macrorisk.paths.stated_path import StatedPath
 
 DRAWS, QUARTERS, FIRST = 200_000, 20, 4 * 2015
 STATED = -3.5

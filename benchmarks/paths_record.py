@@ -12,18 +12,19 @@ import pandas as pd
 
 from macrorisk.arrays import Numbers
 from macrorisk.densities.paths import Paths
+from macrorisk.economy.calendar import calendar_origin, parse_quarter, quarter_name
+from macrorisk.economy.reading import US
+from macrorisk.economy.released import HORIZONS
 from macrorisk.evaluation.scores import score
-from macrorisk.forecasting import inputs_of, run_models
+from macrorisk.forecasting.running import inputs_of, run_models
+from macrorisk.forecasting.schedule import backfill_requests
+from macrorisk.forecasting.simulation import model_paths
 from macrorisk.models.registry import get_model
-from macrorisk.realtime.calendar import calendar_origin, parse_quarter, quarter_name
+from macrorisk.paths.bands import bands
+from macrorisk.paths.events import chance, holds
 from macrorisk.realtime.information import Data
-from macrorisk.realtime.outcomes import FIRST_TARGET, outcomes
-from macrorisk.scenarios.bands import bands
-from macrorisk.scenarios.events import chance, holds
-from macrorisk.scenarios.simulation import model_paths
-from macrorisk.schedule import backfill_requests
+from macrorisk.realtime.outcomes import outcomes
 from macrorisk.sources.folder import load
-from macrorisk.variables import HORIZONS
 
 FIRST, LAST, WEEK, LEVEL = parse_quarter("1990Q1"), parse_quarter("2019Q4"), 8, 0.68
 
@@ -39,7 +40,7 @@ def record(data: Data, name: str) -> pd.DataFrame:
     forecasts = run_models(data, requests).forecasts
     scores = score(forecasts, known)
     recession = {}
-    for quarter in range(FIRST_TARGET, LAST - 2):
+    for quarter in range(US.history_from, LAST - 2):
         growth = realised["growth"].reindex([quarter_name(quarter + h) for h in HORIZONS])
         if not np.isnan(values := growth.to_numpy(float)).any():
             path = Paths(values[None, :, None], ("growth",), quarter)

@@ -13,10 +13,10 @@ from scipy import optimize, special
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.skewt import SkewT
+from macrorisk.densities.statement import Statement
 from macrorisk.replication.scenario_synthesis import MEDIANS, fitted
-from macrorisk.scenarios.results import Synthesis
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.synthesis import synthesize
+from macrorisk.scenarios.synthesis.results import Synthesis
+from macrorisk.scenarios.synthesis.weighing import synthesize
 
 
 def by_draws(

@@ -26,8 +26,8 @@ from statistics import median
 
 import pandas as pd
 
-from macrorisk.flows.session import configure, own_server
-from macrorisk.realtime.calendar import calendar_origin, quarter_name, quarter_of, week_of
+from macrorisk.economy.calendar import calendar_origin, quarter_name, quarter_of, week_of
+from macrorisk.flows.runtime.session import configure, own_server
 from macrorisk.sources.folder import load
 from macrorisk.sources.sample.files import write_sample
 from macrorisk.storage.keys import key_of

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from . import options
+from .display.terminal import say, say_warnings
 from .report import ReportFile, write_report
-from .terminal import say, say_warnings
 
 
 def backfill(
@@ -30,13 +30,13 @@ def backfill(
 
     Example: macrorisk backfill --data sample --from 1990Q1 --to 2019Q4 --weeks 4,8,12
     """
-    from macrorisk.realtime.calendar import WEEKS, target_span, within
-    from macrorisk.variables import HORIZONS
+    from macrorisk.economy.calendar import WEEKS, target_span, within
+    from macrorisk.economy.released import HORIZONS
 
     from ..flows import choices
-    from ..flows.session import prefect_session
+    from ..flows.runtime.session import prefect_session
     from ..storage.runs import read_run
-    from .outlook_view import store_flag
+    from .display.outlook import store_flag
 
     target_span(first, last)
     own = options.absolute(options.on_sheet(sheet, *views or ()))
@@ -81,14 +81,15 @@ def evaluate(
 
     Example: macrorisk evaluate --data sample --from 1990Q1 --to 2019Q4
     """
+    from macrorisk.economy.calendar import WEEKS, within
+    from macrorisk.economy.declaration import JOINT
+    from macrorisk.economy.released import VARIABLES
     from macrorisk.evaluation.window import Window
     from macrorisk.models.registry import select_models
-    from macrorisk.realtime.calendar import WEEKS, within
-    from macrorisk.variables import JOINT, VARIABLES
 
-    from ..flows.session import prefect_session
+    from ..flows.runtime.session import prefect_session
     from ..storage.runs import find_run
-    from .ranking_view import show_ranking
+    from .display.ranking import show_ranking
 
     Window.parse(first, last, exclude)
     asked = options.parse_numbers(weeks, "--weeks")
@@ -105,6 +106,6 @@ def evaluate(
         number = evaluate(first, last, exclude, which_weeks, models, place.location)
     show_ranking(place, number, shown)
     if report:
-        from ..storage.report import stored_report
+        from ..tasks.stored.report import stored_report
 
         write_report(stored_report(place, find_run(place, number), shown), report)

@@ -7,7 +7,7 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .terminal import say, show
+from .display.terminal import say, show
 
 
 def condition(
@@ -31,12 +31,12 @@ def condition(
 
     Example: macrorisk condition growth --given 'unemployment >= q90' --data sample
     """
-    from macrorisk.realtime.calendar import parse_quarter, quarter_name
-    from macrorisk.scenarios.builtin import MARGINAL, scenario_table
-    from macrorisk.scenarios.conditions import Scenario
+    from macrorisk.economy.calendar import parse_quarter, quarter_name
+    from macrorisk.scenarios.conditional.builtin import MARGINAL, scenario_table
+    from macrorisk.scenarios.conditional.conditions import Scenario
 
     from ..storage.exports import to_bytes
-    from ..storage.outlook import latest_outlook
+    from ..tasks.stored.outlook import latest_outlook
 
     format = options.one_of(format, ("table", "json"), "--format")
     scenario = Scenario.parse("conditional", variable, " and ".join(given))

@@ -5,7 +5,7 @@ import os
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .terminal import note, say
+from .display.terminal import note, say
 
 
 def doctor(

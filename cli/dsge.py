@@ -41,7 +41,7 @@ def estimate(
 
     Example: macrorisk dsge estimate --data sample
     """
-    from . import dsge_view as view
+    from .display import dsge as view
 
     as_json = view.is_json(format)
     view.show_estimate(view.Setting.open(as_of, data, store, draws), as_json)
@@ -71,7 +71,7 @@ def responses(
     """
     from macrorisk.models.dsge.equations import SHOCKS
 
-    from . import dsge_view as view
+    from .display import dsge as view
 
     shock, as_json = options.one_of(shock, SHOCKS, "the shock"), view.is_json(format)
     if published and as_of:
@@ -113,10 +113,10 @@ def hold(
 
     from macrorisk.densities.paths import Quantity
     from macrorisk.models.dsge.outlook import QUARTERS
-    from macrorisk.scenarios.path_reading import read_paths
-    from macrorisk.scenarios.stated_path import StatedPath
+    from macrorisk.paths.path_reading import read_paths
+    from macrorisk.paths.stated_path import StatedPath
 
-    from . import dsge_view as view
+    from .display import dsge as view
 
     as_json, stated, typed = view.is_json(format), [], {}
     if quarters is not None and not 1 <= quarters <= QUARTERS:
@@ -146,7 +146,7 @@ def hold(
 
 
 def _assignments(texts: list[str], example: str) -> dict[str, list[float]]:
-    from macrorisk.scenarios.path_reading import variable_name
+    from macrorisk.paths.path_reading import variable_name
 
     found: dict[str, list[float]] = {}
     for text in texts:

@@ -8,7 +8,7 @@ from macrorisk.errors import MacroriskError
 
 from ..storage.schemas import TABLES
 from . import options
-from .terminal import note
+from .display.terminal import note
 
 FORMATS = ("csv", "json", "parquet", "xlsx")
 

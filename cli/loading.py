@@ -7,7 +7,7 @@ from macrorisk.realtime.information import Data
 from macrorisk.sources import folder
 
 from ..storage.settings import LIVE, SAMPLE, data_location, publishers, today
-from .terminal import note
+from .display.terminal import note
 
 
 def load_inputs(data: str | None, inputs: Sequence[str]) -> tuple[Data, bool]:

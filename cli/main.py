@@ -8,7 +8,7 @@ import typer
 
 from macrorisk.errors import MacroriskError
 
-from ..tasks.workers import collect_garbage_rarely
+from ..tasks.work.processes import collect_garbage_rarely
 from . import (
     backfill,
     condition,
@@ -27,7 +27,7 @@ from . import (
     views,
     weekly,
 )
-from .terminal import note
+from .display.terminal import note
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -1,7 +1,7 @@
 """`macrorisk models`."""
 
 from . import options
-from .terminal import say, show
+from .display.terminal import say, show
 
 
 def models(models: options.Models = None) -> None:
@@ -9,9 +9,10 @@ def models(models: options.Models = None) -> None:
 
     Example: macrorisk models --models 'spf-garch*-ccc'
     """
+    from macrorisk.economy.reading import US
     from macrorisk.models.garch import names as garch
     from macrorisk.models.pools import names as pools
-    from macrorisk.models.registry import DEFAULT, get_model, model_names, select_models
+    from macrorisk.models.registry import get_model, model_names, select_models
 
     def describe(name: str) -> list[str]:
         parts = garch.NAMES.get(name)
@@ -37,5 +38,5 @@ def models(models: options.Models = None) -> None:
     say()
     say(f"To pool any models, put each after a plus sign: {pools.EXAMPLE}.")
     say(f"Rules: {', '.join(pools.RULES)}. Then -beta or -empirical, and a window such as -20q.")
-    say(f"Default: {', '.join(DEFAULT)}.")
+    say(f"Default: {', '.join(US.models)}.")
     say("--models takes names, patterns such as 'spf-*-ccc', default and all.")

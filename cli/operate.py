@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from macrorisk.disk import if_present
 from macrorisk.errors import MacroriskError
+from macrorisk.machine.disk import if_present
 
 from . import options
-from .terminal import note, say
+from .display.terminal import note, say
 
 
 def serve(
@@ -31,8 +31,9 @@ def serve(
     """
     from macrorisk.sources.folder import is_simulated
 
-    from ..flows import choices, own_server, session
-    from ..flows.stopping import stoppable
+    from ..flows import choices
+    from ..flows.runtime import own_server, session
+    from ..flows.runtime.stopping import stoppable
     from ..storage.settings import LIVE, SAMPLE, setting
 
     choices.chosen_models(models)
@@ -52,7 +53,7 @@ def serve(
         from prefect.settings import get_current_settings
 
         from ..flows.deployments import deployments
-        from ..flows.serving import run_deployments
+        from ..flows.runtime.serving import run_deployments
 
         name = "macrorisk-simulated" if simulated else "macrorisk"
 

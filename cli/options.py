@@ -109,7 +109,7 @@ def one_of(text: str, choices: Sequence[str], what: str) -> str:
 
 def deliver(content: bytes, output: Path | None, binary: bool = False) -> None:
     """Write a result to standard output, or to a file, which is replaced whole or not at all."""
-    from macrorisk.disk import write_atomically
+    from macrorisk.machine.disk import write_atomically
 
     if output is None:
         if binary and sys.stdout.isatty():
@@ -153,7 +153,7 @@ def export_settings(**values: object) -> None:
 
 
 def parse_day(text: str, flag: str) -> date:
-    from macrorisk.realtime import calendar
+    from macrorisk.economy import calendar
 
     try:
         return calendar.parse_day(text)

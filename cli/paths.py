@@ -56,9 +56,9 @@ def events(
 
     Example: macrorisk events 'growth < 0 in any quarter' --data sample
     """
-    from macrorisk.scenarios.events import STANDARD, chance, standard_events
+    from macrorisk.paths.events import STANDARD, chance, standard_events
 
-    from .paths_view import Answer
+    from .display.paths import Answer
 
     [tilt] = options.on_sheet(sheet, tilt)
     answer = Answer.open(store, data, model, draws, tilt, units, format)
@@ -101,10 +101,10 @@ def bands(
 
     Example: macrorisk bands --levels 0.68,0.9 --variables growth --data sample
     """
-    from macrorisk.realtime.calendar import parse_span
-    from macrorisk.scenarios import bands as method
+    from macrorisk.economy.calendar import parse_span
+    from macrorisk.paths import bands as method
 
-    from .paths_view import Answer, bands_grid
+    from .display.paths import Answer, bands_grid
 
     try:
         shares = [float(word) for word in levels.split(",")]
@@ -141,10 +141,10 @@ def plausibility(
 
     Example, after a run as of 2008-11-30: macrorisk plausibility examples/path.csv --data sample
     """
-    from macrorisk.scenarios import plausibility as method
-    from macrorisk.scenarios.path_reading import read_paths
+    from macrorisk.paths import plausibility as method
+    from macrorisk.paths.path_reading import read_paths
 
-    from .paths_view import Answer, is_compounded, plausibility_record
+    from .display.paths import Answer, is_compounded, plausibility_record
 
     file, tilt = options.on_sheet(sheet, file, tilt)
     stated = read_paths(file, is_compounded(units))

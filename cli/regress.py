@@ -91,14 +91,14 @@ def regress(
       macrorisk regress --ahead 1-12 --data sample
       macrorisk regress mine.csv --column inflation --group fuel=oil,gas
     """
+    from macrorisk.economy.calendar import within
     from macrorisk.models.density_regression.fit import METHODS, Options
     from macrorisk.models.density_regression.rivals import RIVALS
     from macrorisk.models.density_regression.sample import LAGS, MOST_AHEAD
-    from macrorisk.realtime.calendar import within
 
     from ..storage.settings import risk_preferences
-    from .regress_view import Study
-    from .risk_view import parse_edges
+    from .display.regress import Study
+    from .display.risk import parse_edges
 
     format = options.one_of(format, ("table", "csv"), "--format")
     model = options.one_of(model, (*METHODS, *RIVALS), "--model")
@@ -172,7 +172,7 @@ def shadow_rate(
     Example: macrorisk shadow-rate --data sample
     """
     from ..storage.settings import risk_preferences
-    from .regress_view import Study
+    from .display.regress import Study
 
     format = options.one_of(format, ("table", "csv"), "--format")
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)

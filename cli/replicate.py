@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from . import options
-from .terminal import note, say, show
+from .display.terminal import note, say, show
 
 #: For each paper, the module whose `replicate` computes its tables, and the inputs that it needs.
 PAPERS = {

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from . import options
-from .terminal import note, say
+from .display.terminal import note, say
 
 if TYPE_CHECKING:
     from macrorisk.report.page import Report
@@ -29,7 +29,7 @@ def report(
 
     Example: macrorisk report --data sample --output report.html
     """
-    from ..storage.report import keep_report, reported_run, stored_report
+    from ..tasks.stored.report import keep_report, reported_run, stored_report
 
     place = options.open_store(store, data)
     found = reported_run(place, run)

@@ -54,14 +54,14 @@ def risk(
     Example: macrorisk risk --target-band 1,3 --bins 0,2,4 --data sample
     """
     from macrorisk.densities.codec import decode
+    from macrorisk.economy.calendar import parse_quarter, quarter_name
+    from macrorisk.economy.released import VARIABLES
     from macrorisk.evaluation.leader import HORIZON
     from macrorisk.models.registry import get_model, model_names
-    from macrorisk.realtime.calendar import parse_quarter, quarter_name
-    from macrorisk.variables import VARIABLES
 
-    from ..storage.outlook import latest_outlook
     from ..storage.settings import risk_preferences
-    from .risk_view import NOT_CAUSAL, Answer, parse_edges
+    from ..tasks.stored.outlook import latest_outlook
+    from .display.risk import NOT_CAUSAL, Answer, parse_edges
 
     format = options.one_of(format, ("table", "csv"), "--format")
     variable, edges = options.one_of(variable, VARIABLES, "the variable"), parse_edges(bins)

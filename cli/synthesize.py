@@ -8,8 +8,8 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
+from .display.terminal import console, say
 from .report import ReportFile, write_report
-from .terminal import console, say
 
 
 def synthesize(
@@ -38,10 +38,10 @@ def synthesize(
 
     Example: macrorisk synthesize examples/scenarios.csv --format json
     """
-    from macrorisk.scenarios.reading import read_scenarios
-    from macrorisk.scenarios.weekly import UNITS, Options, file_table, synthesis_table
+    from macrorisk.scenarios.synthesis.reading import read_scenarios
+    from macrorisk.scenarios.synthesis.weekly import UNITS, Options, file_table, synthesis_table
 
-    from .synthesis_view import print_synthesis, synthesis_json
+    from .display.synthesis import print_synthesis, synthesis_json
 
     format = options.one_of(format, ("table", "json"), "--format")
     chosen = Options(
@@ -56,7 +56,7 @@ def synthesize(
     if scenarios.self_contained:
         rows, simulated = file_table(scenarios, file.name, chosen), False
     else:
-        from ..storage.outlook import latest_outlook
+        from ..tasks.stored.outlook import latest_outlook
 
         try:
             outlook = latest_outlook(options.open_store(store, data))
@@ -69,7 +69,7 @@ def synthesize(
         )
 
     if report:
-        from ..storage.report import synthesis_report
+        from ..tasks.stored.report import synthesis_report
 
         write_report(synthesis_report(rows, outlook), report)
     if format == "json":

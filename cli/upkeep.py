@@ -9,7 +9,7 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .terminal import console, literal, say, show
+from .display.terminal import console, literal, say, show
 
 if TYPE_CHECKING:
     from ..storage.runs import Run
@@ -51,7 +51,7 @@ def trace(
 
     Example: macrorisk trace spf-garch 2008-11-30 --data sample
     """
-    from macrorisk.realtime.calendar import week_of
+    from macrorisk.economy.calendar import week_of
 
     from ..storage.runs import find_run, part_name
     from ..storage.store import Artifact

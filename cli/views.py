@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from . import options
-from .terminal import say, show
+from .display.terminal import say, show
 
 
 def views(

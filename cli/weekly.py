@@ -53,13 +53,13 @@ def weekly(
 
     Example: macrorisk weekly --data sample --as-of 2008-11-30
     """
-    from macrorisk.scenarios.reading import read_scenarios
-    from macrorisk.scenarios.weekly import Options
+    from macrorisk.scenarios.synthesis.reading import read_scenarios
+    from macrorisk.scenarios.synthesis.weekly import Options
 
     from ..flows import choices
-    from ..flows.session import prefect_session
+    from ..flows.runtime.session import prefect_session
     from ..storage.settings import risk_preferences
-    from .outlook_view import show_outlook
+    from .display.outlook import show_outlook
 
     day = options.parse_day(as_of, "--as-of") if as_of is not None else None
     choices.require_past(day)

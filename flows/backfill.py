@@ -5,15 +5,16 @@ from functools import cache
 
 from prefect import flow
 
-from macrorisk.realtime.calendar import WEEKS, target_span, within
+from macrorisk.economy.calendar import WEEKS, target_span, within
+from macrorisk.economy.released import HORIZONS
+from macrorisk.forecasting.schedule import backfill_requests, require_backfill
 from macrorisk.realtime.information import Data
-from macrorisk.schedule import backfill_requests, require_backfill
-from macrorisk.variables import HORIZONS
 
 from ..storage.settings import LIVE, data_location, store_location, today
 from ..tasks.ingest import ingest
 from ..tasks.publish import list_omissions, publish
-from . import choices, naming, runner
+from . import choices, naming
+from .runtime import runner
 from .steps import forecast_and_score
 
 

@@ -102,7 +102,7 @@ class Checkup:
         return needed_inputs(self._chosen, "spf", RECESSIONS)
 
     def _check_versions(self) -> str:
-        from macrorisk.versions import installed_versions
+        from macrorisk.machine.versions import installed_versions
 
         return installed_versions()
 
@@ -138,13 +138,13 @@ class Checkup:
         return store_state(Store(store_location(self._store, self._data)), self._simulated)
 
     def _check_cache(self) -> str | list[Line]:
-        from macrorisk.compiling import cache_folder
+        from macrorisk.machine.compiling import cache_folder
 
         slow = "no folder can be written, so each run compiles anew; set NUMBA_CACHE_DIR to one"
         return cache_folder() or [Line(WARNING, "compiler's cache", slow)]
 
     def _check_prefect(self) -> list[Line]:
-        from .health import prefect_health
+        from .runtime.health import prefect_health
 
         health = prefect_health()
         found = Line(PASS if health.usable else FAIL, "Prefect", health.text)

@@ -6,14 +6,14 @@ from datetime import date
 from pathlib import Path
 
 from macrorisk.errors import MacroriskError
-from macrorisk.forecasting import inputs_of
+from macrorisk.forecasting.running import inputs_of
+from macrorisk.forecasting.schedule import require_data_on
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model, select_models
 from macrorisk.realtime.information import Data
-from macrorisk.scenarios.builtin import check_names
-from macrorisk.scenarios.conditions import Scenario
-from macrorisk.scenarios.options import Options
-from macrorisk.schedule import require_data_on
+from macrorisk.scenarios.conditional.builtin import check_names
+from macrorisk.scenarios.conditional.conditions import Scenario
+from macrorisk.scenarios.synthesis.options import Options
 
 from ..storage.settings import LIVE, setting, today
 

@@ -12,10 +12,11 @@ from ..storage.store import Store
 from ..tasks.announce import announce_ranking
 from ..tasks.forecast import score
 from ..tasks.holdings import check_ranked, select_holdings
-from ..tasks.judge import judge
 from ..tasks.publish import publish
-from . import naming, runner
-from .progress import finished
+from ..tasks.rank import judge
+from . import naming
+from .runtime import runner
+from .runtime.progress import finished
 
 
 @flow(name="evaluate", flow_run_name=naming.window_name, task_runner=runner.local_runner())

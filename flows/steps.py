@@ -8,14 +8,14 @@ from typing import Any
 
 from prefect.futures import PrefectFuture
 
-from macrorisk.forecasting import Request
-from macrorisk.schedule import in_stages
+from macrorisk.forecasting.running import Request
+from macrorisk.forecasting.schedule import in_stages
 
 from ..storage.inputs import Inputs
 from ..storage.runs import Parts, part_name
 from ..storage.store import Artifact
 from ..tasks import forecast
-from .progress import finished
+from .runtime.progress import finished
 
 
 @dataclass

@@ -9,24 +9,25 @@ from typing import Any
 
 from prefect import flow
 
+from macrorisk.economy.calendar import week_of
+from macrorisk.forecasting.schedule import record_window, weekly_requests
 from macrorisk.models.base import Model
-from macrorisk.realtime.calendar import week_of
 from macrorisk.report.timeline import RECESSIONS
-from macrorisk.scenarios.reading import read_scenarios
-from macrorisk.scenarios.weekly import Options
-from macrorisk.schedule import record_window, weekly_requests
+from macrorisk.scenarios.synthesis.reading import read_scenarios
+from macrorisk.scenarios.synthesis.weekly import Options
 
 from ..storage.settings import data_location, risk_preferences, risk_settings, store_location
 from ..tasks import outlook, paths
 from ..tasks.announce import announce_outlook
 from ..tasks.changes import explain_changes
 from ..tasks.ingest import ingest
-from ..tasks.judge import judge
 from ..tasks.publish import list_omissions, publish
+from ..tasks.rank import judge
 from ..tasks.report import trace_scenarios, write_report
 from ..tasks.risks import measure_risks
-from . import choices, naming, runner
-from .progress import warn
+from . import choices, naming
+from .runtime import runner
+from .runtime.progress import warn
 from .steps import Record, forecast_and_score
 
 

@@ -4,32 +4,35 @@ The names here are the public API. They work without Prefect or a store, and eac
 first use, so that the command line starts quickly.
 """
 
+import sys
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+from macrorisk.moves import OldNames
+
 if TYPE_CHECKING:
-    from macrorisk.backtest import backfill, forecast, load_data, score_forecasts
     from macrorisk.densities.base import Density
     from macrorisk.densities.codec import decode
     from macrorisk.densities.families import Normal, StudentT
     from macrorisk.densities.joint import CopulaJoint, Joint
     from macrorisk.densities.mixture import Mixture
     from macrorisk.densities.paths import Quantity
+    from macrorisk.densities.statement import Statement
+    from macrorisk.densities.tilting import tilt
     from macrorisk.errors import MacroriskError, Unavailable
     from macrorisk.evaluation.ranking import evaluate
     from macrorisk.evaluation.window import Window
+    from macrorisk.forecasting.backtest import backfill, forecast, load_data, score_forecasts
+    from macrorisk.forecasting.simulation import model_paths
     from macrorisk.models.base import Forecast, Model
+    from macrorisk.paths.bands import bands
+    from macrorisk.paths.events import chance
+    from macrorisk.paths.path_tilting import tilt_paths
     from macrorisk.realtime.information import InformationSet
-    from macrorisk.scenarios.bands import bands
-    from macrorisk.scenarios.conditioning import condition
-    from macrorisk.scenarios.events import chance
-    from macrorisk.scenarios.path_tilting import tilt_paths
-    from macrorisk.scenarios.reading import synthesize_file
-    from macrorisk.scenarios.risk import Preferences, risk_measures
-    from macrorisk.scenarios.simulation import model_paths
-    from macrorisk.scenarios.statement import Statement
-    from macrorisk.scenarios.synthesis import synthesize
-    from macrorisk.scenarios.tilting import tilt
+    from macrorisk.risk.measures import Preferences, risk_measures
+    from macrorisk.scenarios.conditional.conditioning import condition
+    from macrorisk.scenarios.synthesis.reading import synthesize_file
+    from macrorisk.scenarios.synthesis.weighing import synthesize
 
 __all__ = [
     "CopulaJoint",
@@ -74,28 +77,30 @@ _HOMES = {
     "Mixture": "macrorisk.densities.mixture:Mixture",
     "Model": "macrorisk.models.base:Model",
     "Normal": "macrorisk.densities.families:Normal",
-    "Preferences": "macrorisk.scenarios.risk:Preferences",
+    "Preferences": "macrorisk.risk.measures:Preferences",
     "Quantity": "macrorisk.densities.paths:Quantity",
-    "Statement": "macrorisk.scenarios.statement:Statement",
+    "Statement": "macrorisk.densities.statement:Statement",
     "StudentT": "macrorisk.densities.families:StudentT",
     "Unavailable": "macrorisk.errors:Unavailable",
     "Window": "macrorisk.evaluation.window:Window",
-    "backfill": "macrorisk.backtest:backfill",
-    "bands": "macrorisk.scenarios.bands:bands",
-    "chance": "macrorisk.scenarios.events:chance",
-    "condition": "macrorisk.scenarios.conditioning:condition",
+    "backfill": "macrorisk.forecasting.backtest:backfill",
+    "bands": "macrorisk.paths.bands:bands",
+    "chance": "macrorisk.paths.events:chance",
+    "condition": "macrorisk.scenarios.conditional.conditioning:condition",
     "decode": "macrorisk.densities.codec:decode",
     "evaluate": "macrorisk.evaluation.ranking:evaluate",
-    "forecast": "macrorisk.backtest:forecast",
-    "load_data": "macrorisk.backtest:load_data",
-    "model_paths": "macrorisk.scenarios.simulation:model_paths",
-    "risk_measures": "macrorisk.scenarios.risk:risk_measures",
-    "score_forecasts": "macrorisk.backtest:score_forecasts",
-    "synthesize": "macrorisk.scenarios.synthesis:synthesize",
-    "synthesize_file": "macrorisk.scenarios.reading:synthesize_file",
-    "tilt": "macrorisk.scenarios.tilting:tilt",
-    "tilt_paths": "macrorisk.scenarios.path_tilting:tilt_paths",
+    "forecast": "macrorisk.forecasting.backtest:forecast",
+    "load_data": "macrorisk.forecasting.backtest:load_data",
+    "model_paths": "macrorisk.forecasting.simulation:model_paths",
+    "risk_measures": "macrorisk.risk.measures:risk_measures",
+    "score_forecasts": "macrorisk.forecasting.backtest:score_forecasts",
+    "synthesize": "macrorisk.scenarios.synthesis.weighing:synthesize",
+    "synthesize_file": "macrorisk.scenarios.synthesis.reading:synthesize_file",
+    "tilt": "macrorisk.densities.tilting:tilt",
+    "tilt_paths": "macrorisk.paths.path_tilting:tilt_paths",
 }
+
+sys.meta_path.append(OldNames())
 
 
 def __getattr__(name: str) -> Any:

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from macrorisk.disk import if_present, patiently, write_atomically
 from macrorisk.errors import MacroriskError
+from macrorisk.machine.disk import if_present, patiently, write_atomically
 
 
 class Files:

@@ -4,8 +4,8 @@ import os
 import tempfile
 from pathlib import Path
 
-from macrorisk.disk import if_present
 from macrorisk.errors import MacroriskError
+from macrorisk.machine.disk import if_present
 
 from .runs import read_run, run_numbers
 from .store import Store

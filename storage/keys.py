@@ -8,7 +8,8 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from macrorisk.hashing import key_of
+from macrorisk.machine.hashing import key_of
+from macrorisk.moves import homes
 
 __all__ = ["code_key", "key_of", "module_key"]
 
@@ -26,6 +27,7 @@ def code_key(*modules: str) -> str:
     pending = list(modules)
     while pending:
         name = pending.pop()
+        pending += homes(name)
         if name not in digests and (read := _read(name)):
             digests[name] = read[0]
             pending += read[1]

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from macrorisk.realtime.calendar import calendar_origin, quarter_name, quarter_of
+from macrorisk.economy.calendar import calendar_origin, quarter_name, quarter_of
 
 from .runs import Run
 

@@ -14,7 +14,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.sources.download.publishers import FILES, PAGES, Publishers, fred_key
 
 if TYPE_CHECKING:
-    from macrorisk.scenarios.risk import Preferences
+    from macrorisk.risk.measures import Preferences
 
 FILE = "macrorisk.toml"
 LIVE, SAMPLE = "live", "sample"
@@ -98,7 +98,7 @@ def risk_preferences(
     *given: str | None, otherwise: Mapping[str, Any] | None = None
 ) -> "Preferences":
     """What `risk_settings` state. `otherwise` has those of an earlier run."""
-    from macrorisk.scenarios.risk import Preferences
+    from macrorisk.risk.measures import Preferences
 
     texts = risk_settings(*given).items()
     return Preferences.parse(*(text or (otherwise or {}).get(name) for name, text in texts))

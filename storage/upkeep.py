@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
-from macrorisk.disk import PARTIAL
 from macrorisk.errors import MacroriskError
+from macrorisk.machine.disk import PARTIAL
 
 from .downloads import RECORD, downloads_listing, record_downloads
 from .remaking import remaker

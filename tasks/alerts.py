@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from prefect.events import emit_event
 
-from macrorisk.scenarios.builtin import MARGINAL
+from macrorisk.scenarios.conditional.builtin import MARGINAL
 
 from ..storage.runs import Run
 from ..storage.store import Store

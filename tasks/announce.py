@@ -5,9 +5,9 @@ from datetime import date
 
 from prefect.artifacts import create_markdown_artifact
 
-from macrorisk.realtime.calendar import week_of
+from macrorisk.economy.calendar import week_of
+from macrorisk.economy.declaration import JOINT
 from macrorisk.report import summary
-from macrorisk.variables import JOINT
 
 from ..storage.runs import read_run, read_table
 from ..storage.store import Store

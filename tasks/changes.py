@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from macrorisk.attribution import NOT_COMPARED, changes
-from macrorisk.counterfactual import BROKE
+from macrorisk.economy.calendar import week_of
 from macrorisk.models.base import Model
-from macrorisk.realtime.calendar import week_of
+from macrorisk.outlook.changes import NOT_COMPARED, changes
+from macrorisk.outlook.counterfactual import BROKE
 
 from ..storage.estimates import stored_estimate
 from ..storage.keys import key_of, module_key

@@ -6,7 +6,7 @@ from datetime import date
 
 from prefect import get_run_logger
 
-from macrorisk.forecasting import Request
+from macrorisk.forecasting.running import Request
 from macrorisk.realtime.outcomes import outcomes
 
 from ..storage.inputs import Inputs
@@ -14,9 +14,9 @@ from ..storage.keys import code_key, key_of, module_key
 from ..storage.runs import Parts, newest_first
 from ..storage.store import Artifact, Store
 from .base import step
-from .fitting import fit_block, score_part
-from .planning import Block, plan_blocks
-from .workers import offload
+from .work.fitting import fit_block, score_part
+from .work.planning import Block, plan_blocks
+from .work.processes import offload
 
 
 @step("plan")
@@ -55,7 +55,7 @@ def find_outcomes(inputs: Inputs) -> Artifact:
 
 @step("score week {week}")
 def score(store: Store, made: Sequence[Parts], known: Artifact, week: int) -> Parts:
-    code = code_key("macrorisk.evaluation.scores"), module_key("macrorisk.tasks.fitting")
+    code = code_key("macrorisk.evaluation.scores"), module_key("macrorisk.tasks.work.fitting")
     scored = {}
     for (table, part), forecasts in ChainMap(*map(dict, made)).items():
         if table == "forecasts":

@@ -7,18 +7,19 @@ from datetime import date
 
 import numpy as np
 
+from macrorisk.economy.calendar import is_calendar_origin, parse_quarter
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
+from macrorisk.forecasting.omissions import omissions
 from macrorisk.models.regimes.names import POOLED
 from macrorisk.models.registry import get_model, model_names, select_models
-from macrorisk.omissions import listed, omissions
-from macrorisk.realtime.calendar import is_calendar_origin, parse_quarter
+from macrorisk.words import listed
 
 from ..storage.inputs import load_data
 from ..storage.runs import Parts, read_run, stack
 from ..storage.store import Artifact, Store
 from .base import step
-from .planning import forecast_keys, model_key, plain_key
+from .work.planning import forecast_keys, model_key, plain_key
 
 
 @dataclass(frozen=True)

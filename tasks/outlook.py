@@ -8,22 +8,27 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode
 from macrorisk.densities.paths import Paths
+from macrorisk.economy.calendar import week_of
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.leader import Leaders, choose
-from macrorisk.realtime.calendar import week_of
 from macrorisk.realtime.inventory import inventory
-from macrorisk.scenarios.builtin import BAD_GROWTH, GOOD_GROWTH, possible, scenario_table
-from macrorisk.scenarios.conditions import Scenario
-from macrorisk.scenarios.scenario_set import ScenarioFile
-from macrorisk.scenarios.table import left_out_warnings
-from macrorisk.scenarios.weekly import Options, synthesis_table
+from macrorisk.scenarios.conditional.builtin import (
+    BAD_GROWTH,
+    GOOD_GROWTH,
+    possible,
+    scenario_table,
+)
+from macrorisk.scenarios.conditional.conditions import Scenario
+from macrorisk.scenarios.synthesis.scenario_set import ScenarioFile
+from macrorisk.scenarios.synthesis.table import left_out_warnings
+from macrorisk.scenarios.synthesis.weekly import Options, synthesis_table
 
 from ..storage.inputs import Inputs
 from ..storage.keys import code_key, key_of, module_key
-from ..storage.outlook import paths_key, stored_paths
 from ..storage.runs import Parts, part_name, stack
 from ..storage.store import Artifact, Damaged
 from .base import step
+from .stored.outlook import paths_key, stored_paths
 
 BUILT_IN_SET = "built-in"
 

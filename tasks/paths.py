@@ -1,7 +1,7 @@
 """From today's forecasts to paths, and from those to events and bands."""
 
-from macrorisk.scenarios.events import STANDARD
-from macrorisk.scenarios.path_tables import path_tables
+from macrorisk.outlook.path_tables import path_tables
+from macrorisk.paths.events import STANDARD
 
 from ..storage.keys import key_of, module_key
 from ..storage.store import Artifact

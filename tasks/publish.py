@@ -1,4 +1,4 @@
-"""Record what a run left out, and make the run visible."""
+"""MemberRecord what a run left out, and make the run visible."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -9,9 +9,9 @@ from prefect import get_run_logger
 from prefect.runtime import flow_run
 
 from macrorisk.errors import MacroriskError
-from macrorisk.forecasting import MADE, Request
+from macrorisk.forecasting.omissions import omissions
+from macrorisk.forecasting.running import MADE, Request
 from macrorisk.models.pools.details import absences
-from macrorisk.omissions import omissions
 
 from ..storage.commit import commit
 from ..storage.runs import Parts, Run, read_run, stack

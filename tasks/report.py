@@ -6,16 +6,16 @@ import pandas as pd
 from prefect import get_run_logger
 from prefect.artifacts import create_link_artifact
 
+from macrorisk.economy.calendar import is_calendar_origin, week_of
 from macrorisk.evaluation.leader import HORIZON
-from macrorisk.realtime.calendar import is_calendar_origin, week_of
-from macrorisk.scenarios.past_ranges import scenario_ranges
+from macrorisk.scenarios.conditional.past_ranges import scenario_ranges
 
 from ..storage.keys import code_key, key_of
-from ..storage.report import keep_report, report_link, stored_report
 from ..storage.runs import Parts, part_name, read_run, stack
 from ..storage.store import Artifact, Store
 from .base import step
 from .outlook import Made, Today
+from .stored.report import keep_report, report_link, stored_report
 
 
 @step("past scenario ranges")

@@ -5,8 +5,8 @@ from dataclasses import astuple
 
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Model
-from macrorisk.scenarios.risk import Preferences, risk_table, too_heavy
-from macrorisk.scenarios.risk_tables import account, candidates
+from macrorisk.outlook.risk_tables import account, candidates
+from macrorisk.risk.measures import Preferences, risk_table, too_heavy
 
 from ..storage.keys import module_key
 from ..storage.runs import Parts, stack

@@ -60,7 +60,7 @@ def prefect_server(tmp_path_factory):
     """The environment of one Prefect server that commands join, which saves each its own start."""
     environment = clean_environment(tmp_path_factory.mktemp("prefect"))
     script = (
-        "from macrorisk.flows.session import configure, own_server\n"
+        "from macrorisk.flows.runtime.session import configure, own_server\n"
         "configure()\n"
         "with own_server() as url: print(url, flush=True); input()"
     )

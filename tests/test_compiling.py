@@ -8,9 +8,11 @@ from pathlib import Path
 import pytest
 from numba.core import caching, config
 
-from macrorisk.compiling import cache_folder
+from macrorisk.machine.compiling import cache_folder
 
-SOURCE = "from macrorisk.compiling import compiled\n@compiled()\ndef f(x):\n    return x + {}\n"
+SOURCE = (
+    "from macrorisk.machine.compiling import compiled\n@compiled()\ndef f(x):\n    return x + {}\n"
+)
 
 
 @pytest.fixture

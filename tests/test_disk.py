@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from macrorisk import disk
 from macrorisk.cli.options import deliver
 from macrorisk.errors import MacroriskError
+from macrorisk.machine import disk
 from macrorisk.storage.files import Files
 
 

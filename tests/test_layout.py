@@ -42,7 +42,7 @@ def test_every_package_is_installed():
     [
         ("import macrorisk.cli.main", ["numpy", "pandas", "prefect"]),
         ("from macrorisk import *", ["prefect", "macrorisk.storage"]),
-        ("import macrorisk.tasks.fitting, macrorisk.tasks.judging", ["prefect"]),
+        ("import macrorisk.tasks.work.fitting, macrorisk.tasks.work.evaluating", ["prefect"]),
     ],
 )
 def test_heavy_modules_load_only_when_needed(code, absent):

@@ -16,9 +16,9 @@ import macrorisk
 from macrorisk.cli.main import app
 from macrorisk.densities.codec import FAMILIES
 from macrorisk.models.registry import BUILT_IN
-from macrorisk.storage.report import open_report
 from macrorisk.storage.schemas import TABLES
 from macrorisk.storage.settings import NAMES
+from macrorisk.tasks.stored.report import open_report
 
 RECORD = Path(__file__).with_name("promises.json")
 DOCS = Path(__file__).parents[1] / "docs"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from macrorisk.errors import MacroriskError
-from macrorisk.shapley import shapley
+from macrorisk.risk.shapley import shapley
 
 EFFECTS = {"a": 0.3, "b": -1.2, "c": 0.8, "d": 0.5, "idle": 0.0}
 PLAYERS = list(EFFECTS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from macrorisk.arrays import Numbers
 from macrorisk.densities.base import Density
-from macrorisk.variables import to_compounded, to_log_rate
+from macrorisk.economy.rates import to_compounded, to_log_rate
 
 
 @dataclass(frozen=True)

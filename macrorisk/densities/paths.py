@@ -9,9 +9,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from macrorisk.arrays import Floats, Numbers
+from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.parameters import refuse, require_kind, require_quarter
-from macrorisk.realtime.calendar import quarter_name
 
 _BLOCK, _BINS = 32_768, 4096
 
@@ -61,6 +63,8 @@ class Paths:
     last_published: Mapping[str, float] = field(default_factory=dict)
     #: How the paths were made, in sentences.
     notes: tuple[str, ...] = ()
+    #: It says which variables are annualised, and which events have names.
+    economy: Economy = US
 
     def __post_init__(self) -> None:
         values, names = np.asfortranarray(self.values, dtype=float), tuple(self.variables)

@@ -1,6 +1,6 @@
 """Densities that are another one reweighted: what entropic tilting gives.
 
-`macrorisk.scenarios.tilting.tilt` makes them.
+`macrorisk.densities.tilting.tilt` makes them.
 """
 
 from dataclasses import dataclass

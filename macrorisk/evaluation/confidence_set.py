@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from macrorisk.arrays import Floats, Ints
-from macrorisk.compiling import compiled
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.comparisons import SAME_LOSS
+from macrorisk.machine.compiling import compiled
 
 DRAWS = 50_000
 BLOCK = 3

@@ -7,13 +7,12 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode
 from macrorisk.densities.joint import CopulaJoint, Joint
+from macrorisk.economy.declaration import JOINT, Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.variables import JOINT
 
 #: The horizon whose record picks the leader.
 HORIZON = 1
-#: The model that leads where there is no ranking.
-DEFAULT_LEADER = "spf-garch-ccc"
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Leaders:
     reference: str
     #: The model for conditional scenarios, if an eligible one has correlations today.
     correlated: str | None
-    #: 'joint' or 'growth', or None where no ranking chose the reference.
+    #: 'joint' or the main variable, or None where no ranking chose the reference.
     ranked_on: str | None
     #: Why the reference leads, in words that can follow its name and a colon.
     reason: str
@@ -35,14 +34,18 @@ def has_correlations(joint: Joint) -> bool:
 
 
 def choose(
-    confidence_set: pd.DataFrame, forecasts_today: pd.DataFrame, week: int, named: str | None = None
+    confidence_set: pd.DataFrame,
+    forecasts_today: pd.DataFrame,
+    week: int,
+    named: str | None = None,
+    economy: Economy = US,
 ) -> Leaders:
     """Pick the leaders from one window's confidence set and one origin's forecasts.
 
     The leader has the best mean joint log score at horizon 1 in this week, among the models with
-    a joint forecast today and a record that is all real-time. Failing those, growth takes the
-    place of the joint; then records that are not real-time count too; then `DEFAULT_LEADER`
-    leads; and if it made no forecast, the model with the fullest one does.
+    a joint forecast today and a record that is all real-time. Failing those, the main variable
+    takes the place of the joint; then records that are not real-time count too; then the economy's
+    default leads; and if it made no forecast, the model with the fullest one does.
     """
     if forecasts_today.empty:
         raise MacroriskError("no model made a forecast, so none can lead")
@@ -54,9 +57,8 @@ def choose(
         for model, text in zip(joints["model"], joints["joint"], strict=True)
         if has_correlations(decode(text))
     }
-    order, ranked_on, reason = _by_record(confidence_set, today, week, correlated) or _by_default(
-        today, correlated
-    )
+    by_record = _by_record(confidence_set, today, week, correlated, economy)
+    order, ranked_on, reason = by_record or _by_default(today, correlated, economy)
     if named is not None:
         forecasting = sorted(set(forecasts_today["model"]))
         if named not in forecasting:
@@ -68,7 +70,11 @@ def choose(
 
 
 def _by_record(
-    confidence_set: pd.DataFrame, today: pd.DataFrame, week: int, correlated: set[str]
+    confidence_set: pd.DataFrame,
+    today: pd.DataFrame,
+    week: int,
+    correlated: set[str],
+    economy: Economy,
 ) -> tuple[list[str], str | None, str] | None:
     """The eligible models, best first, with what they were ranked on and the reason in words."""
     if confidence_set.empty:
@@ -79,7 +85,7 @@ def _by_record(
         raise MacroriskError("a leader is chosen from one window's ranking, and this has several")
     forecasting = {
         JOINT: set(today.loc[today["joint"].notna(), "model"]),
-        "growth": set(today.loc[today["variable"] == "growth", "model"]),
+        economy.main.name: set(today.loc[today["variable"] == economy.main.name, "model"]),
     }
     for strict in (True, False):
         for variable, present in forecasting.items():
@@ -94,7 +100,7 @@ def _by_record(
                 f"it has the best mean {variable} log score one quarter ahead in week {week}, "
                 f"over {best['observations']} targets"
             )
-            if variable != JOINT:
+            if variable != JOINT and economy.joint:
                 reason += ", as no eligible model has both a joint record and a joint forecast"
             if not strict:
                 reason += "; no ranked model's record is all real-time, so this one may flatter"
@@ -106,12 +112,14 @@ def _by_record(
     return None
 
 
-def _by_default(today: pd.DataFrame, correlated: set[str]) -> tuple[list[str], str | None, str]:
+def _by_default(
+    today: pd.DataFrame, correlated: set[str], economy: Economy
+) -> tuple[list[str], str | None, str]:
     def preference(model: str) -> tuple[bool, bool, int, bool, bool, str]:
         own = today.loc[today["model"] == model]
         return (
-            model != DEFAULT_LEADER,
-            "growth" not in set(own["variable"]),
+            model != economy.default_leader,
+            economy.main.name not in set(own["variable"]),
             -len(own),
             not own["real_time"].to_numpy(bool).all(),
             model not in correlated,
@@ -120,6 +128,7 @@ def _by_default(today: pd.DataFrame, correlated: set[str]) -> tuple[list[str], s
 
     order = sorted(set(today["model"]), key=preference)
     reason = "no model that forecast today has a ranked record, and "
-    if order[0] == DEFAULT_LEADER:
+    if order[0] == economy.default_leader:
         return order, None, reason + "it is the default"
-    return order, None, f"{reason}it stands in for the default, {DEFAULT_LEADER}, which is absent"
+    reason += f"it stands in for the default, {economy.default_leader}, which is absent"
+    return order, None, reason

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Bools
+from macrorisk.economy.declaration import JOINT, Economy
+from macrorisk.economy.reading import US
 from macrorisk.evaluation.calibration import calibration_tests
 from macrorisk.evaluation.comparisons import Verdict, diebold_mariano
 from macrorisk.evaluation.confidence_set import SIZE, confidence_set
 from macrorisk.evaluation.records import Cell, cells
 from macrorisk.evaluation.scores import worst_if_undefined
 from macrorisk.evaluation.window import Window
-from macrorisk.variables import AT_RISK, JOINT
 
 #: With fewer targets, nothing is ranked or tested.
 MIN_TARGETS = 20
@@ -56,6 +57,7 @@ def evaluate(
     window: Window,
     as_of: date | None = None,
     models: Sequence[str] | None = None,
+    economy: Economy = US,
 ) -> Evaluation:
     """Rank and test the models in each week, horizon and variable that `scores` holds.
 
@@ -65,7 +67,7 @@ def evaluate(
     for cell in cells(scores, window, as_of, models):
         ranked, common, unranked = admit(cell)
         ranking, comparisons = _compare(cell, ranked, common) if ranked.any() else ([], [])
-        found = (ranking, _calibrate(cell), comparisons, unranked)
+        found = (ranking, _calibrate(cell, economy), comparisons, unranked)
         key = (*window.key.values(), cell.week, cell.horizon, cell.variable)
         for part, rows in zip(parts.values(), found, strict=True):
             part.extend(key + row for row in rows)
@@ -124,10 +126,11 @@ def _compare(cell: Cell, ranked: Bools, common: Bools) -> tuple[Rows, Rows]:
     return ranking, comparisons
 
 
-def _calibrate(cell: Cell) -> Rows:
+def _calibrate(cell: Cell, economy: Economy) -> Rows:
     if cell.variable == JOINT:
         return []
     rows: Rows = []
+    level = economy.variable(cell.variable).at_risk
     # Models that differ only in their copula have the same PITs.
     done: dict[tuple[bytes, bytes, int], dict[str, Verdict]] = {}
     for model, name in enumerate(cell.models):
@@ -137,7 +140,7 @@ def _calibrate(cell: Cell) -> Rows:
         pits, overlap = cell.values["pit"][own, model], cell.overlap(model)
         key = (pits.tobytes(), own.tobytes(), overlap)
         if key not in done:
-            done[key] = calibration_tests(pits, AT_RISK[cell.variable], overlap, cell.targets[own])
+            done[key] = calibration_tests(pits, level, overlap, cell.targets[own])
         rows.extend((name, test, *verdict, len(pits)) for test, verdict in done[key].items())
     return rows
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Bools, Floats, Ints
+from macrorisk.economy.calendar import is_calendar_origin, parse_quarter
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
-from macrorisk.realtime.calendar import is_calendar_origin, parse_quarter
 
 CELL = ["week", "horizon", "variable"]
 _VALUES = ("log_score", "crps", "pit", "error", "quantile_score", "real_time", "overlaps")

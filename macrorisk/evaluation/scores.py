@@ -5,7 +5,9 @@ import pandas as pd
 
 from macrorisk.arrays import Floats, Numbers
 from macrorisk.densities.codec import decode_batches
-from macrorisk.variables import AT_RISK, JOINT, QUANTILES, VARIABLES
+from macrorisk.economy.declaration import JOINT, Economy
+from macrorisk.economy.reading import US
+from macrorisk.tables.schemas import QUANTILES
 
 COLUMNS = [
     *("model", "origin", "horizon", "variable", "week", "target", "outcome", "outcome_known"),
@@ -25,8 +27,8 @@ def worst_if_undefined(losses: Numbers) -> Floats:
     return np.where(np.isfinite(losses), losses, np.inf)
 
 
-def score(forecasts: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
-    """A row for each forecast with an outcome, and a `joint` row where all three have one.
+def score(forecasts: pd.DataFrame, outcomes: pd.DataFrame, economy: Economy = US) -> pd.DataFrame:
+    """A row for each forecast with an outcome, and a `joint` row where all its variables have one.
 
     `log_score` is the negative log density at the outcome. It is +inf where the density is zero
     or cannot be computed, and never null. A `joint` row has no outcome, crps, pit, error or
@@ -35,14 +37,15 @@ def score(forecasts: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
     known = outcomes.dropna(subset="outcome")[["variable", "target", "outcome", "outcome_known"]]
     rows = forecasts.merge(known, on=["variable", "target"], validate="many_to_one")
     with np.errstate(all="ignore"):
-        table = pd.concat([_marginal_scores(rows), _joint_scores(rows)], ignore_index=True)
+        parts = [_marginal_scores(rows, economy), _joint_scores(rows, economy.joint)]
+    table = pd.concat(parts, ignore_index=True)
     types = dict.fromkeys(["model", "origin", "variable", "target", "outcome_known"], str)
     types |= {"horizon": int, "week": int, "real_time": bool, "overlaps": bool, "outcome": float}
     table = table.reindex(columns=COLUMNS).astype(types)
     return table.sort_values([*_FORECAST, "variable"], ignore_index=True)
 
 
-def _marginal_scores(rows: pd.DataFrame) -> pd.DataFrame:
+def _marginal_scores(rows: pd.DataFrame, economy: Economy) -> pd.DataFrame:
     outcome = rows["outcome"].to_numpy(float)
     log_score, crps, pit, pinball = np.full((4, len(rows)), np.nan)
     for positions, density in decode_batches(rows["density"].tolist()):
@@ -50,8 +53,8 @@ def _marginal_scores(rows: pd.DataFrame) -> pd.DataFrame:
         log_score[positions] = -density.logpdf(values)
         crps[positions] = density.crps(values)
         pit[positions] = density.cdf(values)
-    for variable, level in AT_RISK.items():
-        own = (rows["variable"] == variable).to_numpy(bool)
+    for variable in economy.variables:
+        own, level = (rows["variable"] == variable.name).to_numpy(bool), variable.at_risk
         quantile = rows[_QUANTILE_COLUMN[level]].to_numpy(float)
         pinball[own] = quantile_score(quantile[own], outcome[own], level)
     return rows.filter(COLUMNS).assign(
@@ -63,12 +66,12 @@ def _marginal_scores(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _joint_scores(rows: pd.DataFrame) -> pd.DataFrame:
+def _joint_scores(rows: pd.DataFrame, variables: tuple[str, ...]) -> pd.DataFrame:
     # Where each forecast has its row for each variable, or -1.
     forecast = rows.groupby(_FORECAST, sort=False).ngroup().to_numpy(int)
-    places = np.full((forecast.max(initial=-1) + 1, len(VARIABLES)), -1)
+    places = np.full((forecast.max(initial=-1) + 1, max(len(variables), 1)), -1)
     has_joint = rows["joint"].notna().to_numpy(bool)
-    for column, variable in enumerate(VARIABLES):
+    for column, variable in enumerate(variables):
         own = np.flatnonzero(has_joint & (rows["variable"] == variable).to_numpy(bool))
         places[forecast[own], column] = own
     places = places[(places >= 0).all(axis=1)]
@@ -76,7 +79,7 @@ def _joint_scores(rows: pd.DataFrame) -> pd.DataFrame:
     outcomes = rows["outcome"].to_numpy(float)[places]
     log_score = np.empty(len(places))
     for positions, joint in decode_batches(rows["joint"].iloc[places[:, 0]].tolist()):
-        order = [VARIABLES.index(variable) for variable in joint.marginals]
+        order = [variables.index(variable) for variable in joint.marginals]
         log_score[positions] = -joint.logpdf(outcomes[positions][:, order])
     shared = rows.filter([*_FORECAST, "week", "target"]).iloc[places[:, 0]]
     return shared.assign(

@@ -6,14 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.arrays import Bools, Ints
+from macrorisk.economy.calendar import parse_quarter, parse_span, quarter_name
+from macrorisk.economy.declaration import Economy, Spans
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.parameters import refuse, require_kind, require_quarter
-from macrorisk.realtime.calendar import parse_quarter, parse_span, quarter_name
-
-Spans = tuple[tuple[int, int], ...]
-
-#: Left out by default: the errors of 2020 are so large that they alone would decide a ranking.
-PANDEMIC: Spans = ((4 * 2020, 4 * 2020 + 3),)
 
 
 @dataclass(frozen=True)
@@ -22,7 +19,7 @@ class Window:
 
     first: int
     last: int
-    excluded: Spans = PANDEMIC
+    excluded: Spans = US.exclude
 
     def __post_init__(self) -> None:
         require_quarter(self, "first", self.first)
@@ -46,10 +43,12 @@ class Window:
             )
 
     @classmethod
-    def parse(cls, first: str, last: str, exclude: str | None = None) -> "Window":
-        """`exclude` is None for 2020, 'none', or spans such as '2008Q4:2009Q2, 2020Q2'."""
+    def parse(
+        cls, first: str, last: str, exclude: str | None = None, economy: Economy = US
+    ) -> "Window":
+        """`exclude` is None for the economy's, 'none', or spans such as '2008Q4:2009Q2, 2011Q2'."""
         if exclude is None:
-            excluded = PANDEMIC
+            excluded = economy.exclude
         elif exclude.strip().lower() == "none":
             excluded = ()
         else:

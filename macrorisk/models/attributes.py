@@ -4,7 +4,7 @@ from inspect import getattr_static
 from types import MemberDescriptorType
 
 from macrorisk.errors import MacroriskError
-from macrorisk.hashing import is_machinery, key_of
+from macrorisk.machine.hashing import is_machinery, key_of
 from macrorisk.models.base import Model
 
 

@@ -9,10 +9,13 @@ import numpy as np
 from macrorisk.densities.base import Density
 from macrorisk.densities.joint import Joint, require_marginals
 from macrorisk.densities.paths import Paths
-from macrorisk.models.predictive import Predictive
+from macrorisk.economy import released
+from macrorisk.economy.declaration import Economy
+from macrorisk.errors import Unavailable
 from macrorisk.parameters import refuse, require_kind
 from macrorisk.realtime.information import InformationSet
-from macrorisk.variables import HORIZONS, VARIABLES
+from macrorisk.risk.predictive import Predictive
+from macrorisk.words import listed
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Forecast:
     """A model's view of one target quarter."""
 
     marginals: Mapping[str, Density]
-    #: The density of all three variables together, with the same marginals.
+    #: The density of the economy's `joint` variables together, with the same marginals.
     joint: Joint | None = None
     #: For each of the model's variables that has no density here, the reason.
     left_out: Mapping[str, str] = field(default_factory=dict)
@@ -48,10 +51,10 @@ class Model(ABC):
 
     name: str
     description: str = ""
-    variables: tuple[str, ...] = VARIABLES
-    horizons: tuple[int, ...] = HORIZONS
+    variables: tuple[str, ...] = released.VARIABLES
+    horizons: tuple[int, ...] = released.HORIZONS
     #: The inputs that it reads. It is given no others.
-    inputs: tuple[str, ...] = ("gdp", "unemployment")
+    inputs: tuple[str, ...] = released.INPUTS
     #: The models whose forecasts it builds on, and for how many quarters before the origin.
     members: tuple["Model", ...] = ()
     member_quarters: int = 0
@@ -67,6 +70,18 @@ class Model(ABC):
     @abstractmethod
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         """Forecast the quarter `info.quarter + horizon`, or raise `Unavailable` with a reason."""
+
+    def for_economy(self, economy: Economy) -> "Model":
+        """The model as it runs there, or `Unavailable` with what it lacks.
+
+        By default it needs its `variables` and `inputs`. A model that suits any economy returns a
+        copy that has the economy's.
+        """
+        lacking = [f"the variable {name}" for name in self.variables if name not in economy.names]
+        lacking += [f"the series {name}" for name in self.inputs if name not in economy.inputs]
+        if lacking:
+            raise Unavailable(f"{self.name} needs {listed(lacking)}, which {economy.name} lacks")
+        return self
 
     def as_stored(self, details: Mapping[str, float]) -> "Model":
         """The model that made a forecast with these details, if a run can change its attributes."""

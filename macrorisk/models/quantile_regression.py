@@ -11,8 +11,8 @@ simplex, does not stall on the ties of rounded data such as the unemployment rat
 import numpy as np
 
 from macrorisk.arrays import Floats, Numbers
-from macrorisk.compiling import compiled
 from macrorisk.errors import Unavailable
+from macrorisk.machine.compiling import compiled
 
 #: The search stops when the loss is within this of the least possible, in mean absolute
 #: residuals of least squares a row.

@@ -9,6 +9,8 @@ from pkgutil import resolve_name
 from re import fullmatch
 from typing import TYPE_CHECKING
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.models.garch import names as garch
 from macrorisk.models.pools import names as pools
@@ -31,19 +33,6 @@ BUILT_IN = {
     **dict.fromkeys(pools.READY_MADE, _POOL),
 }
 
-#: The weekly run's models. They cover the findings of Schick and Opschoor (2026): the survey
-#: beats the lag alone, correlations and fat tails cost nothing, and the NFCI adds a little.
-#: Ours runs beside them, and leads only if it wins the ranking.
-DEFAULT = (
-    "ar-garch",
-    "spf-garch",
-    "spf-garch-ccc",
-    "spf-garch-t",
-    "spf-garch-nfci-mean",
-    "spf-garch-nfci-var",
-    "house",
-)
-
 
 @cache
 def _plugins() -> dict[str, str]:
@@ -54,7 +43,9 @@ def model_names() -> list[str]:
     return list(BUILT_IN | _plugins())
 
 
-def select_models(wanted: str | Iterable[str], among: Iterable[str] | None = None) -> list[str]:
+def select_models(
+    wanted: str | Iterable[str], among: Iterable[str] | None = None, economy: Economy = US
+) -> list[str]:
     """Expand names, patterns such as `spf-*-ccc`, `default` and `all`, separated by commas.
 
     A name such as `pool-score+ar-garch+spf-*-ccc` is one pool, of the models after its plus signs.
@@ -63,7 +54,7 @@ def select_models(wanted: str | Iterable[str], among: Iterable[str] | None = Non
     words = (wanted if isinstance(wanted, str) else ",".join(wanted)).lower().split(",")
     chosen: list[str] = []
     for word in filter(None, map(str.strip, words)):
-        patterns = {"all": ["*"], "default": DEFAULT}.get(word, [word])
+        patterns = {"all": ["*"], "default": economy.models}.get(word, [word])
         found = [name for pattern in patterns for name in known if fnmatchcase(name, pattern)]
         if not found and ("+" in word or (among is None and word.startswith("pool-"))):
             word = _pool_name(word)
@@ -88,8 +79,18 @@ def _pool_name(word: str) -> str:
 
 
 @cache
-def get_model(name: str) -> "Model":
-    """The model of that name: one of ours, or a user's from the entry-point group."""
+def _get_model(name: str, economy: Economy) -> "Model":
+    return _load(name).for_economy(economy)
+
+
+def get_model(name: str, economy: Economy = US) -> "Model":
+    """The model of that name as it runs in the economy, or `Unavailable` with what it lacks."""
+    return _get_model(name, economy)
+
+
+@cache
+def _load(name: str) -> "Model":
+    """One of ours, or a user's from the entry-point group."""
     from macrorisk.models.base import Model
 
     if name not in _plugins():

@@ -9,17 +9,16 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from macrorisk.economy.calendar import quarter_of, week_of
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.parameters import require_kind
 from macrorisk.realtime import freshness
-from macrorisk.realtime.calendar import quarter_of, week_of
-from macrorisk.realtime.series import Monthly, Quarterly
+from macrorisk.realtime.series import Monthly, Quarterly, measured
 from macrorisk.realtime.vintages import Release, Vintages
 
 T = TypeVar("T")
-
-#: The series from which each variable is computed.
-SERIES = {"growth": "gdp.real", "inflation": "gdp.prices", "unemployment": "unemployment"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,7 @@ class Data:
 
     inputs: Mapping[str, Vintages]
     missing: Mapping[str, str] = field(default_factory=dict)
+    economy: Economy = US
 
     def known_on(self, origin: date, inputs: Iterable[str] | None = None) -> "InformationSet":
         names = [*self.inputs, *self.missing] if inputs is None else inputs
@@ -37,12 +37,12 @@ class Data:
             else self.missing.get(name, f"there are no {name} data")
             for name in names
         }
-        return InformationSet(origin, known)
+        return InformationSet(origin, known, economy=self.economy)
 
     @property
     def newest_release(self) -> date:
-        """The day of the newest release of GDP or unemployment."""
-        days = (self.inputs[name.partition(".")[0]].release_days(name) for name in SERIES.values())
+        """The day of the newest release of any variable."""
+        days = (self.inputs[v.input].release_days(v.series) for v in self.economy.variables)
         return max(released[-1] for released in days)
 
 
@@ -69,10 +69,12 @@ class InformationSet:
     #: other origins and later runs reuse it.
     estimate: Callable[..., pd.DataFrame] = _compute
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False, compare=False)
+    economy: Economy = US
 
     def __post_init__(self) -> None:
         require_kind(self, "origin", self.origin, date, "a datetime.date")
         require_kind(self, "inputs", self.inputs, Mapping, "a dict of vintages by input")
+        require_kind(self, "economy", self.economy, Economy, "an economy, as `Data.economy` is")
 
     @property
     def quarter(self) -> int:
@@ -100,7 +102,7 @@ class InformationSet:
         release = self.vintages(series.partition(".")[0]).latest(series)
         if release is None:
             raise Unavailable(f"no value of {series} was known on {self.origin}")
-        freshness.require_fresh(series, release, self.origin)
+        freshness.require_fresh(series, release, self.origin, self.economy)
         return release
 
     def quarterly(self, series: str) -> Quarterly:
@@ -110,12 +112,11 @@ class InformationSet:
         return self.once(("monthly", series), lambda: Monthly.of(self.release(series)))
 
     def history(self, variable: str) -> Quarterly:
-        """The whole quarters of `growth`, `inflation` or `unemployment`, from one vintage."""
+        """A variable's whole quarters, from one vintage."""
 
         def compute() -> Quarterly:
-            if variable == "unemployment":
-                return self.monthly(SERIES[variable]).whole_quarters()
-            return self.quarterly(SERIES[variable]).log_change()
+            declared = self.economy.variable(variable)
+            return measured(self.economy, declared, self.release(declared.series))
 
         return self.once(("history", variable), compute)
 
@@ -124,7 +125,7 @@ class InformationSet:
         if day > self.origin:
             raise ValueError(f"{day} is after the origin, {self.origin}")
         cut = {k: v if isinstance(v, str) else v.until(day) for k, v in self.inputs.items()}
-        return InformationSet(day, cut, estimate=self.estimate)
+        return InformationSet(day, cut, estimate=self.estimate, economy=self.economy)
 
     def rng(self, *labels: object) -> np.random.Generator:
         """Random numbers that depend only on the origin and the labels, such as a model's name."""

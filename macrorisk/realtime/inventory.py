@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from macrorisk.economy.declaration import Series
 from macrorisk.errors import Unavailable
 from macrorisk.realtime import freshness
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.vintages import Vintages
-from macrorisk.variables import VARIABLES
 
 _COLUMNS = [
     "origin",
@@ -27,20 +27,21 @@ def inventory(info: InformationSet) -> pd.DataFrame:
     rows: list[tuple[Any, ...]] = []
     for name, vintages in info.inputs.items():
         if isinstance(vintages, str):
-            rows.append((name, freshness.title(name), None, None, None, None, vintages))
+            rows.append((name, info.economy.label_of(name), None, None, None, None, vintages))
         else:
-            rows += [_describe(info, vintages, series) for series in _headline(name, vintages)]
+            shown = _shown(info.economy.input_of(name), vintages)
+            rows += [_describe(info, vintages, series) for series in shown]
     table = pd.DataFrame(
         [(info.origin.isoformat(), *row) for row in rows], columns=pd.Index(_COLUMNS)
     )
     return table.astype({"age_days": "Int64", "problem": "string"})
 
 
-def _headline(name: str, vintages: Vintages) -> list[str]:
+def _shown(declared: Series, vintages: Vintages) -> list[str]:
     """The series that stand for an input. A large panel is released whole, so one will do."""
-    if name in ("spf", "spf_iqr"):
-        return [f"{name}.{variable}.0" for variable in VARIABLES]
-    names = sorted(vintages.names, key=lambda series: series != "gdp.real") or [name]
+    if declared.shown:
+        return [f"{declared.name}.{part}" for part in declared.shown]
+    names = vintages.names or [declared.name]
     return names if len(names) <= 5 else names[:1]
 
 
@@ -50,8 +51,9 @@ def _describe(info: InformationSet, vintages: Vintages, series: str) -> tuple[An
         problem = None
     except Unavailable as reason:
         problem = str(reason)
-    title, release = freshness.title(series), vintages.latest(series)
+    title, release = info.economy.label_of(series), vintages.latest(series)
     if release is None:
         return series, title, None, None, None, None, problem
     known, age = release.known_from.isoformat(), (info.origin - release.known_from).days
-    return series, title, freshness.last_period(series, release), known, age, release.basis, problem
+    last = freshness.last_period(info.economy.input_of(series), release)
+    return series, title, last, known, age, release.basis, problem

@@ -8,12 +8,14 @@ learns from forecasts exactly as hard as the one that it is about to make.
 
 import numpy as np
 
+from macrorisk.economy.calendar import months_of, quarter_name
+from macrorisk.economy.rates import to_log_rate
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.calendar import months_of, quarter_name
-from macrorisk.realtime.freshness import SURVEY_QUARTERS, title
-from macrorisk.realtime.information import SERIES, InformationSet
+from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly
-from macrorisk.variables import RATES_OF_CHANGE, to_log_rate
+
+#: How many quarters past its own a survey looks.
+SURVEY_QUARTERS = 4
 
 
 def ending_at(quarter: int, series: Quarterly) -> Quarterly:
@@ -22,39 +24,51 @@ def ending_at(quarter: int, series: Quarterly) -> Quarterly:
 
 
 def lag(info: InformationSet, variable: str) -> Quarterly:
-    """The latest quarter known; for unemployment, the mean of that quarter's known months."""
+    """The latest quarter known; for a monthly level, the mean of that quarter's known months."""
 
     def compute() -> Quarterly:
-        if variable != "unemployment":
+        declared = info.economy.variable(variable)
+        frequency = info.economy.input_of(declared.series).frequency
+        if (declared.measure, frequency) != ("level", "monthly"):
             return ending_at(info.quarter, info.history(variable))
-        monthly = info.monthly(SERIES[variable])
+        monthly = info.monthly(declared.series)
         return ending_at(info.quarter, monthly.mean_of_first(monthly.months_in_last))
 
     return info.once(("lag", variable), compute)
 
 
-def survey_age(info: InformationSet, variable: str, source: str = "spf") -> int:
+def _survey_series(info: InformationSet, variable: str, source: str | None) -> str:
+    series = f"{source}.{variable}" if source else info.economy.variable(variable).survey
+    if series is None:
+        raise Unavailable(f"{variable} has no survey")
+    return series
+
+
+def survey_age(info: InformationSet, variable: str, source: str | None = None) -> int:
     """How many quarters before the origin's the newest survey was taken."""
-    return info.quarter - info.quarterly(f"{source}.{variable}.0").last
+    return info.quarter - info.quarterly(f"{_survey_series(info, variable, source)}.0").last
 
 
-def survey(info: InformationSet, variable: str, horizon: int, source: str = "spf") -> Quarterly:
+def survey(
+    info: InformationSet, variable: str, horizon: int, source: str | None = None
+) -> Quarterly:
     """The newest survey's figure for the target, as published.
 
-    `source` is `spf` for the median and `spf_iqr` for the interquartile range.
+    It is the median, unless `source` names another input, such as `spf_iqr` for the range.
     """
     age = survey_age(info, variable, source)
-    name = f"{source}.{variable}.{horizon + age}"
+    name = f"{_survey_series(info, variable, source)}.{horizon + age}"
     if horizon + age > SURVEY_QUARTERS or info.quarterly(name).last != info.quarter - age:
         taken = quarter_name(info.quarter - age)
-        raise Unavailable(f"{title(name)} ends at {taken} and does not reach the target")
+        label = info.economy.label_of(name)
+        raise Unavailable(f"{label} ends at {taken} and does not reach the target")
     return ending_at(info.quarter, info.quarterly(name))
 
 
 def consensus(info: InformationSet, variable: str, horizon: int) -> Quarterly:
     """The survey's median in our units, so that it can stand as a forecast."""
     published = survey(info, variable, horizon)
-    if variable not in RATES_OF_CHANGE:
+    if variable not in info.economy.annualised:
         return published
     return Quarterly(published.first, to_log_rate(published.values))
 

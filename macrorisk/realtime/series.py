@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from macrorisk.arrays import Floats, Ints
+from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.realtime.vintages import Release
 
 
@@ -77,3 +78,12 @@ class Monthly:
         """The mean of each quarter whose third month has passed in the data."""
         means = self.mean_of_first(3)
         return means if self.months_in_last == 3 else Quarterly(self.first, means.values[:-1])
+
+
+def measured(economy: Economy, variable: Variable, release: Release) -> Quarterly:
+    """A variable's value in each whole quarter of one release of its series."""
+    monthly = economy.input_of(variable.series).frequency == "monthly"
+    level = Monthly.of(release).whole_quarters() if monthly else Quarterly.of(release)
+    if variable.measure == "year-on-year":
+        return Quarterly(level.first + 4, 100 * (level.values[4:] / level.values[:-4] - 1))
+    return level.log_change() if variable.measure == "log-change" else level

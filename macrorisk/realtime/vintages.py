@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Days, Floats, Ints
-from macrorisk.realtime.calendar import months_of
+from macrorisk.economy.calendar import months_of
 from macrorisk.realtime.first_releases import FirstReleases, first_releases
 
 #: How sure `known_from` is. Exact: the publisher's date. Assumed: the value is as it was then,

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.evaluation import calibration, moments
 from macrorisk.evaluation.comparisons import diebold_mariano
+from macrorisk.machine.progress import counting
 from macrorisk.models.density_regression.fit import fit
 from macrorisk.models.density_regression.inflation import paper_sample
 from macrorisk.models.density_regression.rivals import RIVALS, rival_forecast
 from macrorisk.models.density_regression.sample import MOST_AHEAD, Sample
-from macrorisk.progress import counting
-from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.realtime.information import Data, InformationSet
-from macrorisk.scenarios.drivers import risk_drivers
-from macrorisk.scenarios.risk import BALANCE, Preferences
+from macrorisk.risk.drivers import risk_drivers
+from macrorisk.risk.measures import BALANCE, Preferences
 
 VINTAGE = date(2022, 12, 31)
 FIRST_ORIGIN, LAST_TARGET = parse_quarter("1996Q4"), parse_quarter("2022Q3")

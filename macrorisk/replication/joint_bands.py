@@ -8,16 +8,16 @@ import pandas as pd
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.paths import Quantity
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import MacroriskError
 from macrorisk.models.dsge import diagnostics, estimation, parameters
 from macrorisk.models.dsge.observables import Observables, observables
 from macrorisk.models.dsge.outlook import Projector, thinned
-from macrorisk.realtime.calendar import parse_quarter
+from macrorisk.paths.bands import distances
+from macrorisk.paths.events import chance
+from macrorisk.paths.plausibility import plausibility
+from macrorisk.paths.stated_path import StatedPath
 from macrorisk.realtime.information import Data, seeded
-from macrorisk.scenarios.bands import distances
-from macrorisk.scenarios.events import chance
-from macrorisk.scenarios.plausibility import plausibility
-from macrorisk.scenarios.stated_path import StatedPath
 
 #: The paper names no vintage. This one is the first with revised figures for its last quarter.
 VINTAGE, LAST = date(2015, 8, 31), parse_quarter("2015Q2")

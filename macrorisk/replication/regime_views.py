@@ -13,15 +13,15 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.normal_mixture import NormalMixture
+from macrorisk.economy.calendar import parse_span
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.calibration import kolmogorov_smirnov
+from macrorisk.machine.progress import counting
 from macrorisk.models.pools.names import RULES, WINDOW
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Weights, choose_weights
 from macrorisk.models.regimes.record import Case, Record, equal_shares, past_cases, view_record
 from macrorisk.models.regimes.views import BUILT_IN, LAGS
-from macrorisk.progress import counting
-from macrorisk.realtime.calendar import parse_span
 from macrorisk.realtime.information import Data
 
 T = TypeVar("T")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import fit_skew_t
-from macrorisk.scenarios.results import Synthesis
-from macrorisk.scenarios.statement import SUMMARY_LEVELS, Statement
-from macrorisk.scenarios.synthesis import synthesize
-from macrorisk.scenarios.table import MEMBER_COLUMNS
+from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
+from macrorisk.scenarios.synthesis.results import Synthesis
+from macrorisk.scenarios.synthesis.table import MEMBER_COLUMNS
+from macrorisk.scenarios.synthesis.weighing import synthesize
 
 #: The paper's Tables 1 and 2: percentiles of growth over the year ahead.
 PERCENTILES = {

@@ -9,16 +9,16 @@ import numpy as np
 import orjson
 import pandas as pd
 
+from macrorisk.economy.calendar import calendar_origin, parse_quarter, parse_span
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.comparisons import likelihood_ratio
 from macrorisk.evaluation.scores import score
 from macrorisk.evaluation.window import Window
-from macrorisk.forecasting import Request, run_models
+from macrorisk.forecasting.running import Request, run_models
+from macrorisk.forecasting.schedule import backfill_requests
 from macrorisk.models.registry import get_model
-from macrorisk.realtime.calendar import calendar_origin, parse_quarter, parse_span
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcomes
-from macrorisk.schedule import backfill_requests
 
 WEEKS = (4, 8, 12)
 #: Table 2 uses the first vintage of 2025Q2.

@@ -4,32 +4,30 @@ from typing import Any
 
 import pandas as pd
 
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
-from macrorisk.report.material import Material
-from macrorisk.variables import VARIABLES
+from macrorisk.report.run_view import RunView
 
 Row = dict[Any, Any]
 
 
-def headline_forecasts(material: Material) -> dict[str, Row]:
+def headline_forecasts(run: RunView) -> dict[str, Row]:
     """The leader's forecast of each variable for next quarter, or else the nearest that it has."""
-    rows = material.today("forecasts", model=material.leader).to_dict("records")
+    rows = run.today("forecasts", model=run.leader).to_dict("records")
     if not rows:
-        raise Unavailable(f"{material.leader} made no forecast on {material.as_of}")
-    rows.sort(key=lambda row: abs(row["horizon"] - material.horizon), reverse=True)
+        raise Unavailable(f"{run.leader} made no forecast on {run.as_of}")
+    rows.sort(key=lambda row: abs(row["horizon"] - run.horizon), reverse=True)
     nearest = {row["variable"]: row for row in rows}
     return {variable: nearest[variable] for variable in VARIABLES if variable in nearest}
 
 
-def change_of(
-    material: Material, variable: str, figure: str, target: str | None = None
-) -> pd.DataFrame:
+def change_of(run: RunView, variable: str, figure: str, target: str | None = None) -> pd.DataFrame:
     """One figure's rows of the `changes` table: a row for each cause."""
     which = {"target": target} if target else {}
-    return material.today("changes", variable=variable, figure=figure, **which)
+    return run.today("changes", variable=variable, figure=figure, **which)
 
 
-def unusable_inputs(material: Material) -> list[str]:
+def unusable_inputs(run: RunView) -> list[str]:
     """Why each input that is missing or too old could not be used."""
-    rows = material.today("freshness")
+    rows = run.today("freshness")
     return list(dict.fromkeys(rows["problem"].dropna())) if len(rows) else []

@@ -3,12 +3,12 @@
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.records import Cell, cells
 from macrorisk.evaluation.window import Window
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 
 
-def window_of(material: Material) -> Window:
+def window_of(run: RunView) -> Window:
     for name in ("confidence_set", "calibration", "unranked"):
-        if len(rows := material.table(name)):
+        if len(rows := run.table(name)):
             return Window.parse(*rows.iloc[0][["first_target", "last_target", "excluded"]])
     raise Unavailable("no past forecast has an outcome yet")
 
@@ -19,9 +19,9 @@ def window_words(window: Window) -> str:
     return f"{window.key['first_target']} to {window.key['last_target']}{without}"
 
 
-def cell_of(material: Material, variable: str, models: list[str]) -> Cell:
+def cell_of(run: RunView, variable: str, models: list[str]) -> Cell:
     """The scores behind the stored ranking and tests, chosen by the same rules."""
-    scores = material.table("scores", variable=variable, horizon=material.horizon)
-    for cell in cells(scores, window_of(material), material.as_of, models):
+    scores = run.table("scores", variable=variable, horizon=run.horizon)
+    for cell in cells(scores, window_of(run), run.as_of, models):
         return cell
     raise Unavailable(f"no forecast of {variable} has been scored")

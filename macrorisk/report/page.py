@@ -1,4 +1,4 @@
-"""A report: its sections built from the material, and set as one page that needs no network."""
+"""A report: its sections built from the run, and set as one page that needs no network."""
 
 import base64
 import hashlib
@@ -10,12 +10,12 @@ from importlib.resources import files
 import jinja2
 import orjson
 
+from macrorisk.economy.calendar import quarter_name, quarter_of
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.calendar import quarter_name, quarter_of
 from macrorisk.report import registry
 from macrorisk.report.blocks import Section, Text
 from macrorisk.report.chart import Chart
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.words import long_date
 
 _TITLES = {
@@ -61,12 +61,12 @@ class Report:
         )
 
 
-def build_report(material: Material, kind: str = registry.WEEKLY) -> Report:
+def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
     """A section that lacks its data, or breaks, says so in its place, and the others go on."""
     sections, failures = {}, []
     for entry in (entry for entry in registry.SECTIONS if kind in entry.reports):
         try:
-            section = import_module(f"macrorisk.report.sections.{entry.module}").section(material)
+            section = import_module(f"macrorisk.report.sections.{entry.module}").section(run)
         except Unavailable as reason:
             section = Section("Not available", [Text(f"Why: {reason}.", "missing")])
         except MacroriskError:
@@ -77,18 +77,18 @@ def build_report(material: Material, kind: str = registry.WEEKLY) -> Report:
             section = Section("Not available", [Text(failures[-1], "missing")])
         if section is not None:
             blocks = [
-                replace(block, simulated=material.simulated) if isinstance(block, Chart) else block
+                replace(block, simulated=run.simulated) if isinstance(block, Chart) else block
                 for block in section.blocks
             ]
             sections[entry] = replace(section, blocks=blocks)
-    return Report(_TITLES[kind], _dateline(material), material.simulated, sections, failures)
+    return Report(_TITLES[kind], _dateline(run), run.simulated, sections, failures)
 
 
-def _dateline(material: Material) -> str:
-    if day := material.as_of:
-        return f"{long_date(day)} · week {material.week} of {quarter_name(quarter_of(day))}"
-    if "first_target" in material.findings:
-        return f"Targets {material.findings['first_target']} to {material.findings['last_target']}"
+def _dateline(run: RunView) -> str:
+    if day := run.as_of:
+        return f"{long_date(day)} · week {run.week} of {quarter_name(quarter_of(day))}"
+    if "first_target" in run.findings:
+        return f"Targets {run.findings['first_target']} to {run.findings['last_target']}"
     return ""
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from macrorisk.economy.released import AT_RISK, VARIABLES
 from macrorisk.evaluation.calibration import calibrated
 from macrorisk.evaluation.leader import HORIZON
-from macrorisk.omissions import listed
-from macrorisk.scenarios.builtin import MARGINAL
-from macrorisk.variables import AT_RISK, VARIABLES
+from macrorisk.scenarios.conditional.builtin import MARGINAL
+from macrorisk.words import listed
 
 #: A table of text. Its first row is the header.
 Grid = list[list[str]]

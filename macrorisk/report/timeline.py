@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from macrorisk.realtime.calendar import months_of, parse_quarter, quarter_start
+from macrorisk.economy.calendar import months_of, parse_quarter, quarter_start
 from macrorisk.realtime.vintages import BACKDATED, Vintages
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 
 #: The input that is read for shading only.
 RECESSIONS = "recessions"
@@ -45,9 +45,9 @@ def scale(quarters: Sequence[str], outcomes: Any, *ranges: Any, always: Any = ()
     return [float(held.min() - room), float(held.max() + room)]
 
 
-def recessions(material: Material, x: Sequence[str]) -> tuple[list[dict[str, Any]], str]:
+def recessions(run: RunView, x: Sequence[str]) -> tuple[list[dict[str, Any]], str]:
     """Shapes that shade the recessions along `x`, and a sentence on them for the chart's note."""
-    known = material.info.inputs.get(RECESSIONS) if material.info else None
+    known = run.info.inputs.get(RECESSIONS) if run.info else None
     release = known.latest(RECESSIONS) if isinstance(known, Vintages) else None
     if release is None:
         return [], "Recessions are not shaded, as the data hold no dates for them (USRECQ)."
@@ -63,6 +63,6 @@ def recessions(material: Material, x: Sequence[str]) -> tuple[list[dict[str, Any
     style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     style |= {"fillcolor": "rgba(102,113,126,0.16)", "line": {"width": 0}}
     shapes = [style | {"x0": x0, "x1": x1} for x0, x1 in spans if x1 > min(x) and x0 < max(x)]
-    whose = "simulated" if material.simulated else "NBER"
+    whose = "simulated" if run.simulated else "NBER"
     hindsight = ", dated with hindsight" if release.basis == BACKDATED else ""
     return shapes, f"Grey bars are {whose} recessions{hindsight}." if shapes else ""

@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from macrorisk.variables import AT_RISK, QUANTILES
+from macrorisk.economy.released import AT_RISK
+from macrorisk.tables.schemas import QUANTILES
 
 NAMES = {"growth": "GDP growth", "inflation": "inflation", "unemployment": "unemployment"}
 SERIES = {

@@ -9,7 +9,8 @@ from datetime import date
 import numpy as np
 
 from macrorisk.realtime.vintages import Release
-from macrorisk.sources import fred, wide
+from macrorisk.sources import fred
+from macrorisk.sources.alfred import wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.download.alfred import Alfred
 from macrorisk.sources.download.web import DownloadFailed

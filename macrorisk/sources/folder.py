@@ -8,8 +8,8 @@ from pathlib import Path
 import orjson
 import pandas as pd
 
-from macrorisk.disk import write_atomically
 from macrorisk.errors import MacroriskError, Unavailable, warn
+from macrorisk.machine.disk import write_atomically
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import fred, listing

@@ -11,10 +11,11 @@ import pandas as pd
 from macrorisk.arrays import Days
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, changes
-from macrorisk.sources import dating, forms, recognition
+from macrorisk.sources import dating
+from macrorisk.sources.alfred import forms, recognition
+from macrorisk.sources.alfred.grid import UNCHANGED, Grid
+from macrorisk.sources.alfred.replies import UNITS_ADVICE
 from macrorisk.sources.base import RawFile, Source, matches
-from macrorisk.sources.grid import UNCHANGED, Grid
-from macrorisk.sources.replies import UNITS_ADVICE
 from macrorisk.tables.limits import check_cells
 
 #: The most days from a period's start to a vintage that ends with it. The longest so far, in

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import month_end
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.calendar import month_end
 from macrorisk.sources import copies, dating
 from macrorisk.sources.base import Download, RawFile, Source
 from macrorisk.sources.fred import LONGEST_DELAY

@@ -11,8 +11,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from macrorisk.economy.calendar import month_end
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.calendar import month_end
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, Vintages, changes
 from macrorisk.sources import dating, fred, rtdsm
 from macrorisk.sources.base import RawFile, Source

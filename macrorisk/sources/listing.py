@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from macrorisk.disk import if_present
 from macrorisk.errors import MacroriskError
-from macrorisk.sources import recognition
+from macrorisk.machine.disk import if_present
+from macrorisk.sources.alfred import recognition
 from macrorisk.sources.base import Source, matches
 from macrorisk.sources.registry import sources
 

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats, Ints
+from macrorisk.economy.calendar import month_end, quarter_name, quarter_of
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.calendar import month_end, quarter_name, quarter_of
 from macrorisk.realtime.vintages import ASSUMED, EXACT
-from macrorisk.sources import dating, layouts, spf_dates
+from macrorisk.sources import dating, spf_dates
+from macrorisk.sources.alfred import layouts
 from macrorisk.sources.base import RawFile, Source, any_format, matches
 from macrorisk.tables.read import Table, read_table
 

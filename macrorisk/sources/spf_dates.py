@@ -3,8 +3,8 @@
 import re
 from datetime import date
 
+from macrorisk.economy.calendar import quarter_name, quarter_of
 from macrorisk.errors import MacroriskError
-from macrorisk.realtime.calendar import quarter_name, quarter_of
 from macrorisk.sources.base import RawFile
 from macrorisk.tables import dates, delimited
 from macrorisk.tables.limits import check_size

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 
-from macrorisk.realtime.calendar import quarter_of
+from macrorisk.economy.calendar import quarter_of
 from macrorisk.tables.cells import Cell, plain, shown
 from macrorisk.tables.numbered import BadDate, respelled
 

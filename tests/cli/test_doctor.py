@@ -8,9 +8,11 @@ import threading
 import pytest
 from typer.testing import CliRunner
 
-from macrorisk import MacroriskError, compiling, versions
+from macrorisk import MacroriskError
 from macrorisk.cli.main import app
-from macrorisk.flows import checkup, health
+from macrorisk.flows import checkup
+from macrorisk.flows.runtime import health
+from macrorisk.machine import compiling, versions
 from macrorisk.storage.store import Store
 from support.commands import NOWHERE, Macrorisk, clean_environment, contents
 from support.standin import StandIn

@@ -5,7 +5,7 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from macrorisk.cli import dsge_view
+from macrorisk.cli.display import dsge as dsge_view
 from macrorisk.cli.main import app
 from macrorisk.errors import MacroriskError
 

@@ -6,12 +6,13 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from macrorisk.cli import options, paths_view
+from macrorisk.cli import options
+from macrorisk.cli.display import paths as paths_view
 from macrorisk.cli.main import app
 from macrorisk.errors import MacroriskError
-from macrorisk.storage.outlook import Outlook
 from macrorisk.storage.runs import Run
 from macrorisk.storage.store import Store
+from macrorisk.tasks.stored.outlook import Outlook
 from support.paths import MARGINALS, ORIGIN, day_forecasts, sample_data
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from macrorisk.cli.main import app
 from macrorisk.errors import MacroriskError
 from macrorisk.models.density_regression import variational
-from macrorisk.models.density_regression.user_tables import read_sample
+from macrorisk.studies.user_tables import read_sample
 
 
 @pytest.fixture

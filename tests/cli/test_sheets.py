@@ -46,7 +46,9 @@ def test_a_warning_is_one_line_on_standard_error():
 
 def test_the_flag_or_the_column_chooses_the_sheet():
     assert "later" in run("views book.xlsx --sheet new")
-    assert "from data to 2009Q3" in run("regress book.xlsx --column cpi --model least-squares --ahead 1")
+    assert "from data to 2009Q3" in run(
+        "regress book.xlsx --column cpi --model least-squares --ahead 1"
+    )
 
 
 @pytest.mark.parametrize(

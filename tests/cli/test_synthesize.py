@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from macrorisk.cli.synthesize import synthesize
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.reading import synthesize_file
+from macrorisk.scenarios.synthesis.reading import synthesize_file
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "scenarios.csv"
 

@@ -13,9 +13,9 @@ from macrorisk.densities.compounded import Compounded
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.skewt import SkewT
+from macrorisk.densities.statement import Statement
+from macrorisk.densities.tilting import tilt
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.tilting import tilt
 
 #: Each gives a density that is shifted by its argument, and has jumps only at 0 and 2 beyond it.
 MAKERS = {

@@ -5,9 +5,9 @@ from scipy import integrate, stats
 
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.joint import CopulaJoint
+from macrorisk.economy.released import VARIABLES
 from macrorisk.evaluation.scores import COLUMNS, score
 from macrorisk.parameters import trusting
-from macrorisk.variables import VARIABLES
 from support.records import CORRELATED, CORRELATION, NORMALS, forecast_rows
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from macrorisk.backtest import backfill
+from macrorisk.forecasting.backtest import backfill
 from support.commands import stored
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_model"

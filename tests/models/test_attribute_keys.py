@@ -18,10 +18,10 @@ import pytest
 from scipy import sparse, stats
 
 from macrorisk import MacroriskError, Model, Normal
-from macrorisk.backtest import remembering
-from macrorisk.hashing import key_of
+from macrorisk.forecasting.backtest import remembering
+from macrorisk.machine.hashing import key_of
 from macrorisk.models.attributes import attribute_keys
-from macrorisk.tasks.planning import model_key
+from macrorisk.tasks.work.planning import model_key
 
 
 class Holder(Model):

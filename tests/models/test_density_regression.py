@@ -9,8 +9,9 @@ from scipy import special, stats
 
 from macrorisk.densities.families import Normal
 from macrorisk.densities.normal_mixture import NormalMixture
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import Unavailable
-from macrorisk.models.density_regression import inflation, rivals, shadow_rate
+from macrorisk.models.density_regression import inflation, rivals
 from macrorisk.models.density_regression.fit import Options, fit
 from macrorisk.models.density_regression.gibbs import fit_gibbs
 from macrorisk.models.density_regression.inflation import stationary
@@ -21,10 +22,10 @@ from macrorisk.models.density_regression.variational import (
     fit_from,
     fit_variational,
 )
-from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.realtime.series import Quarterly
-from macrorisk.scenarios.drivers import risk_drivers
-from macrorisk.scenarios.risk import Preferences
+from macrorisk.risk.drivers import risk_drivers
+from macrorisk.risk.measures import Preferences
+from macrorisk.studies import shadow_rate
 from support.density_regression import plain_fit
 
 GRID = np.linspace(-9, 9, 361)[:, None]

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from macrorisk.backtest import forecast, load_data, remembering, run
 from macrorisk.densities.paths import Quantity
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.forecasting import Request, inputs_of
+from macrorisk.forecasting.backtest import forecast, load_data, remembering, run
+from macrorisk.forecasting.running import Request, inputs_of
+from macrorisk.forecasting.simulation import model_paths
 from macrorisk.models.dsge import projection
 from macrorisk.models.dsge.equations import BOUND, NORMAL, OBSERVED, RATE, solution_at
 from macrorisk.models.dsge.estimation import posterior_mode
@@ -19,13 +21,11 @@ from macrorisk.models.dsge.model import ZlbDsge
 from macrorisk.models.dsge.observables import FIRST, Observables, observables
 from macrorisk.models.dsge.outlook import Projector
 from macrorisk.models.dsge.parameters import changed, published
-from macrorisk.realtime.calendar import parse_quarter
+from macrorisk.outlook.path_tables import path_tables
+from macrorisk.paths.stated_path import StatedPath
 from macrorisk.replication import joint_bands
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.sections import policy_rate
-from macrorisk.scenarios.path_tables import path_tables
-from macrorisk.scenarios.simulation import model_paths
-from macrorisk.scenarios.stated_path import StatedPath
 
 MODEL, ORIGIN = ZlbDsge(draws=1000), date(2016, 2, 9)
 
@@ -200,7 +200,7 @@ def test_paths_reach_the_bands_and_the_report(sample, info):
         "forecasts": forecasts,
         "bands": path_tables(info, [MODEL.name], lambda _: paths).bands,
     }
-    material = Material(tables.get, as_of=ORIGIN, info=info, findings={"models": [MODEL.name]})
+    material = RunView(tables.get, as_of=ORIGIN, info=info, findings={"models": [MODEL.name]})
     fan, bound = policy_rate.section(material).blocks
     assert fan.data["median"].notna().sum() == 20
     stored = [material.details(MODEL.name, h)["lower_bound"].iloc[0] for h in range(4)]

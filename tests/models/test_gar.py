@@ -8,12 +8,12 @@ import pytest
 from scipy.optimize import least_squares
 from statsmodels.regression.quantile_regression import QuantReg
 
-from macrorisk.backtest import forecast
 from macrorisk.densities.skewt import SkewT
+from macrorisk.economy.released import VARIABLES
+from macrorisk.forecasting.backtest import forecast
 from macrorisk.models.gar.model import LEVELS, GrowthAtRisk, predicted_quantiles, regression_rows
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import Data
-from macrorisk.variables import VARIABLES
 
 DAY = date(2008, 11, 30)
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from macrorisk.economy.released import VARIABLES
 from macrorisk.models.garch.marginal import fit_marginal
 from macrorisk.models.garch.model import GarchModel
 from macrorisk.models.garch.t_copula import t_copula
-from macrorisk.variables import VARIABLES
 
 
 def test_the_t_copula_is_fitted_to_the_pits_of_the_quarters_that_all_variables_have(us):

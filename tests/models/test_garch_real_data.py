@@ -8,8 +8,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from macrorisk.backtest import backfill, forecast, score_forecasts
-from macrorisk.forecasting import LEFT_OUT
+from macrorisk.forecasting.backtest import backfill, forecast, score_forecasts
+from macrorisk.forecasting.running import LEFT_OUT
 from macrorisk.replication import spf_garch
 
 #: Mean joint log score on 1990Q1 to 2019Q4, in weeks 4, 8 and 12, by model and horizon.

@@ -6,17 +6,18 @@ import numpy as np
 import orjson
 import pytest
 
-from macrorisk.backtest import backfill, forecast, load_data, run, score_forecasts
-from macrorisk.forecasting import Request
+from macrorisk.economy.calendar import calendar_origin
+from macrorisk.economy.reading import US
+from macrorisk.economy.released import VARIABLES
+from macrorisk.forecasting.backtest import backfill, forecast, load_data, run, score_forecasts
+from macrorisk.forecasting.running import Request
 from macrorisk.models.house import record
 from macrorisk.models.house.learning import replay
 from macrorisk.models.house.model import House
-from macrorisk.realtime.calendar import calendar_origin
 from macrorisk.realtime.information import Data
-from macrorisk.realtime.outcomes import FIRST_TARGET, outcome
-from macrorisk.report.material import Material
+from macrorisk.realtime.outcomes import outcome
+from macrorisk.report.run_view import RunView
 from macrorisk.report.sections.house import section
-from macrorisk.variables import VARIABLES
 
 DAY = date(2008, 11, 30)
 
@@ -33,13 +34,13 @@ def without(data, name):
 def report_on(data, day):
     made = forecast(data, "house", day)
     tables = {"forecasts": made.forecasts, "attempts": made.attempts}
-    return section(Material(tables.__getitem__, as_of=day, findings={"models": ["house"]}))
+    return section(RunView(tables.__getitem__, as_of=day, findings={"models": ["house"]}))
 
 
 def test_a_past_row_is_what_that_quarter_saw_and_not_today_s_revision(sample):
     info = sample.known_on(calendar_origin(4 * 2008 + 3, 4))
     for quarter in range(4 * 2000, 4 * 2002):
-        then, row = info.earlier(calendar_origin(quarter, 4)), quarter - FIRST_TARGET
+        then, row = info.earlier(calendar_origin(quarter, 4)), quarter - US.history_from
         months = then.release("unemployment").values[:-14:-1]
         assert list(record.unemployment(info).seen[row]) == list(months)
         jobs = then.release("payrolls").values
@@ -60,7 +61,7 @@ def test_it_learns_from_the_outcomes_that_it_is_scored_on(real):
     ]:
         targets = np.arange(4 * 1992, 4 * 2019)
         scored = [outcome(info, variable, int(target))[0] for target in targets]
-        assert np.isclose(history.outcomes[targets - FIRST_TARGET], scored).mean() > least
+        assert np.isclose(history.outcomes[targets - US.history_from], scored).mean() > least
         assert np.isnan(history.outcomes[-1])
         assert history.outcomes[-2] == pytest.approx(info.history(variable).values[-1])
 

@@ -8,10 +8,11 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from macrorisk.backtest import remembering, run
-from macrorisk.forecasting import FAILED, Request, inputs_of
+from macrorisk.economy.reading import US
+from macrorisk.forecasting.backtest import remembering, run
+from macrorisk.forecasting.running import FAILED, Request, inputs_of
 from macrorisk.models.garch.names import NAMES
-from macrorisk.models.registry import DEFAULT, get_model, model_names
+from macrorisk.models.registry import get_model, model_names
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import BACKDATED, Vintages
 from macrorisk.sources import folder
@@ -30,7 +31,7 @@ def rows(sample_folder):
 @pytest.fixture(scope="module")
 def real_rows(us_folder):
     files = folder.read_folder(
-        us_folder, {n for name in DEFAULT for n in inputs_of(get_model(name))}
+        us_folder, {n for name in US.models for n in inputs_of(get_model(name))}
     )
     return {name: folder.parse(name, own) for name, own in files.items()}
 
@@ -96,7 +97,7 @@ def test_every_other_model_ignores_the_future(rows, name, origin, deleted):
 )
 def test_the_default_models_ignore_the_future_in_the_real_files(real_rows, origin):
     for horizon, deleted in ((0, 0.0), (3, 1.0)):
-        check(real_rows, DEFAULT, date.fromisoformat(origin), horizon, deleted, seed=0)
+        check(real_rows, US.models, date.fromisoformat(origin), horizon, deleted, seed=0)
 
 
 def test_the_same_change_to_the_past_is_noticed(rows):

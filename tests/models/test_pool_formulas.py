@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from macrorisk.backtest import run
 from macrorisk.densities.codec import decode
 from macrorisk.densities.families import Normal
-from macrorisk.forecasting import Request
+from macrorisk.forecasting.backtest import run
+from macrorisk.forecasting.running import Request
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.pools.model import Pool
 from macrorisk.models.pools.names import Recipe

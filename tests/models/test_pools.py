@@ -6,14 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
-from macrorisk.backtest import run, score_forecasts
 from macrorisk.densities.beta_transformed import BetaTransformed
 from macrorisk.densities.codec import decode, decode_batches, encode
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.joint import CopulaJoint
 from macrorisk.densities.joint_mixture import JointMixture
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.forecasting import Request
+from macrorisk.forecasting.backtest import run, score_forecasts
+from macrorisk.forecasting.running import Request
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.pools.details import absences, weights_table
 from macrorisk.models.pools.model import Pool
@@ -21,8 +21,8 @@ from macrorisk.models.pools.names import Recipe
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Track, best_score, choose_weights
 from macrorisk.models.registry import get_model, select_models
-from macrorisk.scenarios.conditioning import condition
-from macrorisk.scenarios.conditions import Condition
+from macrorisk.scenarios.conditional.conditioning import condition
+from macrorisk.scenarios.conditional.conditions import Condition
 from support.records import CORRELATION, NORMALS
 
 DAY = date(2005, 2, 28)

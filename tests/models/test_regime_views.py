@@ -10,11 +10,13 @@ import pytest
 from scipy import stats
 from statsmodels.tsa.ar_model import AutoReg
 
-from macrorisk.backtest import run
 from macrorisk.densities.codec import decode
 from macrorisk.densities.paths import Quantity
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import MacroriskError
-from macrorisk.forecasting import Request
+from macrorisk.forecasting.backtest import run
+from macrorisk.forecasting.running import Request
+from macrorisk.forecasting.simulation import model_paths
 from macrorisk.models.regimes.details import weighted_views
 from macrorisk.models.regimes.model import RegimeModel
 from macrorisk.models.regimes.own_views import with_views
@@ -23,10 +25,8 @@ from macrorisk.models.regimes.record import equal_shares, past_cases
 from macrorisk.models.regimes.series import yearly_growth
 from macrorisk.models.regimes.views import BUILT_IN, View
 from macrorisk.models.registry import get_model
-from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.replication.regime_views import FIRST_VINTAGE, replicate
-from macrorisk.scenarios.simulation import model_paths
-from macrorisk.tasks.planning import model_key
+from macrorisk.tasks.work.planning import model_key
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "regime-views.csv"
 BOOM = View("boom", (9.0, 30.0), date(2001, 2, 10), (0.001, 0.01), 0.8, 0.002)

@@ -8,7 +8,7 @@ import pytest
 from operations.helpers import MODEL, api, assert_same, damage, live_environment, until
 
 from macrorisk.realtime.vintages import EXACT, Release
-from macrorisk.sources import wide
+from macrorisk.sources.alfred import wide
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import prune, verify
 from support.commands import Macrorisk, contents, stored

@@ -15,8 +15,8 @@ import pytest
 from operations.helpers import MODEL, api, awkward_network, task_runs, until
 
 from macrorisk.errors import MacroriskError
-from macrorisk.flows import own_server, session
-from macrorisk.flows.health import Health, prefect_health
+from macrorisk.flows.runtime import own_server, session
+from macrorisk.flows.runtime.health import Health, prefect_health
 from support.commands import clean_environment, stored
 
 THEIRS = "http://me:secret@127.0.0.1:9/api"
@@ -183,7 +183,7 @@ def test_health_keeps_its_deadline(folder):
 def test_another_machines_server_is_reached_as_a_download_would_be(folder):
     script = """
 import asyncio, contextlib
-from macrorisk.flows.importing import load_prefect
+from macrorisk.flows.runtime.importing import load_prefect
 load_prefect()
 from prefect.client.orchestration import get_client
 from prefect.events.clients import websocket_connect

@@ -182,7 +182,7 @@ def test_a_server_that_vanishes_gets_one_line_and_no_hang(sample_folder, tmp_pat
     process = command.start("backfill", *span, "--data", sample_folder, "--workers", "1")
     try:
         until(lambda: files(tmp_path / "macrorisk-store", "forecasts"), "the first block")
-        [server] = [p for p in family(process) if "macrorisk.flows.server" in p.cmdline()]
+        [server] = [p for p in family(process) if "macrorisk.flows.runtime.server" in p.cmdline()]
         server.kill()
         _, errors = process.communicate(timeout=PATIENCE)
     finally:

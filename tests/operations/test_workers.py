@@ -9,8 +9,8 @@ from unittest.mock import patch
 
 import pytest
 
-from macrorisk.tasks import workers
-from macrorisk.tasks.workers import offload, worker_processes
+from macrorisk.tasks.work import processes as workers
+from macrorisk.tasks.work.processes import offload, worker_processes
 
 
 def test_more_workers_than_windows_allows_in_a_pool():

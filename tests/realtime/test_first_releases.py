@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macrorisk.realtime.calendar import months_of
+from macrorisk.economy.calendar import months_of
 from macrorisk.realtime.vintages import EXACT, Release, Vintages, changes
 
 MONTHS = np.arange("2000-01", "2002-01", dtype="datetime64[M]").astype("datetime64[D]")

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from macrorisk.realtime.calendar import parse_quarter, quarter_name
+from macrorisk.economy.calendar import parse_quarter, quarter_name
 from macrorisk.sources import folder, rtdsm
 from macrorisk.sources.base import RawFile
 

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from macrorisk.economy import calendar
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime import calendar, predictors
+from macrorisk.realtime import predictors
 from macrorisk.realtime.freshness import require_fresh
 from macrorisk.realtime.outcomes import outcome
 from macrorisk.realtime.vintages import EXACT, Release, Vintages, changes

@@ -3,9 +3,9 @@
 import pytest
 
 from macrorisk.densities.skewt import SkewT
+from macrorisk.densities.statement import Statement
 from macrorisk.replication.scenario_synthesis import MEDIANS, fitted, replicate, syntheses
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.synthesis import synthesize
+from macrorisk.scenarios.synthesis.weighing import synthesize
 
 
 @pytest.fixture(scope="module")

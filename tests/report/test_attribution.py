@@ -5,14 +5,14 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from macrorisk.attribution import changes
-from macrorisk.backtest import forecast
 from macrorisk.densities.codec import decode
 from macrorisk.densities.families import Normal
 from macrorisk.densities.paths import Paths
 from macrorisk.errors import Unavailable
+from macrorisk.forecasting.backtest import forecast
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.registry import get_model
+from macrorisk.outlook.changes import changes
 from macrorisk.realtime.information import Data
 
 FIGURE = ["variable", "target", "figure"]

@@ -4,9 +4,9 @@ import orjson
 import pandas as pd
 import pytest
 
-from macrorisk.backtest import backfill
+from macrorisk.forecasting.backtest import backfill
 from macrorisk.report.chart import Chart
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.sections import pool_weights, regimes
 
 DAY = date(2001, 2, 28)
@@ -22,7 +22,7 @@ def material(sample, forecasts, models):
     def read(name):
         return forecasts if name == "forecasts" else pd.DataFrame()
 
-    return Material(read, True, DAY, sample.known_on(DAY), week=8, findings={"models": models})
+    return RunView(read, True, DAY, sample.known_on(DAY), week=8, findings={"models": models})
 
 
 def test_other_models_have_neither_section(sample, forecasts):

@@ -14,11 +14,11 @@ from macrorisk.report.drawing import off_scale
 from macrorisk.report.page import build_report
 from macrorisk.report.sections import fans
 from macrorisk.report.timeline import scale
-from macrorisk.scenarios.past_ranges import scenario_ranges
-from macrorisk.storage.report import keep_report, open_report, report_link, weekly_material
+from macrorisk.scenarios.conditional.past_ranges import scenario_ranges
 from macrorisk.storage.runs import find_run
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import prune
+from macrorisk.tasks.stored.report import keep_report, open_report, report_link, weekly_material
 from support.commands import Macrorisk, stored
 
 LEADER = "spf-garch-ccc"

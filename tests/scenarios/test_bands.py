@@ -10,9 +10,9 @@ from scipy import stats
 
 from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.bands import bands
-from macrorisk.scenarios.plausibility import plausibility
-from macrorisk.scenarios.stated_path import StatedPath
+from macrorisk.paths.bands import bands
+from macrorisk.paths.plausibility import plausibility
+from macrorisk.paths.stated_path import StatedPath
 from support.paths import FIRST, MEANS, SDS, gaussian_paths
 
 

@@ -6,16 +6,16 @@ from scipy import special
 
 from macrorisk.densities.families import Normal
 from macrorisk.densities.paths import Paths, Quantity
-from macrorisk.models.predictive import Predictive
+from macrorisk.densities.statement import Statement
+from macrorisk.paths.events import holds
 from macrorisk.realtime.predictors import consensus
-from macrorisk.scenarios.defaults import Defaults
-from macrorisk.scenarios.drivers import balance_history
-from macrorisk.scenarios.events import holds
-from macrorisk.scenarios.joint_synthesis import lumped_ess
-from macrorisk.scenarios.reading import read_scenarios
-from macrorisk.scenarios.risk import BALANCE, Preferences, risk_measures
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.weekly import Options, synthesis_table
+from macrorisk.risk.drivers import balance_history
+from macrorisk.risk.measures import BALANCE, Preferences, risk_measures
+from macrorisk.risk.predictive import Predictive
+from macrorisk.scenarios.synthesis.defaults import Defaults
+from macrorisk.scenarios.synthesis.joint_synthesis import lumped_ess
+from macrorisk.scenarios.synthesis.reading import read_scenarios
+from macrorisk.scenarios.synthesis.weekly import Options, synthesis_table
 from support.paths import FIRST, ORIGIN, day_forecasts, gaussian_paths
 
 

@@ -7,10 +7,10 @@ from scipy import integrate, special, stats
 from macrorisk.densities.codec import decode, decode_batches, encode
 from macrorisk.densities.families import HansenSkewT, Normal, StudentT
 from macrorisk.densities.joint import CopulaJoint, Joint
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.conditioning import Impossible, condition, given_bounds
-from macrorisk.scenarios.conditions import parse_condition
-from macrorisk.variables import VARIABLES
+from macrorisk.scenarios.conditional.conditioning import Impossible, condition, given_bounds
+from macrorisk.scenarios.conditional.conditions import parse_condition
 from support.records import CORRELATED, CORRELATION, INDEPENDENT, NORMALS
 
 LEVELS = np.array([0.01, 0.1, 0.5, 0.9, 0.99])

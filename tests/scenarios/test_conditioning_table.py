@@ -5,14 +5,14 @@ from hypothesis import strategies as st
 
 from macrorisk.densities.codec import decode
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.builtin import (
+from macrorisk.scenarios.conditional.builtin import (
     AT_QUANTILE,
     BAD_GROWTH,
     GOOD_GROWTH,
     scenario_table,
 )
-from macrorisk.scenarios.conditioning import condition
-from macrorisk.scenarios.conditions import Condition, Scenario, parse_condition
+from macrorisk.scenarios.conditional.conditioning import condition
+from macrorisk.scenarios.conditional.conditions import Condition, Scenario, parse_condition
 from support.records import CORRELATED, INDEPENDENT, NORMALS, forecast_rows
 
 FORECASTS = pd.concat(

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from macrorisk.economy.calendar import calendar_origin, parse_quarter
 from macrorisk.models.registry import get_model
-from macrorisk.realtime.calendar import calendar_origin, parse_quarter
-from macrorisk.scenarios.builtin import BUILT_IN
-from macrorisk.scenarios.conditioning import condition
+from macrorisk.scenarios.conditional.builtin import BUILT_IN
+from macrorisk.scenarios.conditional.conditioning import condition
 from macrorisk.sources.folder import load
 
 MODEL = get_model("spf-garch-ccc")

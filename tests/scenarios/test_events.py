@@ -11,8 +11,8 @@ from scipy import stats
 
 from macrorisk.densities.paths import Paths
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.event_words import EventError
-from macrorisk.scenarios.events import chance, holds, standard_events
+from macrorisk.paths.event_words import EventError
+from macrorisk.paths.events import chance, holds, standard_events
 from support.paths import FIRST, gaussian_paths, persistence
 
 PATHS, FEW = gaussian_paths(), gaussian_paths(200, rho=0.5, quarters=6)

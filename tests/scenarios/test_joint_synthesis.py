@@ -8,21 +8,22 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from macrorisk.cli.synthesis_view import synthesis_json
+from macrorisk.cli.display.synthesis import synthesis_json
 from macrorisk.densities.codec import decode
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.joint import CopulaJoint
+from macrorisk.densities.statement import Statement
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.realtime.outcomes import FIRST_TARGET, outcome
+from macrorisk.realtime.outcomes import outcome
 from macrorisk.realtime.predictors import consensus
-from macrorisk.scenarios.baseline import survey_errors
-from macrorisk.scenarios.concordance import emr
-from macrorisk.scenarios.joint_synthesis import lumped_ess, synthesize_joint
-from macrorisk.scenarios.reading import read_scenarios
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.synthesis import synthesize
-from macrorisk.scenarios.table import left_out_warnings
-from macrorisk.scenarios.weekly import Options, synthesis_table
+from macrorisk.scenarios.synthesis.baseline import survey_errors
+from macrorisk.scenarios.synthesis.concordance import emr
+from macrorisk.scenarios.synthesis.joint_synthesis import lumped_ess, synthesize_joint
+from macrorisk.scenarios.synthesis.reading import read_scenarios
+from macrorisk.scenarios.synthesis.table import left_out_warnings
+from macrorisk.scenarios.synthesis.weekly import Options, synthesis_table
+from macrorisk.scenarios.synthesis.weighing import synthesize
 from support.paths import FIRST, ORIGIN, day_forecasts, gaussian_paths, persistence, sample_data
 
 HEADER = "scenario,variable,target,p50,mean,sd\n"
@@ -107,7 +108,7 @@ def test_a_four_quarter_mean_has_the_paths_spread_and_the_surveys_errors(weigh):
     reference = decode(rows["reference_density"][0])
     assert reference.sd() == pytest.approx(2 * np.sqrt(persistence(0.5).mean()), rel=0.02)
     info, expected = setting()[0], []
-    for quarter in range(FIRST_TARGET, FIRST):
+    for quarter in range(US.history_from, FIRST):
         known = [outcome(info, "growth", quarter + h) or (np.nan,) for h in range(4)]
         expected.append(
             sum(known[h][0] - consensus(info, "growth", h).at(quarter) for h in range(4))

@@ -3,9 +3,9 @@
 import pytest
 
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.options import Options
-from macrorisk.scenarios.reading import read_scenarios, read_views, synthesize_file
-from macrorisk.scenarios.weekly import file_table
+from macrorisk.scenarios.synthesis.options import Options
+from macrorisk.scenarios.synthesis.reading import read_scenarios, read_views, synthesize_file
+from macrorisk.scenarios.synthesis.weekly import file_table
 
 
 @pytest.fixture

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 from macrorisk.densities.families import StudentT
 from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.densities.statement import Statement
+from macrorisk.densities.tilting import tilt
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.path_reading import read_paths
-from macrorisk.scenarios.path_tilting import tilt_paths, tilt_to_file
-from macrorisk.scenarios.plausibility import plausibility
-from macrorisk.scenarios.reading import read_views
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.stress_tests import read_stress_tests
-from macrorisk.scenarios.tilting import tilt
+from macrorisk.paths.path_reading import read_paths
+from macrorisk.paths.path_tilting import tilt_paths, tilt_to_file
+from macrorisk.paths.plausibility import plausibility
+from macrorisk.paths.stress_tests import read_stress_tests
+from macrorisk.scenarios.synthesis.reading import read_views
 from support.paths import FIRST, gaussian_paths
 
 PATHS = gaussian_paths(20_000, rho=0.5)

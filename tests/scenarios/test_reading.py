@@ -6,9 +6,9 @@ from datetime import date
 import openpyxl
 import pytest
 
+from macrorisk.densities.statement import Statement
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.reading import read_scenarios, synthesize_file
-from macrorisk.scenarios.statement import Statement
+from macrorisk.scenarios.synthesis.reading import read_scenarios, synthesize_file
 
 HEAD = "scenario,p15,p50,p85\nReference,-1.5,1.8,4\nBaseline,0.1,1.3,2.5\n"
 CLEAN = HEAD + "Récession,,-0.4,\n"

@@ -12,17 +12,11 @@ from macrorisk.densities.families import HansenSkewT, Normal, StudentT
 from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.normal_mixture import NormalMixture
 from macrorisk.errors import MacroriskError
-from macrorisk.models.predictive import Predictive
 from macrorisk.models.registry import get_model
-from macrorisk.scenarios.drivers import (
-    AVERAGE,
-    FORECAST,
-    SAMPLING_ERROR,
-    bin_drivers,
-    risk_drivers,
-)
-from macrorisk.scenarios.risk import BALANCE, Preferences, risk_measures, tail_means
-from macrorisk.scenarios.risk_tables import candidates
+from macrorisk.outlook.risk_tables import candidates
+from macrorisk.risk.drivers import AVERAGE, FORECAST, SAMPLING_ERROR, bin_drivers, risk_drivers
+from macrorisk.risk.measures import BALANCE, Preferences, risk_measures, tail_means
+from macrorisk.risk.predictive import Predictive
 
 DENSITIES = [
     Normal(2.5, 1.5),

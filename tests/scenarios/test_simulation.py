@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.economy.calendar import calendar_origin, quarter_end, quarter_name
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.forecasting.simulation import model_paths
 from macrorisk.models.base import Model
-from macrorisk.realtime.calendar import calendar_origin, quarter_end, quarter_name
-from macrorisk.scenarios.error_copula import error_correlation
-from macrorisk.scenarios.path_tables import path_tables
-from macrorisk.scenarios.simulation import model_paths
-from macrorisk.variables import VARIABLES
+from macrorisk.outlook.path_tables import path_tables
+from macrorisk.paths.error_copula import error_correlation
 from support.paths import (
     FIRST,
     MARGINALS,

@@ -11,12 +11,12 @@ from scipy import integrate, optimize, special, stats
 
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.mixture import Mixture
+from macrorisk.densities.statement import Statement
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.replication.scenario_synthesis import MEDIANS, fitted
-from macrorisk.scenarios.gaps import find_gaps, suggest_scenario
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.synthesis import synthesize
-from macrorisk.scenarios.weights import optimal_weights
+from macrorisk.scenarios.synthesis.gaps import find_gaps, suggest_scenario
+from macrorisk.scenarios.synthesis.weighing import synthesize
+from macrorisk.scenarios.synthesis.weights import optimal_weights
 
 REFERENCE, BASELINE = StudentT(1.0, 2.5, 5.0), Normal(2.0, 1.5)
 

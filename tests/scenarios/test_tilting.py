@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
+from macrorisk.densities.entropy import Untiltable, tilt_nodes
 from macrorisk.densities.families import HansenSkewT, Normal, StudentT
 from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.skewt import SkewT
+from macrorisk.densities.statement import Statement
+from macrorisk.densities.tilting import piled_at_ends, tilt
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.entropy import Untiltable, tilt_nodes
-from macrorisk.scenarios.statement import Statement
-from macrorisk.scenarios.tilting import piled_at_ends, tilt
 
 bases = st.sampled_from(
     [

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import pytest
 
-from macrorisk.scenarios.conditions import Scenario
-from macrorisk.scenarios.reading import read_scenarios
-from macrorisk.scenarios.weekly import Options
+from macrorisk.scenarios.conditional.conditions import Scenario
+from macrorisk.scenarios.synthesis.reading import read_scenarios
+from macrorisk.scenarios.synthesis.weekly import Options
 from macrorisk.storage.keys import key_of
 from macrorisk.storage.store import Store
 from macrorisk.tasks import outlook

@@ -7,24 +7,24 @@ import pandas as pd
 import pytest
 from rich.console import Console
 
-from macrorisk.cli.synthesis_view import print_synthesis
+from macrorisk.cli.display.synthesis import print_synthesis
 from macrorisk.densities.codec import decode, encode
 from macrorisk.densities.families import Normal, StudentT
+from macrorisk.economy.calendar import calendar_origin, month_end, parse_quarter, quarter_start
+from macrorisk.economy.rates import to_compounded
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.calendar import calendar_origin, month_end, parse_quarter, quarter_start
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcome
 from macrorisk.realtime.predictors import consensus
 from macrorisk.realtime.vintages import COLUMNS, Vintages
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.sections.synthesis import section
-from macrorisk.scenarios.baseline import survey_baseline, survey_errors
-from macrorisk.scenarios.reading import scenarios_in
-from macrorisk.scenarios.table import left_out_warnings
-from macrorisk.scenarios.weekly import Options, synthesis_table
+from macrorisk.scenarios.synthesis.baseline import survey_baseline, survey_errors
+from macrorisk.scenarios.synthesis.reading import scenarios_in
+from macrorisk.scenarios.synthesis.table import left_out_warnings
+from macrorisk.scenarios.synthesis.weekly import Options, synthesis_table
 from macrorisk.sources.folder import parse_all, read_folder
 from macrorisk.tables.read import read_table
-from macrorisk.variables import to_compounded
 from support.paths import sample_data
 
 QUARTERS = range(parse_quarter("2010Q1"), parse_quarter("2024Q1"))
@@ -184,7 +184,7 @@ def test_a_scenario_too_far_out_is_an_error_or_in_a_weekly_run_one_warning(data,
 
 
 def reported(rows, name="2020"):
-    return section(Material(read=lambda _: rows.assign(scenario_set=name)))
+    return section(RunView(read=lambda _: rows.assign(scenario_set=name)))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ import pytest
 
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release, Vintages
-from macrorisk.sources import folder, wide
+from macrorisk.sources import folder
+from macrorisk.sources.alfred import wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.registry import sources
 from macrorisk.sources.sample import formats

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import EXACT, Release, Vintages
-from macrorisk.sources import fred, gdp, wide
+from macrorisk.sources import fred, gdp
+from macrorisk.sources.alfred import wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.folder import parse
 from macrorisk.sources.sample import formats

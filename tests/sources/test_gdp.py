@@ -9,7 +9,8 @@ import pytest
 
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release
-from macrorisk.sources import folder, fred, gdp, rtdsm, wide
+from macrorisk.sources import folder, fred, gdp, rtdsm
+from macrorisk.sources.alfred import wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.sample import formats
 

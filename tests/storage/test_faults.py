@@ -12,7 +12,8 @@ from macrorisk.sources import folder
 from macrorisk.storage.runs import find_run, run_numbers
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import verify
-from macrorisk.tasks import fitting, forecast
+from macrorisk.tasks import forecast
+from macrorisk.tasks.work import fitting
 from support.commands import clean_environment, contents
 from support.faults import Faults
 from support.inline import Inline

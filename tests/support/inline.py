@@ -47,8 +47,8 @@ def without_prefect():
         return [future.result() for future in futures]
 
     stand_ins = {
-        "macrorisk.flows.session": {"prefect_session": nothing},
-        "macrorisk.flows.runner": {"worker_processes": nothing},
+        "macrorisk.flows.runtime.session": {"prefect_session": nothing},
+        "macrorisk.flows.runtime.runner": {"worker_processes": nothing},
         "macrorisk.flows.steps": {"finished": finished},
         "macrorisk.flows.evaluate": {"finished": finished},
         "macrorisk.tasks.alerts": {"emit_event": nothing},

@@ -8,10 +8,10 @@ import pandas as pd
 
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.paths import Paths
-from macrorisk.realtime.calendar import parse_quarter, quarter_name
+from macrorisk.economy.calendar import parse_quarter, quarter_name
+from macrorisk.economy.released import VARIABLES
 from macrorisk.sources import folder
 from macrorisk.sources.sample.files import sample_files
-from macrorisk.variables import VARIABLES
 from support.records import forecast_rows
 
 FIRST = parse_quarter("2008Q4")

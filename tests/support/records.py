@@ -7,8 +7,10 @@ from scipy import stats
 from macrorisk.densities.codec import encode
 from macrorisk.densities.families import Normal
 from macrorisk.densities.joint import CopulaJoint
-from macrorisk.realtime.calendar import calendar_origin, parse_quarter, quarter_end, quarter_name
-from macrorisk.variables import JOINT, QUANTILES, VARIABLES
+from macrorisk.economy.calendar import calendar_origin, parse_quarter, quarter_end, quarter_name
+from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.released import VARIABLES
+from macrorisk.tables.schemas import QUANTILES
 
 CORRELATION = np.array([[1.0, -0.15, -0.5], [-0.15, 1.0, -0.1], [-0.5, -0.1, 1.0]])
 NORMALS = {

@@ -27,8 +27,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 
+from macrorisk.economy.calendar import month_end, parse_quarter
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.calendar import month_end, parse_quarter
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
 from macrorisk.sources import folder, fred, fred_qd, rtdsm, spf, spf_dates
 from macrorisk.sources.base import RawFile

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from macrorisk.arrays import Floats
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 
 _compiled = compiled("reassoc", "contract")
 _LOG_2PI, _LOG_PI = math.log(2 * math.pi), math.log(math.pi)

@@ -13,8 +13,8 @@ from macrorisk.models.density_regression import gibbs, variational
 from macrorisk.models.density_regression.posterior import Draws, Variational
 from macrorisk.models.density_regression.sample import Sample
 from macrorisk.models.mcmc import effective_size, split_rhat
-from macrorisk.models.predictive import Predictive
 from macrorisk.realtime.information import seeded
+from macrorisk.risk.predictive import Predictive
 
 METHODS = ("variational", "gibbs")
 

@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import parse_quarter, quarter_end, quarter_name, quarter_of
+from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.models.density_regression.sample import LAGS, MIN_ROWS, Sample
-from macrorisk.realtime.calendar import parse_quarter, quarter_end, quarter_name, quarter_of
-from macrorisk.realtime.freshness import OTHER_QUARTERS
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import ending_at
 from macrorisk.realtime.series import Quarterly
@@ -40,7 +40,10 @@ def newest_day(info: InformationSet) -> date:
     releases = (info.vintages(name.partition(".")[0]).latest(name) for name in series)
     found = [release for release in releases if release]
     oldest = min(quarter_of(release.periods[-1].item()) for release in found)
-    return min(max(r.known_from for r in found), quarter_end(oldest + OTHER_QUARTERS))
+    return min(
+        max(r.known_from for r in found),
+        quarter_end(oldest + US.input_of("fred_qd").too_old.number),
+    )
 
 
 def paper_sample(info: InformationSet, last: int | None = None) -> Sample:

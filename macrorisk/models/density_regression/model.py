@@ -9,8 +9,8 @@ from macrorisk.models.base import Forecast, Model
 from macrorisk.models.density_regression.fit import fit
 from macrorisk.models.density_regression.inflation import INPUTS, real_time_sample
 from macrorisk.models.density_regression.sample import Sample
-from macrorisk.models.predictive import Predictive
 from macrorisk.realtime.information import InformationSet
+from macrorisk.risk.predictive import Predictive
 
 #: Ten years, as for the other models.
 MIN_ROWS = 40

@@ -12,11 +12,11 @@ import numpy as np
 from scipy import special
 
 from macrorisk.arrays import Floats
-from macrorisk.compiling import compiled
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.tabulated import Tabulated
 from macrorisk.errors import Unavailable
+from macrorisk.machine.compiling import compiled
 from macrorisk.models.density_regression.sample import Regression
 from macrorisk.models.density_regression.variational import SHRINKAGE
 from macrorisk.models.quantile_regression import quantile_regression

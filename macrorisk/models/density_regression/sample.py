@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from macrorisk.arrays import Floats, Ints
+from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.calendar import quarter_name
 from macrorisk.realtime.series import Quarterly
 
 LAGS = 4

@@ -12,13 +12,13 @@ from scipy import optimize
 
 from macrorisk.arrays import Floats
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.hashing import key_of
+from macrorisk.machine.hashing import key_of
+from macrorisk.machine.progress import counting
 from macrorisk.models.dsge import kim, parameters
 from macrorisk.models.dsge.equations import OBSERVED, solution_at
 from macrorisk.models.dsge.metropolis import Chain, metropolis, scattered
 from macrorisk.models.dsge.parameters import NAMES, from_free, log_prior
 from macrorisk.models.dsge.switching import NoStableSolution
-from macrorisk.progress import counting
 from macrorisk.realtime.information import seeded
 
 CHAINS = 4

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.arrays import Floats, Ints
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 from macrorisk.models.dsge.switching import NoStableSolution, Solution
 
 _compiled = compiled("contract")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.arrays import Floats, Numbers
+from macrorisk.economy.calendar import parse_quarter, quarter_name
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.calendar import parse_quarter, quarter_name
 from macrorisk.realtime.information import InformationSet
 
 INPUTS = ("gdp", "policy_rate", "population")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.paths import Paths
+from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import MacroriskError
 from macrorisk.models.dsge import projection
 from macrorisk.models.dsge.equations import BOUND, NORMAL, OBSERVED, solution_at
@@ -15,8 +16,7 @@ from macrorisk.models.dsge.kim import Filtered, kim_filter
 from macrorisk.models.dsge.observables import VARIABLES, Observables
 from macrorisk.models.dsge.parameters import NAMES
 from macrorisk.models.dsge.switching import Solution
-from macrorisk.realtime.calendar import quarter_name
-from macrorisk.scenarios.stated_path import StatedPath
+from macrorisk.paths.stated_path import StatedPath
 
 QUARTERS = 20
 #: Neighbouring draws of a chain are nearly the same, so this many, evenly spaced, stand for all.

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.arrays import Floats, Ints
-from macrorisk.compiling import compiled
 from macrorisk.errors import Unavailable
+from macrorisk.machine.compiling import compiled
 
 #: The iteration slows without limit at the edge of the region where it converges.
 MOST_STEPS = 5_000

@@ -13,14 +13,14 @@ import numpy as np
 from macrorisk.arrays import Floats
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import fit_skew_t
+from macrorisk.economy.calendar import parse_quarter
+from macrorisk.economy.released import HORIZONS, VARIABLES
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
-from macrorisk.models.predictive import Predictive
 from macrorisk.models.quantile_regression import quantile_regression
 from macrorisk.realtime import predictors
-from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.realtime.information import InformationSet
-from macrorisk.variables import HORIZONS, VARIABLES
+from macrorisk.risk.predictive import Predictive
 
 LEVELS = np.array([0.05, 0.25, 0.75, 0.95])
 FIRST_ROW = parse_quarter("1973Q1")

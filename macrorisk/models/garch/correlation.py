@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.arrays import Floats
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from macrorisk.arrays import Floats
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 
 #: Places in the parameter vector. `TAIL` is one over the degrees of freedom, 0 for the normal.
 OMEGA, ALPHA, SHARE, GAMMA, TAIL, SKEW = range(6)

@@ -8,11 +8,11 @@ import numpy as np
 
 from macrorisk.arrays import Floats, Ints
 from macrorisk.densities.base import Density
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import Unavailable
 from macrorisk.models.garch.mean import regress
 from macrorisk.models.garch.variance import Errors, Garch, fit_garch
 from macrorisk.realtime import predictors
-from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.realtime.information import InformationSet
 
 FIRST_ROW = parse_quarter("1968Q4")

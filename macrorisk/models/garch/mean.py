@@ -3,7 +3,7 @@
 import numpy as np
 
 from macrorisk.arrays import Floats, Ints
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 
 
 @compiled()

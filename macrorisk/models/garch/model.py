@@ -13,8 +13,8 @@ from macrorisk.models.garch.marginal import Marginal, Recipe, fit_marginal
 from macrorisk.models.garch.names import NAMES
 from macrorisk.models.garch.predictive import garch_predictive
 from macrorisk.models.garch.t_copula import t_copula
-from macrorisk.models.predictive import Predictive
 from macrorisk.realtime.information import InformationSet
+from macrorisk.risk.predictive import Predictive
 
 _INDEPENDENT = Dependence(np.eye(3), 0.0)
 

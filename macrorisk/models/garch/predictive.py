@@ -3,8 +3,8 @@
 import numpy as np
 
 from macrorisk.models.garch.marginal import Recipe, fit_marginal, regression_table
-from macrorisk.models.predictive import Predictive
 from macrorisk.realtime.information import InformationSet
+from macrorisk.risk.predictive import Predictive
 
 
 def garch_predictive(

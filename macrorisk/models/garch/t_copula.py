@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from macrorisk.arrays import Floats
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 from macrorisk.models.garch.correlation import Dependence, sample_correlation
 from macrorisk.models.garch.variance import MAX_DF, MIN_DF
 

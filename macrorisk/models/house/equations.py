@@ -12,9 +12,8 @@ from macrorisk.arrays import Floats
 from macrorisk.errors import Unavailable
 from macrorisk.models.house import record
 from macrorisk.models.house.learning import FAST, running_mean
-from macrorisk.realtime.freshness import SURVEY_QUARTERS
 from macrorisk.realtime.information import InformationSet
-from macrorisk.realtime.predictors import survey_age
+from macrorisk.realtime.predictors import SURVEY_QUARTERS, survey_age
 
 #: A trend is a running mean with a half-life of six years.
 TREND = 0.97

@@ -10,7 +10,7 @@ Student-t's: the inverse variance, and less for an outlier.
 import numpy as np
 
 from macrorisk.arrays import Floats
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 
 #: What is left of a row's weight after a quarter. The half-lives are 17 years, 7 months, 3 years.
 MEMORY, FAST, SLOW = 0.99, 0.75, 0.95

@@ -14,7 +14,6 @@ from macrorisk.models.house.equations import EQUATIONS
 from macrorisk.models.house.learning import DEGREES_OF_FREEDOM, correlation, replay
 from macrorisk.models.house.record import ahead
 from macrorisk.realtime.information import InformationSet
-from macrorisk.realtime.outcomes import FIRST_TARGET
 
 #: Eight years of past forecasts, by when the first guess at their spread has faded.
 MIN_ERRORS = 32
@@ -35,7 +34,7 @@ class House(Model):
         self.name = name
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
-        if info.quarter < FIRST_TARGET + MIN_ERRORS:
+        if info.quarter < info.economy.history_from + MIN_ERRORS:
             raise Unavailable(f"too few observations: under {MIN_ERRORS} quarters of the survey")
         marginals, shocks, left_out, details = {}, [], {}, {}
         for variable in self.variables:

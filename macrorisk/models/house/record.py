@@ -11,10 +11,9 @@ from functools import lru_cache
 import numpy as np
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import months_of
 from macrorisk.realtime import predictors
-from macrorisk.realtime.calendar import months_of
-from macrorisk.realtime.information import SERIES, InformationSet
-from macrorisk.realtime.outcomes import FIRST_TARGET
+from macrorisk.realtime.information import InformationSet
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,9 @@ def rates(info: InformationSet, variable: str) -> Record:
     """
 
     def compute() -> Record:
-        levels, newest = _seen(info, SERIES[variable], months_apart=3, depth=5)
+        levels, newest = _seen(
+            info, info.economy.variable(variable).series, months_apart=3, depth=5
+        )
         seen = 400 * np.log(levels[:, :-1] / levels[:, 1:])
         return Record(seen, newest, ahead(np.append(seen[1:, 1], seen[-1, 0]), -newest), -newest)
 
@@ -50,16 +51,18 @@ def unemployment(info: InformationSet) -> Record:
     """
 
     def compute() -> Record:
-        series = SERIES["unemployment"]
+        series = info.economy.variable("unemployment").series
         seen, newest = _seen(info, series, months_apart=1, depth=13)
         for gap in np.flatnonzero(np.isnan(seen)):
             if gap % seen.shape[1]:
                 seen.flat[gap] = seen.flat[gap - 1]
-        openings = 3 * np.arange(FIRST_TARGET + 1, info.quarter + 2)
+        openings = 3 * np.arange(info.economy.history_from + 1, info.quarter + 2)
         months = info.vintages(series).first_releases(series, 1, 4, openings)
         early = (months[:, 1] + months[:, 2] + months[:, 3]) / 3
         history = info.history("unemployment")
-        outcomes = np.where(np.isnan(early), history.span(FIRST_TARGET, info.quarter), early)
+        outcomes = np.where(
+            np.isnan(early), history.span(info.economy.history_from, info.quarter), early
+        )
         return Record(seen, newest, outcomes, info.quarter - history.last)
 
     return info.once(("house", "unemployment"), compute)
@@ -75,7 +78,9 @@ def survey(info: InformationSet, variable: str, horizon: int) -> Floats:
     """The newest survey's median for the quarter `horizon` ahead, in our units."""
     read = info.once("house survey", lambda: _surveys(info.vintages("spf").digest, info.quarter))
     if (variable, horizon) not in read:
-        medians = predictors.consensus(info, variable, horizon).span(FIRST_TARGET, info.quarter)
+        medians = predictors.consensus(info, variable, horizon).span(
+            info.economy.history_from, info.quarter
+        )
         medians.flags.writeable = False
         read[variable, horizon] = medians
     return read[variable, horizon]
@@ -100,7 +105,7 @@ def _seen(info: InformationSet, series: str, months_apart: int, depth: int) -> t
     recent = months_of(release.periods[-depth:]) // months_apart
     per_quarter = 3 // months_apart
     newest = int(recent[-1]) - per_quarter * info.quarter
-    periods = per_quarter * np.arange(FIRST_TARGET, info.quarter + 1) + newest
+    periods = per_quarter * np.arange(info.economy.history_from, info.quarter + 1) + newest
     vintages = info.vintages(series.partition(".")[0])
     seen = vintages.first_releases(series, months_apart, depth, periods)
     back = recent[-1] - recent

@@ -5,7 +5,7 @@ from collections import defaultdict
 import orjson
 import pandas as pd
 
-from macrorisk.omissions import listed
+from macrorisk.words import listed
 
 WEIGHT = "weight"
 NO_FORECAST, SHORT_RECORD, NO_EVIDENCE = "no forecast", "short record", "no marginal likelihood"

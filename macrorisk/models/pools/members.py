@@ -8,21 +8,22 @@ import numpy as np
 import orjson
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import parse_quarter
+from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.reading import US
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
-from macrorisk.evaluation.window import PANDEMIC
 from macrorisk.models.pools.details import ABSENCES, NO_EVIDENCE, NO_FORECAST, SHORT_RECORD
 from macrorisk.models.pools.names import Recipe
 from macrorisk.models.pools.weights import FEWEST_TARGETS, Track
-from macrorisk.realtime.calendar import parse_quarter
 from macrorisk.realtime.information import InformationSet
-from macrorisk.variables import JOINT, VARIABLES
 
 #: The entry of `Forecast.details` that lets a model take part in Bayesian averaging.
 EVIDENCE = "log_marginal_likelihood"
 
 
 def counts_for_weights(quarter: int) -> bool:
-    return not any(first <= quarter <= last for first, last in PANDEMIC)
+    return not US.excludes(quarter)
 
 
 class Member:

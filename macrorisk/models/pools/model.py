@@ -9,6 +9,8 @@ from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode, decode_batches
 from macrorisk.densities.joint_mixture import JointMixture
 from macrorisk.densities.mixture import Mixture
+from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.released import HORIZONS, VARIABLES
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.pools.details import WEIGHT
@@ -17,7 +19,6 @@ from macrorisk.models.pools.names import Recipe
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Weights, choose_weights
 from macrorisk.realtime.information import InformationSet
-from macrorisk.variables import HORIZONS, JOINT, VARIABLES
 
 
 class Pool(Model):

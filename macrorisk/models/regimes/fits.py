@@ -8,17 +8,17 @@ import pandas as pd
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.normal_mixture import NormalMixture
-from macrorisk.hashing import key_of
+from macrorisk.economy.reading import US
+from macrorisk.economy.released import HORIZONS
+from macrorisk.machine.hashing import key_of
 from macrorisk.models.regimes.evidence import marginal_likelihood
 from macrorisk.models.regimes.posterior import Posterior, sample_posterior
 from macrorisk.models.regimes.predictive import COMPONENTS, growth_densities, next_yearly
 from macrorisk.models.regimes.views import Prior
-from macrorisk.realtime.freshness import GDP_QUARTERS
 from macrorisk.realtime.information import InformationSet, seeded
-from macrorisk.variables import HORIZONS
 
 #: From the oldest GDP that may be used to the farthest target.
-STEPS = GDP_QUARTERS + max(HORIZONS)
+STEPS = US.input_of("gdp").too_old.number + max(HORIZONS)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ slopes. The first quarter's regimes are equally likely, which keeps the transiti
 import numpy as np
 
 from macrorisk.arrays import Floats, Numbers
-from macrorisk.compiling import compiled
+from macrorisk.machine.compiling import compiled
 
 #: `variance ~ InverseGamma(SHAPE, scale)`, and all regimes share `scale ~ Gamma(shape, rate)`.
 SHAPE, SCALE_SHAPE, SCALE_RATE = 3.0, 0.5, 0.5

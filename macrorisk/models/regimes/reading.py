@@ -6,10 +6,10 @@ from statistics import fmean
 
 import numpy as np
 
+from macrorisk.economy.calendar import quarter_end, quarter_name
 from macrorisk.errors import MacroriskError
 from macrorisk.models.regimes.views import BadView, View, with_built_in
-from macrorisk.realtime.calendar import quarter_end, quarter_name
-from macrorisk.scenarios.stress_tests import (
+from macrorisk.paths.stress_tests import (
     HISTORY,
     StressTest,
     is_stress_header,

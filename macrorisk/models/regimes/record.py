@@ -14,13 +14,13 @@ import numpy as np
 
 from macrorisk.arrays import Floats, Ints
 from macrorisk.densities.normal_mixture import NormalMixture
+from macrorisk.economy.calendar import quarter_end
 from macrorisk.errors import Unavailable
 from macrorisk.models.pools.weights import Track
 from macrorisk.models.regimes.fits import fit_view
 from macrorisk.models.regimes.predictive import COMPONENTS
 from macrorisk.models.regimes.series import FEWEST_QUARTERS, yearly_growth
 from macrorisk.models.regimes.views import View
-from macrorisk.realtime.calendar import quarter_end
 from macrorisk.realtime.information import InformationSet
 
 

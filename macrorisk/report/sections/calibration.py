@@ -3,24 +3,24 @@
 import numpy as np
 import pandas as pd
 
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation import rossi_sekhposyan
 from macrorisk.evaluation.calibration import calibrated
 from macrorisk.evaluation.ranking import MIN_TARGETS
-from macrorisk.omissions import listed
 from macrorisk.report.blocks import Section, Text, or_why
 from macrorisk.report.chart import BLUE, GREY, RED, Chart
 from macrorisk.report.drawing import axis, band, line, numbers, tint
 from macrorisk.report.judged import cell_of, window_of, window_words
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.summary import SIGNIFICANCE
 from macrorisk.report.words import NAMES, ahead, sentence_case, terms
-from macrorisk.variables import VARIABLES
+from macrorisk.words import listed
 
 
-def section(material: Material) -> Section:
-    tests, leader = material.table("calibration"), material.leader
-    p_values = calibrated(tests, leader, material.week, material.horizon) if len(tests) else {}
+def section(run: RunView) -> Section:
+    tests, leader = run.table("calibration"), run.leader
+    p_values = calibrated(tests, leader, run.week, run.horizon) if len(tests) else {}
     if not p_values:
         raise Unavailable(f"{leader} has fewer than {MIN_TARGETS} scored forecasts to test")
     tested = [variable for variable in VARIABLES if variable in p_values]
@@ -28,16 +28,16 @@ def section(material: Material) -> Section:
     title = f"The forecasts pass the calibration test for {listed(NAMES[v] for v in tested)}"
     title = f"The forecasts fail the calibration test for {listed(failed)}" if failed else title
     intro = (
-        f"The PITs of {leader} {ahead(material.horizon)}, {window_words(window_of(material))}. "
+        f"The PITs of {leader} {ahead(run.horizon)}, {window_words(window_of(run))}. "
         "A calibrated forecast follows the diagonal, and stays within the band 95% of the time "
         "(Rossi and Sekhposyan's test). Above the diagonal, outcomes were lower than forecast."
     )
-    charts = [or_why(f"PITs for {NAMES[v]}", _chart, material, v, p_values[v]) for v in tested]
+    charts = [or_why(f"PITs for {NAMES[v]}", _chart, run, v, p_values[v]) for v in tested]
     return Section(title, [Text(intro), *charts], terms("PIT", "Calibrated", "p-value"))
 
 
-def _chart(material: Material, variable: str, p_value: float) -> Chart:
-    cell = cell_of(material, variable, [material.leader])
+def _chart(run: RunView, variable: str, p_value: float) -> Chart:
+    cell = cell_of(run, variable, [run.leader])
     pits = cell.values["pit"][cell.scored[:, 0], 0]
     if np.isnan(pits).any():
         raise Unavailable("some could not be computed, so it fails the test")

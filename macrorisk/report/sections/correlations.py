@@ -7,15 +7,15 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode
 from macrorisk.densities.joint import CopulaJoint
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.leader import has_correlations
 from macrorisk.report.blocks import Section, Text
 from macrorisk.report.chart import PALETTE, Chart
 from macrorisk.report.drawing import axis, line, rule
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, time_axis
 from macrorisk.report.words import ahead, number, sentence_case
-from macrorisk.variables import VARIABLES
 
 _PAIRS = {
     f"{VARIABLES[i]} and {VARIABLES[j]}": (i, j) for i, j in combinations(range(len(VARIABLES)), 2)
@@ -23,13 +23,13 @@ _PAIRS = {
 _TERM = "Correlation", "+1 if two surprises always go the same way, −1 if opposite, 0 if unrelated."
 
 
-def _record(material: Material) -> tuple[str, pd.DataFrame]:
+def _record(run: RunView) -> tuple[str, pd.DataFrame]:
     """The correlations of the scenarios' model, or else of the best ranked that has had any."""
-    cell = {"week": material.week, "horizon": material.horizon}
-    ranking = material.table("confidence_set", variable=material.ranked_on, **cell)
+    cell = {"week": run.week, "horizon": run.horizon}
+    ranking = run.table("confidence_set", variable=run.ranked_on, **cell)
     ranked = list(ranking.sort_values("mean_score")["model"]) if len(ranking) else []
-    for model in filter(None, [material.correlated, *ranked]):
-        record = material.record("forecasts", model=model, horizon=material.horizon)
+    for model in filter(None, [run.correlated, *ranked]):
+        record = run.record("forecasts", model=model, horizon=run.horizon)
         rows = [
             {"target": row["target"]} | {pair: joint.correlation[at] for pair, at in _PAIRS.items()}
             for row in record.dropna(subset="joint").drop_duplicates("origin").to_dict("records")
@@ -40,18 +40,18 @@ def _record(material: Material) -> tuple[str, pd.DataFrame]:
     raise Unavailable("no model has a record of forecasts with a correlation matrix")
 
 
-def section(material: Material) -> Section:
-    model, rows = _record(material)
+def section(run: RunView) -> Section:
+    model, rows = _record(run)
     x, first, last = days(rows["target"]), rows.iloc[0], rows.iloc[-1]
     closest = max(_PAIRS, key=lambda pair: abs(last[pair]))
     moved = max(_PAIRS, key=lambda pair: np.abs(last[pair] - first[pair]))
-    shapes, shading = recessions(material, x)
+    shapes, shading = recessions(run, x)
     styles = zip(_PAIRS, PALETTE, ("solid", "dash", "dot"), strict=False)
     chart = Chart(
         "correlations",
         f"The correlation of {moved} has changed most, from {number(first[moved], 2)} to "
         f"{number(last[moved], 2)}",
-        f"Correlations in the forecasts of {model}, {ahead(material.horizon)}, by target quarter",
+        f"Correlations in the forecasts of {model}, {ahead(run.horizon)}, by target quarter",
         [line(sentence_case(pair), x, rows[pair], colour, dash) for pair, colour, dash in styles],
         {"xaxis": time_axis(x), "yaxis": axis("Correlation"), "shapes": [*shapes, rule()]},
         rows,

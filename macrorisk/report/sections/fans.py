@@ -6,37 +6,37 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.densities.codec import decode
+from macrorisk.economy.calendar import parse_quarter, quarter_name
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.calendar import parse_quarter, quarter_name
+from macrorisk.paths.bands import LEVELS
 from macrorisk.realtime.predictors import consensus, survey_age
 from macrorisk.report.blocks import Section, or_why
 from macrorisk.report.chart import BLUE, GREY, INK, ORANGE, Chart, Trace
 from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
 from macrorisk.report.headline import headline_forecasts
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, scale, time_axis
 from macrorisk.report.words import NAMES, SERIES, UNITS, percent, sentence_case, terms
-from macrorisk.scenarios.bands import LEVELS
-from macrorisk.variables import VARIABLES
 
 HISTORY_QUARTERS = 12
 POINTWISE, JOINT = "pointwise", "joint"
 _SHADES = dict(zip(LEVELS, (0.34, 0.24, 0.16), strict=True))
 
 
-def section(material: Material) -> Section:
-    variable = next(iter(headline_forecasts(material)))
-    last = _fan(material, variable).iloc[-1]
+def section(run: RunView) -> Section:
+    variable = next(iter(headline_forecasts(run)))
+    last = _fan(run, variable).iloc[-1]
     title = (
         f"In {last['target']}, {NAMES[variable]} has a 90% chance of lying between "
         f"{percent(last['pointwise_lower_90'])} and {percent(last['pointwise_upper_90'])}"
     )
-    charts = [or_why(f"fan chart of {NAMES[v]}", fan_chart, material, v) for v in VARIABLES]
+    charts = [or_why(f"fan chart of {NAMES[v]}", fan_chart, run, v) for v in VARIABLES]
     return Section(title, charts, terms("Pointwise band", "Joint band", "SPF"))
 
 
-def fan_chart(material: Material, variable: str) -> Chart:
-    fan, history = _fan(material, variable), material.data().history(variable)
+def fan_chart(run: RunView, variable: str) -> Chart:
+    fan, history = _fan(run, variable), run.data().history(variable)
     first = history.last - HISTORY_QUARTERS + 1
     targets = [quarter_name(quarter) for quarter in range(first, history.last + 1)]
     published = history.span(first, history.last)
@@ -58,10 +58,10 @@ def fan_chart(material: Material, variable: str) -> Chart:
         survey["marker"]["line"] = {"color": INK, "width": 1}
         traces.append(survey)
 
-    notes = [_survey_note(material, variable)]
+    notes = [_survey_note(run, variable)]
     notes += [f"{quarter_name(quarter)} is not yet published." for quarter in unpublished]
     notes += ["Arrowheads mark values beyond the scale."] * bool(beyond)
-    notes += [f"No joint bands: {material.leader} has no paths for it."] * (len(views) == 1)
+    notes += [f"No joint bands: {run.leader} has no paths for it."] * (len(views) == 1)
     if not fan["median"].between(np.nanmin(history.values), np.nanmax(history.values)).all():
         notes.append("The forecast lies outside all past data, so its bands may be too narrow.")
     layout = {
@@ -72,7 +72,7 @@ def fan_chart(material: Material, variable: str) -> Chart:
     return Chart(
         f"fan-{variable}",
         _finding(variable, fan),
-        f"{SERIES[variable]}, with the forecast of {material.leader}",
+        f"{SERIES[variable]}, with the forecast of {run.leader}",
         [*traces, *beyond],
         layout,
         pd.concat([past, fan], ignore_index=True),
@@ -96,12 +96,12 @@ def _bands(fan: pd.DataFrame, kind: str) -> list[Trace]:
     return traces
 
 
-def _fan(material: Material, variable: str) -> pd.DataFrame:
+def _fan(run: RunView, variable: str) -> pd.DataFrame:
     """A row a target. Pointwise bands come from the densities, so they match the headline."""
-    forecasts = material.today("forecasts", model=material.leader, variable=variable)
+    forecasts = run.today("forecasts", model=run.leader, variable=variable)
     if forecasts.empty:
-        raise Unavailable(f"{material.leader} has no forecast of it this week")
-    joint = material.today("bands", model=material.leader, variable=variable).to_dict("records")
+        raise Unavailable(f"{run.leader} has no forecast of it this week")
+    joint = run.today("bands", model=run.leader, variable=variable).to_dict("records")
     rows = []
     for forecast in forecasts.sort_values("horizon").to_dict("records"):
         row = {"target": forecast["target"], "median": forecast["q50"]}
@@ -113,17 +113,17 @@ def _fan(material: Material, variable: str) -> pd.DataFrame:
             for column in (f"{JOINT}_lower", f"{JOINT}_upper"):
                 row[f"{column}_{100 * found['level']:.0f}"] = found[column]
         with suppress(Unavailable):
-            row["spf"] = consensus(material.data(), variable, forecast["horizon"]).values[-1]
+            row["spf"] = consensus(run.data(), variable, forecast["horizon"]).values[-1]
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def _survey_note(material: Material, variable: str) -> str:
+def _survey_note(run: RunView, variable: str) -> str:
     try:
-        consensus(material.data(), variable, 0)
+        consensus(run.data(), variable, 0)
     except Unavailable as reason:
         return f"No SPF consensus: {reason}."
-    taken = quarter_name(material.data().quarter - survey_age(material.data(), variable))
+    taken = quarter_name(run.data().quarter - survey_age(run.data(), variable))
     converted = "" if variable == "unemployment" else ", converted to log changes"
     return f"The SPF is that of {taken}{converted}."
 

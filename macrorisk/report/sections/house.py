@@ -5,12 +5,12 @@ from typing import Any
 import orjson
 import pandas as pd
 
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
-from macrorisk.omissions import listed
 from macrorisk.report.blocks import Block, Section, Table, Text
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.words import number
-from macrorisk.variables import VARIABLES
+from macrorisk.words import listed
 
 MODEL = "house"
 _STARTS = {
@@ -36,11 +36,11 @@ _TERM = (
 )
 
 
-def section(material: Material) -> Section | None:
-    if MODEL not in material.findings.get("models", ()):
+def section(run: RunView) -> Section | None:
+    if MODEL not in run.findings.get("models", ()):
         return None
-    rows = material.today("forecasts", model=MODEL)
-    reasons = material.today("attempts", model=MODEL).get("reason")
+    rows = run.today("forecasts", model=MODEL)
+    reasons = run.today("attempts", model=MODEL).get("reason")
     why = "; ".join(() if reasons is None else reasons.dropna().unique())
     if rows.empty:
         raise Unavailable(f"{MODEL} made no forecast: {why or 'it was not due'}")

@@ -11,7 +11,7 @@ from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
 from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Chart
 from macrorisk.report.drawing import axis, bars, dots, rule, sideways
 from macrorisk.report.headline import change_of, headline_forecasts
-from macrorisk.report.material import Material
+from macrorisk.report.material import RunView
 from macrorisk.report.words import TAIL, at_risk, long_date, number, sentence_case, terms
 
 _CAUSES = {
@@ -38,16 +38,16 @@ class Move(NamedTuple):
     parts: dict[str, float]
 
 
-def section(material: Material) -> Section:
-    changes = material.today("changes")
+def section(run: RunView) -> Section:
+    changes = run.today("changes")
     if changes.empty:
         raise Unavailable("this run stored no comparison with last week")
     compared = changes.loc[changes["cause"] != NOT_COMPARED]
     if compared.empty:
         raise Unavailable(str(changes["detail"].iloc[0]))
-    moves, since = _moves(material), long_date(str(changes["since"].iloc[0]))
+    moves, since = _moves(run), long_date(str(changes["since"].iloc[0]))
     intro = (
-        f"Last week's forecast is that of {material.leader}, this week's leader, made again from "
+        f"Last week's forecast is that of {run.leader}, this week's leader, made again from "
         f"what was known on {since}, for the same quarters."
     )
     blocks: list[Block] = [Text(intro)]
@@ -57,7 +57,7 @@ def section(material: Material) -> Section:
         blocks.append(_chart(drawn, causes, since))
     if moves:
         blocks.append(_table(moves, causes))
-    blocks.append(Bullets(f"Released since {since}", _releases(material, compared)))
+    blocks.append(Bullets(f"Released since {since}", _releases(run, compared)))
     for cause, words in ((NOT_COMPARED, "No comparison"), (NOT_SPLIT, "No split")):
         for reason, rows in changes.loc[changes["cause"] == cause].groupby("detail"):
             what = f"{listed(rows['variable'])} in {listed(rows['target'])}"
@@ -66,13 +66,13 @@ def section(material: Material) -> Section:
     return Section(_title(drawn), blocks, terms(*used) if causes else ())
 
 
-def _moves(material: Material) -> list[Move]:
+def _moves(run: RunView) -> list[Move]:
     found = {}
-    for variable, row in headline_forecasts(material).items():
+    for variable, row in headline_forecasts(run).items():
         median = f"{variable.capitalize()}, median"
         for name, figure in ((at_risk(variable), TAIL[variable]), (median, "q50")):
-            found[name] = 1, change_of(material, variable, figure, row["target"])
-    found[_RECESSION] = 100, change_of(material, RECESSION, "probability")
+            found[name] = 1, change_of(run, variable, figure, row["target"])
+    found[_RECESSION] = 100, change_of(run, RECESSION, "probability")
     return [
         Move(
             name,
@@ -165,20 +165,18 @@ def _table(moves: list[Move], causes: list[str]) -> Table:
     return Table("From last week to this", grid, note)
 
 
-def _releases(material: Material, compared: pd.DataFrame) -> list[str]:
+def _releases(run: RunView, compared: pd.DataFrame) -> list[str]:
     read = compared.loc[~compared["cause"].isin([CALENDAR, NOT_SPLIT, NOTHING])]
     items = [f"{sentence_case(detail)}." for detail in dict.fromkeys(read["detail"])]
     since = compared["since"].iloc[0]
     inputs = {
         row["series"].partition(".")[0]
-        for row in material.today("freshness").to_dict("records")
+        for row in run.today("freshness").to_dict("records")
         if pd.notna(row["known_from"]) and row["known_from"] > since
     }
     unread = sorted(inputs - set(read["cause"]))
     if NOT_SPLIT in set(compared["cause"]) and not items:
         return [f"News from {listed(map(_name, unread))}." if unread else "Nothing."]
     if unread:
-        items.append(
-            f"News from {listed(map(_name, unread))}, which {material.leader} does not use."
-        )
+        items.append(f"News from {listed(map(_name, unread))}, which {run.leader} does not use.")
     return items or ["Nothing that the models use."]

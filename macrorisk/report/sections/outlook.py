@@ -5,48 +5,48 @@ from typing import Any
 import pandas as pd
 
 from macrorisk.densities.codec import decode
-from macrorisk.realtime.calendar import quarter_name
+from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.released import VARIABLES
+from macrorisk.paths.events import in_percent
 from macrorisk.report.blocks import Block, Card, Cards, Section, Table, Text
 from macrorisk.report.headline import Row, change_of, headline_forecasts, unusable_inputs
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.summary import Grid
 from macrorisk.report.words import NAMES, TAIL, at_risk, number, percent, sentence_case, terms
-from macrorisk.scenarios.events import in_percent
-from macrorisk.variables import VARIABLES
 
 _SIDE = {"growth": "below", "inflation": "above", "unemployment": "above"}
 
 
-def section(material: Material) -> Section:
-    rows = headline_forecasts(material)
-    events = material.today("events", model=material.leader, event="recession")
+def section(run: RunView) -> Section:
+    rows = headline_forecasts(run)
+    events = run.today("events", model=run.leader, event="recession")
     chance = float(events["probability"].iloc[0]) if len(events) else None
     blocks: list[Block] = [
-        Text(_sentence(material, variable, rows.get(variable)), "lead") for variable in VARIABLES
+        Text(_sentence(run, variable, rows.get(variable)), "lead") for variable in VARIABLES
     ]
-    cards = [_card(material, variable, rows.get(variable)) for variable in VARIABLES]
-    blocks.append(Cards([*cards, _recession_card(material, chance)]))
-    blocks += [Text(caution, "missing") for caution in _cautions(material)]
-    note = f"From {material.leader}, which leads: {material.findings['reason']}."
+    cards = [_card(run, variable, rows.get(variable)) for variable in VARIABLES]
+    blocks.append(Cards([*cards, _recession_card(run, chance)]))
+    blocks += [Text(caution, "missing") for caution in _cautions(run)]
+    note = f"From {run.leader}, which leads: {run.findings['reason']}."
     if not all(row["real_time"] for row in rows.values()):
         note += " Its forecast is not real-time: it rests in part on figures published later."
-    blocks.append(Table("The forecast by quarter", _by_quarter(material), note))
+    blocks.append(Table("The forecast by quarter", _by_quarter(run), note))
     used = ("Growth-at-Risk", "Inflation- and Unemployment-at-Risk", "Recession", "Median")
-    explained = terms(*used, "Annualised", "pp") + material.described([material.leader])
-    return Section(_title(material, rows), blocks, explained)
+    explained = terms(*used, "Annualised", "pp") + run.described([run.leader])
+    return Section(_title(run, rows), blocks, explained)
 
 
-def _title(material: Material, rows: dict[str, Row]) -> str:
+def _title(run: RunView, rows: dict[str, Row]) -> str:
     variable, row = next(iter(rows.items()))
     start = f"{sentence_case(NAMES[variable])} is put at"
-    now = material.today("forecasts", model=material.leader, variable=variable, horizon=0)
+    now = run.today("forecasts", model=run.leader, variable=variable, horizon=0)
     if row["horizon"] == 1 and len(now):
         return f"{start} {percent(now['q50'].iloc[0])} this quarter and {percent(row['q50'])} next"
     return f"{start} {percent(row['q50'])} in {row['target']}"
 
 
-def _by_quarter(material: Material) -> Grid:
-    forecasts = material.today("forecasts", model=material.leader).to_dict("records")
+def _by_quarter(run: RunView) -> Grid:
+    forecasts = run.today("forecasts", model=run.leader).to_dict("records")
     rows = {(row["variable"], row["target"]): row for row in forecasts}
     targets = sorted({target for _, target in rows})
     grid = [["Percent", *targets]]
@@ -60,30 +60,30 @@ def _by_quarter(material: Material) -> Grid:
     return grid
 
 
-def _cautions(material: Material) -> list[str]:
+def _cautions(run: RunView) -> list[str]:
     """What a reader must know before quoting the four figures."""
-    said, history = [], material.data().history("growth")
-    now = material.today("forecasts", model=material.leader, variable="growth", horizon=0)
-    if history.values[-1] < 0 and history.last == material.data().quarter - 1 and len(now):
+    said, history = [], run.data().history("growth")
+    now = run.today("forecasts", model=run.leader, variable="growth", horizon=0)
+    if history.values[-1] < 0 and history.last == run.data().quarter - 1 and len(now):
         again = in_percent(float(decode(now["density"].iloc[0]).cdf(0.0)))
         said.append(
             f"Real GDP already fell in {quarter_name(history.last)}, which the chance of recession "
             f"does not count. The chance that it falls again this quarter is {again}."
         )
-    if problems := unusable_inputs(material):
+    if problems := unusable_inputs(run):
         said.append(f"Not usable this week: {'; '.join(problems)}.")
     return said
 
 
-def _sentence(material: Material, variable: str, row: Row | None) -> str:
+def _sentence(run: RunView, variable: str, row: Row | None) -> str:
     if row is None:
-        return f"{material.leader} has no forecast of {NAMES[variable]} this week."
+        return f"{run.leader} has no forecast of {NAMES[variable]} this week."
     median, target = row["q50"], row["target"]
     risk = f"with a 1-in-20 chance of a rate {_SIDE[variable]} {percent(row[TAIL[variable]])}"
     if variable == "growth":
         pace = f"{'shrink' if round(median, 1) < 0 else 'grow'} at an annual rate of"
         return f"Real GDP is expected to {pace} {percent(abs(median))} in {target}, {risk}."
-    last, when = _latest(material, variable)
+    last, when = _latest(run, variable)
     move = "rise to" if median > last else "fall to"
     move = "stay near" if abs(median - last) < 0.15 else move
     return (
@@ -92,29 +92,29 @@ def _sentence(material: Material, variable: str, row: Row | None) -> str:
     )
 
 
-def _latest(material: Material, variable: str) -> tuple[float, str]:
+def _latest(run: RunView, variable: str) -> tuple[float, str]:
     """The figure that a reader has in mind, which for unemployment is the newest month's."""
     if variable == "unemployment":
-        release = material.data().release(variable)
+        release = run.data().release(variable)
         return float(release.values[-1]), f"{release.periods[-1].item():%B}"
-    history = material.data().history(variable)
+    history = run.data().history(variable)
     return float(history.values[-1]), quarter_name(history.last)
 
 
-def _card(material: Material, variable: str, row: Row | None) -> Card:
+def _card(run: RunView, variable: str, row: Row | None) -> Card:
     if row is None:
-        return Card(variable, at_risk(variable), "n/a", f"{material.leader} has no such forecast")
-    change = change_of(material, variable, TAIL[variable], row["target"])
+        return Card(variable, at_risk(variable), "n/a", f"{run.leader} has no such forecast")
+    change = change_of(run, variable, TAIL[variable], row["target"])
     about = f"{row['target']}, {int(TAIL[variable][1:])}th percentile"
     return Card(variable, at_risk(variable), percent(row[TAIL[variable]]), about, _since(change))
 
 
-def _recession_card(material: Material, chance: float | None) -> Card:
+def _recession_card(run: RunView, chance: float | None) -> Card:
     name, label = "recession", "Chance of recession"
     if chance is None:
         return Card(name, label, "n/a", "It needs growth paths for four quarters")
-    first, last = (quarter_name(material.data().quarter + step) for step in (0, 3))
-    change = change_of(material, name, "probability")
+    first, last = (quarter_name(run.data().quarter + step) for step in (0, 3))
+    change = change_of(run, name, "probability")
     since = _since(change, scale=100, digits=0)
     if len(change) and (span := change["target"].iloc[0]) != f"{first}:{last}":
         since += f", for {span.replace(':', ' to ')}"

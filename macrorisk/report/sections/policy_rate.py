@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from macrorisk.economy.calendar import parse_quarter, quarter_name
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.calendar import parse_quarter, quarter_name
+from macrorisk.paths.events import in_percent
 from macrorisk.report.blocks import Section, or_why
 from macrorisk.report.chart import BLUE, INK, Chart, Trace
 from macrorisk.report.drawing import axis, band, line, rule, tint
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, scale, time_axis
 from macrorisk.report.words import percent, terms
-from macrorisk.scenarios.events import in_percent
 
 MODEL = "zlb-dsge"
 HISTORY_QUARTERS, QUARTERS = 20, 20
@@ -22,27 +22,27 @@ _LOWER_BOUND = (
 )
 
 
-def section(material: Material) -> Section | None:
-    if MODEL not in material.findings.get("models", ()):
+def section(run: RunView) -> Section | None:
+    if MODEL not in run.findings.get("models", ()):
         return None
-    if material.today("forecasts", model=MODEL).empty:
-        attempts = material.today("attempts", model=MODEL).to_dict("records")
+    if run.today("forecasts", model=MODEL).empty:
+        attempts = run.today("attempts", model=MODEL).to_dict("records")
         reason = attempts[0]["reason"] if attempts else "none was due"
         raise Unavailable(f"{MODEL} made no forecast: {reason}")
-    ahead = _chances(material).iloc[_HEADLINE]
+    ahead = _chances(run).iloc[_HEADLINE]
     title = (
         f"The chance that the policy rate is at its lower bound in {ahead['target']}"
         f" is {in_percent(ahead['forecast'])}"
     )
-    charts = [or_why("fan chart of the policy rate", fan_chart, material), bound_chart(material)]
+    charts = [or_why("fan chart of the policy rate", fan_chart, run), bound_chart(run)]
     return Section(title, charts, [("Lower bound", _LOWER_BOUND), *terms("Joint band")])
 
 
-def fan_chart(material: Material) -> Chart:
-    rows = material.today("bands", model=MODEL, variable="policy_rate")
+def fan_chart(run: RunView) -> Chart:
+    rows = run.today("bands", model=MODEL, variable="policy_rate")
     if rows.empty:
         raise Unavailable(f"{MODEL} has no paths this week")
-    history = material.data().monthly("policy_rate").whole_quarters()
+    history = run.data().monthly("policy_rate").whole_quarters()
     quarters = range(history.last - HISTORY_QUARTERS + 1, history.last + 1)
     past = pd.DataFrame({"target": list(map(quarter_name, quarters))})
     past["published"] = history.span(quarters[0], quarters[-1])
@@ -77,8 +77,8 @@ def fan_chart(material: Material) -> Chart:
     )
 
 
-def bound_chart(material: Material) -> Chart:
-    ahead, record = _chances(material), material.details(MODEL, horizon=0)
+def bound_chart(run: RunView) -> Chart:
+    ahead, record = _chances(run), run.details(MODEL, horizon=0)
     past = record.drop_duplicates("target", keep="last").rename(columns={"lower_bound": "then"})
     past = past.loc[:, ["target", "then"]]
     traces = [line("Forecast", days(ahead["target"]), 100 * ahead["forecast"], BLUE)]
@@ -103,9 +103,9 @@ def bound_chart(material: Material) -> Chart:
     )
 
 
-def _chances(material: Material) -> pd.DataFrame:
+def _chances(run: RunView) -> pd.DataFrame:
     """A two-state chain nears its long-run share by the factor `1 - entry - exit` a quarter."""
-    now = material.details(MODEL, horizon=0).iloc[-1]
+    now = run.details(MODEL, horizon=0).iloc[-1]
     switching = now["entry_chance"] + now["exit_chance"]
     long_run, steps = now["entry_chance"] / switching, np.arange(QUARTERS)
     targets = [quarter_name(parse_quarter(now["target"]) + step) for step in range(QUARTERS)]

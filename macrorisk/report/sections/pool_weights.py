@@ -4,36 +4,36 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from macrorisk.economy.released import VARIABLES
 from macrorisk.models.pools.details import absences, weights_table
 from macrorisk.report.blocks import Block, Bullets, Section, Text
 from macrorisk.report.chart import GREY, PALETTE, Chart
 from macrorisk.report.drawing import axis, line
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, time_axis
 from macrorisk.report.words import NAMES, ahead
-from macrorisk.variables import VARIABLES
 
 MOST_POOLS = 6
 _TERM = "Pool", "A weighted average of densities. Its weights use only outcomes public on the day."
 
 
-def section(material: Material) -> Section | None:
-    rows = material.record("forecasts", horizon=material.horizon)
+def section(run: RunView) -> Section | None:
+    rows = run.record("forecasts", horizon=run.horizon)
     if rows.empty:
         return None
-    if material.as_of:
-        rows = pd.concat([rows, material.today("forecasts", horizon=material.horizon)])
-    rows = rows.loc[rows["model"].isin(material.findings.get("models", rows["model"]))]
+    if run.as_of:
+        rows = pd.concat([rows, run.today("forecasts", horizon=run.horizon)])
+    rows = rows.loc[rows["model"].isin(run.findings.get("models", rows["model"]))]
     rows = rows.drop_duplicates(["model", "target", "variable"], keep="last")
     table = weights_table(rows).merge(rows.loc[:, ["origin", "target"]].drop_duplicates())
     pools = [str(name) for name, own in table.groupby("model") if len(set(own["member"])) > 1]
     if not pools:
         return None
-    pools.sort(key=lambda name: name != material.leader)
+    pools.sort(key=lambda name: name != run.leader)
     charts = [
         chart
         for name in pools[:MOST_POOLS]
-        for chart in _charts(name, table.loc[table["model"] == name], material.horizon)
+        for chart in _charts(name, table.loc[table["model"] == name], run.horizon)
     ]
     blocks: list[Block] = [*charts]
     if missing := absences(rows):
@@ -42,7 +42,7 @@ def section(material: Material) -> Section | None:
         blocks.append(Text(f"Not drawn: {', '.join(pools[MOST_POOLS:])}.", "note"))
     latest = charts[0].data.iloc[-1].drop("target")
     title = f"{pools[0]} leans most on {latest.astype(float).idxmax()}"
-    return Section(title, blocks, [_TERM, *material.described(pools[:MOST_POOLS])])
+    return Section(title, blocks, [_TERM, *run.described(pools[:MOST_POOLS])])
 
 
 def _charts(pool: str, rows: pd.DataFrame, horizon: int) -> list[Chart]:

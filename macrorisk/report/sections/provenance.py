@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from macrorisk.omissions import listed
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED
 from macrorisk.report import summary
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
 from macrorisk.report.headline import unusable_inputs
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.words import long_date, terms
 from macrorisk.sources.download.publishers import FRED_NOTICE
+from macrorisk.words import listed
 
 _DATING = (
     "Exact: the publisher's date. Assumed: the figures are as they were then, and the day is a "
@@ -21,36 +21,36 @@ _SOURCES = (
 )
 
 
-def section(material: Material) -> Section:
-    freshness = material.today("freshness")
+def section(run: RunView) -> Section:
+    freshness = run.today("freshness")
     blocks: list[Block] = []
     if len(freshness):
         blocks.append(Table("The inputs", summary.freshness_grid(freshness), _DATING))
-    caveats = [*_inputs(material), *_models(material), *material.findings.get("warnings", ())]
+    caveats = [*_inputs(run), *_models(run), *run.findings.get("warnings", ())]
     if caveats or len(freshness):
         blocks.append(Bullets("Assumed, not real-time or left out", caveats or ["Nothing."]))
-    facts = [f"{name}: {fact}" for name, fact in material.run.items()]
-    if len(attempts := material.today("attempts", model=material.leader)):
-        facts.append(f"Hash of the code of {material.leader}: {attempts['code'].iloc[0][:12]}")
+    facts = [f"{name}: {fact}" for name, fact in run.run.items()]
+    if len(attempts := run.today("attempts", model=run.leader)):
+        facts.append(f"Hash of the code of {run.leader}: {attempts['code'].iloc[0][:12]}")
     blocks.append(Bullets("This report", facts))
-    sources = "Source: a simulated economy." if material.simulated else _SOURCES
-    blocks.append(Text(f"{sources if material.info else ''} {FRED_NOTICE}".strip(), "note"))
+    sources = "Source: a simulated economy." if run.simulated else _SOURCES
+    blocks.append(Text(f"{sources if run.info else ''} {FRED_NOTICE}".strip(), "note"))
     used = ["Vintage", "Real-time"] * bool(len(freshness))
-    used += ["NFCI"] * bool(len(material.today("freshness", series="nfci")))
-    return Section(_title(material, freshness), blocks, terms(*used))
+    used += ["NFCI"] * bool(len(run.today("freshness", series="nfci")))
+    return Section(_title(run, freshness), blocks, terms(*used))
 
 
-def _title(material: Material, freshness: pd.DataFrame) -> str:
-    if material.as_of is None or freshness.empty:
+def _title(run: RunView, freshness: pd.DataFrame) -> str:
+    if run.as_of is None or freshness.empty:
         return "How this report was made"
-    if all(material.today("forecasts", model=material.leader)["real_time"]):
-        return f"The outlook uses only what was public on {long_date(material.as_of)}"
-    return f"The outlook rests in part on figures published after {long_date(material.as_of)}"
+    if all(run.today("forecasts", model=run.leader)["real_time"]):
+        return f"The outlook uses only what was public on {long_date(run.as_of)}"
+    return f"The outlook rests in part on figures published after {long_date(run.as_of)}"
 
 
-def _inputs(material: Material) -> list[str]:
-    rows = material.today("freshness").to_dict("records")
-    said = [f"Not usable: {problem}." for problem in unusable_inputs(material)]
+def _inputs(run: RunView) -> list[str]:
+    rows = run.today("freshness").to_dict("records")
+    said = [f"Not usable: {problem}." for problem in unusable_inputs(run)]
     for basis, words in (
         (ASSUMED, "The release day is assumed for {}."),
         (BACKDATED, "A later vintage stands in for {}."),
@@ -60,8 +60,8 @@ def _inputs(material: Material) -> list[str]:
     return said
 
 
-def _models(material: Material) -> list[str]:
-    rows = material.table("forecasts")
+def _models(run: RunView) -> list[str]:
+    rows = run.table("forecasts")
     if rows.empty or all(rows["real_time"]):
         return []
     doubtful = listed(sorted(set(rows.loc[~rows["real_time"], "model"])), 12)

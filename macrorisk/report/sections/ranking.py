@@ -3,44 +3,44 @@
 import numpy as np
 import pandas as pd
 
+from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.declaration import JOINT
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.calendar import quarter_name
 from macrorisk.report import summary
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text, or_why
 from macrorisk.report.chart import PALETTE, Chart
 from macrorisk.report.drawing import axis, line, rule
 from macrorisk.report.judged import cell_of, window_of, window_words
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, time_axis
 from macrorisk.report.words import ahead, number, terms
-from macrorisk.variables import JOINT
 
 _DASHES = ("solid", "dash", "solid", "dot", "solid", "dashdot")
 
 
-def section(material: Material) -> Section:
-    cell = {"week": material.week, "horizon": material.horizon, "variable": material.ranked_on}
-    window, ranking = window_of(material), material.table("confidence_set", **cell)
+def section(run: RunView) -> Section:
+    cell = {"week": run.week, "horizon": run.horizon, "variable": run.ranked_on}
+    window, ranking = window_of(run), run.table("confidence_set", **cell)
     unranked = [
         f"{row['model']}: {row['reason']}"
-        for row in material.table("unranked", **cell).to_dict("records")
+        for row in run.table("unranked", **cell).to_dict("records")
     ]
     if ranking.empty:
         raise Unavailable(f"no model could be ranked{f' ({unranked[0]})' if unranked else ''}")
     ranking = ranking.sort_values("mean_score", kind="stable")
     intro = (
-        f"Models are ranked on their {material.ranked_on} log score {ahead(material.horizon)}, in "
-        f"week {material.week} of the quarter, over {ranking['observations'].iloc[0]} targets: "
+        f"Models are ranked on their {run.ranked_on} log score {ahead(run.horizon)}, in "
+        f"week {run.week} of the quarter, over {ranking['observations'].iloc[0]} targets: "
         f"{window_words(window)}."
     )
     blocks: list[Block] = [Text(intro), _table(ranking)]
-    blocks.append(or_why("chart of score differences", _differences, material, ranking))
+    blocks.append(or_why("chart of score differences", _differences, run, ranking))
     if unranked:
         blocks.append(Bullets("Not ranked", unranked))
-    if material.as_of is None:
-        blocks += _every_week(material)
-    used = ["Log score", *["Joint score"] * (material.ranked_on == JOINT), "Confidence set"]
-    explained = terms(*used, "p-value", "Real-time") + material.described(ranking["model"])
+    if run.as_of is None:
+        blocks += _every_week(run)
+    used = ["Log score", *["Joint score"] * (run.ranked_on == JOINT), "Confidence set"]
+    explained = terms(*used, "p-value", "Real-time") + run.described(ranking["model"])
     return Section(_title(ranking), blocks, explained)
 
 
@@ -63,19 +63,19 @@ def _table(ranking: pd.DataFrame) -> Table:
     return Table("The ranking, best first", grid, note)
 
 
-def _differences(material: Material, ranking: pd.DataFrame) -> Chart:
+def _differences(run: RunView, ranking: pd.DataFrame) -> Chart:
     models = list(ranking.loc[np.isfinite(ranking["mean_score"]), "model"])
     if len(models) < 2:
         raise Unavailable("it needs two ranked models with finite scores")
     base = models[0]
-    cell = cell_of(material, material.ranked_on, list(ranking["model"]))
+    cell = cell_of(run, run.ranked_on, list(ranking["model"]))
     common = np.asarray(cell.scored.all(axis=1))
     losses = dict(zip(cell.models, cell.values["log_score"][common].T, strict=True))
     targets = [quarter_name(target) for target in cell.targets[common]]
     gaps = {model: np.cumsum(losses[model] - losses[base]) for model in models if model != base}
     x, drawn = days(targets), list(gaps)[: len(PALETTE)]
     styles = zip(drawn, PALETTE, _DASHES, strict=False)
-    shapes, shading = recessions(material, x)
+    shapes, shading = recessions(run, x)
     rival, lead = drawn[0], gaps[drawn[0]][-1]
     more = f" The best {len(drawn)} of {len(gaps)} rivals are drawn." * (len(gaps) > len(drawn))
     data = [
@@ -94,12 +94,12 @@ def _differences(material: Material, ranking: pd.DataFrame) -> Chart:
     )
 
 
-def _every_week(material: Material) -> list[Table]:
-    rows = material.table("confidence_set", variable=material.ranked_on)
+def _every_week(run: RunView) -> list[Table]:
+    rows = run.table("confidence_set", variable=run.ranked_on)
     return [
         Table(
-            f"Mean {material.ranked_on} log score {ahead(horizon)}, by week of the quarter",
-            summary.ranking_grid(rows, material.ranked_on, horizon),
+            f"Mean {run.ranked_on} log score {ahead(horizon)}, by week of the quarter",
+            summary.ranking_grid(rows, run.ranked_on, horizon),
             "* In the 90% confidence set. † Not real-time.",
         )
         for horizon in sorted(set(rows["horizon"]))

@@ -2,58 +2,58 @@
 
 import pandas as pd
 
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Section, Text, or_why
 from macrorisk.report.chart import BLUE, INK, RED, Chart
 from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, scale, time_axis
 from macrorisk.report.words import NAMES, SERIES, UNITS, ahead, sentence_case, terms
-from macrorisk.variables import VARIABLES
 
 
-def section(material: Material) -> Section:
-    records = {variable: _record(material, variable) for variable in VARIABLES}
+def section(run: RunView) -> Section:
+    records = {variable: _record(run, variable) for variable in VARIABLES}
     inside = [bool(flag) for rows in records.values() if len(rows) for flag in rows["inside"]]
     if not inside:
-        raise Unavailable(f"no forecast of {material.leader} has an outcome yet")
+        raise Unavailable(f"no forecast of {run.leader} has an outcome yet")
     intro = (
-        f"The forecasts that {material.leader} makes {ahead(material.horizon)}, from the data of "
-        f"week {material.week} of each past quarter, against the outcomes as published in the "
+        f"The forecasts that {run.leader} makes {ahead(run.horizon)}, from the data of "
+        f"week {run.week} of each past quarter, against the outcomes as published in the "
         "quarter after. A sound 10% to 90% range holds 80% of them."
     )
-    if len(material.table("scenario_ranges")):
+    if len(run.table("scenario_ranges")):
         intro += (
             " The scenario range runs from the 10th percentile of the low scenario to the 90th of "
-            f"the high one, from {material.correlated}."
+            f"the high one, from {run.correlated}."
         )
-    elif material.as_of:
+    elif run.as_of:
         intro += " There are no scenario ranges, as no forecast this week has correlations."
     if any(len(rows) and rows["target"].str.startswith("2020").any() for rows in records.values()):
         intro += " These counts include 2020."
-    charts = [or_why(f"record for {NAMES[v]}", _chart, material, v, records[v]) for v in VARIABLES]
+    charts = [or_why(f"record for {NAMES[v]}", _chart, run, v, records[v]) for v in VARIABLES]
     title = f"{sum(inside) / len(inside):.0%} of past outcomes fell within the 10% to 90% range"
     return Section(title, [Text(intro), *charts], terms("Real-time"))
 
 
-def _record(material: Material, variable: str) -> pd.DataFrame:
-    cell = {"variable": variable, "horizon": material.horizon}
+def _record(run: RunView, variable: str) -> pd.DataFrame:
+    cell = {"variable": variable, "horizon": run.horizon}
     forecasts, scores = (
-        material.record(name, model=material.leader, **cell) for name in ("forecasts", "scores")
+        run.record(name, model=run.leader, **cell) for name in ("forecasts", "scores")
     )
     if scores.empty:
         return pd.DataFrame()
     rows = forecasts.loc[:, ["origin", "target", "q10", "q50", "q90", "real_time"]].merge(
         scores.loc[:, ["origin", "outcome"]]
     )
-    if len(ranges := material.table("scenario_ranges", **cell)):
+    if len(ranges := run.table("scenario_ranges", **cell)):
         rows = rows.merge(ranges.loc[:, ["origin", "scenario_low", "scenario_high"]], how="left")
     return rows.assign(inside=rows["outcome"].between(rows["q10"], rows["q90"]))
 
 
-def _chart(material: Material, variable: str, rows: pd.DataFrame) -> Chart:
+def _chart(run: RunView, variable: str, rows: pd.DataFrame) -> Chart:
     if rows.empty:
-        raise Unavailable(f"{material.leader} has no scored forecast of it")
+        raise Unavailable(f"{run.leader} has no scored forecast of it")
     targets, x = list(rows["target"]), days(rows["target"])
     traces, ends = [], []
     if "scenario_low" in rows:
@@ -65,7 +65,7 @@ def _chart(material: Material, variable: str, rows: pd.DataFrame) -> Chart:
     traces.append(line("Outcome", x, rows["outcome"], INK, width=1.2))
     traces.append(dots("Outside the range", x, outside, RED) | {"hoverinfo": "skip"})
     beyond = off_scale(x, rows["outcome"], limits, RED)
-    shapes, shading = recessions(material, x)
+    shapes, shading = recessions(run, x)
     notes = [shading, "The scale leaves out the pandemic's extremes (arrowheads)." * bool(beyond)]
     notes.append("Some of these forecasts are not real-time." * (not all(rows["real_time"])))
     below, above = sum(outside < rows["q10"]), sum(outside > rows["q90"])

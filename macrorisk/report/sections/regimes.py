@@ -8,14 +8,14 @@ import orjson
 import pandas as pd
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.calendar import quarter_name, quarter_of
 from macrorisk.models.regimes.details import by_regime, weighted_views
 from macrorisk.models.regimes.names import NAMES
 from macrorisk.models.regimes.views import LAGS, View, vague
-from macrorisk.realtime.calendar import quarter_name, quarter_of
 from macrorisk.report.blocks import Block, Section, Table, Text, or_why
 from macrorisk.report.chart import BLUE, GREEN, ORANGE, RED, SKY, Chart
 from macrorisk.report.drawing import axis, line
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, time_axis
 from macrorisk.report.words import number
 
@@ -29,21 +29,21 @@ _TERMS = (
 )
 
 
-def section(material: Material) -> Section | None:
-    asked = material.findings.get("models", ())
+def section(run: RunView) -> Section | None:
+    asked = run.findings.get("models", ())
     for model in (name for name in NAMES if name in asked):
-        rows = material.record("forecasts", model=model, horizon=material.horizon)
-        if material.as_of and len(today := material.today("forecasts", model=model)):
+        rows = run.record("forecasts", model=model, horizon=run.horizon)
+        if run.as_of and len(today := run.today("forecasts", model=model)):
             rows = pd.concat([rows, today.tail(1)] if len(rows) else [today.tail(1)])
         if len(rows):
             record = dict(zip(rows["origin"], map(orjson.loads, rows["details"]), strict=True))
             views = weighted_views(record[max(record)])
             if switching := [view for view in views if len(view.growth) > 1]:
-                return _section(material, model, record, max(switching, key=views.__getitem__))
+                return _section(run, model, record, max(switching, key=views.__getitem__))
     return None
 
 
-def _section(material: Material, model: str, record: Mapping[str, dict], view: View) -> Section:
+def _section(run: RunView, model: str, record: Mapping[str, dict], view: View) -> Section:
     now = record[max(record)]
     chances, names = by_regime(now, "probability", view.name), _regime_names(view, now)
     seen = {
@@ -62,8 +62,8 @@ def _section(material: Material, model: str, record: Mapping[str, dict], view: V
             *(list(seen), np.array(list(seen.values())), names),
         ),
     ]
-    if material.as_of:
-        blocks.append(or_why("regimes with hindsight", _hindsight, material, view, names))
+    if run.as_of:
+        blocks.append(or_why("regimes with hindsight", _hindsight, run, view, names))
     likeliest = int(np.argmax(chances))
     title = f"The likeliest regime is {names[likeliest]}, at {chances[likeliest]:.0%}"
     return Section(title, [*blocks, _views_table(model, max(record), now)], _TERMS)
@@ -76,11 +76,11 @@ def _regime_names(view: View, details: Mapping[str, float]) -> list[str]:
     return [f"no. {k} (growth of {number(rate)}%)" for k, rate in enumerate(view.growth, 1)]
 
 
-def _hindsight(material: Material, view: View, names: Sequence[str]) -> Chart:
+def _hindsight(run: RunView, view: View, names: Sequence[str]) -> Chart:
     from macrorisk.models.regimes.fits import posterior_of
     from macrorisk.models.regimes.series import yearly_growth
 
-    yearly = yearly_growth(material.data())
+    yearly = yearly_growth(run.data())
     chances = posterior_of(yearly.values, view.prior).regime_probabilities()
     quarters = list(map(quarter_name, range(yearly.first + LAGS, yearly.last + 1)))
     about = f"{view.name}: every quarter, given all of today's data"

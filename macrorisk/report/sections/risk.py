@@ -3,15 +3,15 @@
 import pandas as pd
 
 from macrorisk.errors import Unavailable
+from macrorisk.outlook.risk_tables import PREFERRED
 from macrorisk.report.blocks import Block, Section, Table, Text
 from macrorisk.report.chart import BLUE, GREY, INK, PALETTE, Chart
 from macrorisk.report.drawing import axis, band, bars, dots, line, rule, tint
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, time_axis
 from macrorisk.report.words import number, sentence_case
-from macrorisk.scenarios.drivers import AVERAGE, CREDIBLE, FORECAST, SAMPLING_ERROR
-from macrorisk.scenarios.risk import BALANCE, MEASURES, TAILS, Preferences
-from macrorisk.scenarios.risk_tables import PREFERRED
+from macrorisk.risk.drivers import AVERAGE, CREDIBLE, FORECAST, SAMPLING_ERROR
+from macrorisk.risk.measures import BALANCE, MEASURES, TAILS, Preferences
 
 #: The charts go back twenty years. The 1970s would flatten all that came after.
 QUARTERS = 80
@@ -32,9 +32,9 @@ _CONTRIBUTION = (
 )
 
 
-def section(material: Material) -> Section:
-    history, risks = material.today("risk_history"), material.today("risks", variable="inflation")
-    model = history["model"].iloc[0] if len(history) else material.leader
+def section(run: RunView) -> Section:
+    history, risks = run.today("risk_history"), run.today("risks", variable="inflation")
+    model = history["model"].iloc[0] if len(history) else run.leader
     risks = risks.loc[risks["model"] == model] if len(risks) else risks
     if risks.empty:
         raise Unavailable(f"this run stored no measures of inflation risk for {model}")
@@ -44,7 +44,7 @@ def section(material: Material) -> Section:
         missing = Text("No model of this run could split its risk among predictors.", "missing")
         return Section("Inflation risk", [*blocks, _table(risks), missing], _TERMS)
     history = history.sort_values("target").tail(QUARTERS)
-    blocks += [_balance_chart(material, history), _drivers_chart(material), _table(risks)]
+    blocks += [_balance_chart(run, history), _drivers_chart(run), _table(risks)]
     now = history.iloc[-1]
     side = "to the upside" if now[BALANCE] > 0 else "to the downside"
     side = "neither way" if abs(now[BALANCE]) < 0.005 else side
@@ -52,7 +52,7 @@ def section(material: Material) -> Section:
     return Section(title, blocks, [*_TERMS, _CONTRIBUTION])
 
 
-def _balance_chart(material: Material, history: pd.DataFrame) -> Chart:
+def _balance_chart(run: RunView, history: pd.DataFrame) -> Chart:
     x, now, traces = days(history["target"]), history.iloc[-1], []
     title = f"The balance of risk is {number(now[BALANCE], 2, signed=True)}"
     note = "Today's estimates applied to each past quarter's predictors, so not what was forecast."
@@ -63,7 +63,7 @@ def _balance_chart(material: Material, history: pd.DataFrame) -> Chart:
     else:
         note += f" For a credible band, add {PREFERRED} to the models."
     traces.append(line("Balance of risk", x, history[BALANCE], BLUE))
-    shapes, shading = recessions(material, x)
+    shapes, shading = recessions(run, x)
     return Chart(
         "balance-of-risk",
         title,
@@ -75,8 +75,8 @@ def _balance_chart(material: Material, history: pd.DataFrame) -> Chart:
     )
 
 
-def _drivers_chart(material: Material) -> Chart:
-    wide = material.today("risk_drivers").pivot(index="target", columns="group", values=BALANCE)
+def _drivers_chart(run: RunView) -> Chart:
+    wide = run.today("risk_drivers").pivot(index="target", columns="group", values=BALANCE)
     parts = wide.drop(columns=[AVERAGE, FORECAST, SAMPLING_ERROR], errors="ignore")
     groups = sorted(map(str, parts.columns), key=lambda g: (not g.startswith("past"), g.lower()))
     x = list(wide.index)

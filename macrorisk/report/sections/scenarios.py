@@ -5,16 +5,16 @@ import re
 import pandas as pd
 
 from macrorisk.densities.codec import decode
+from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
+from macrorisk.paths.events import in_percent
 from macrorisk.report.blocks import Section, Table, Text
 from macrorisk.report.chart import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
 from macrorisk.report.drawing import axis, grid_for, line, numbers, tint
 from macrorisk.report.headline import Row, unusable_inputs
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.words import NAMES, UNITS, number, percent, sentence_case, terms
-from macrorisk.scenarios.builtin import AT_QUANTILE, BUILT_IN, MARGINAL
-from macrorisk.scenarios.events import in_percent
-from macrorisk.variables import VARIABLES
+from macrorisk.scenarios.conditional.builtin import AT_QUANTILE, BUILT_IN, MARGINAL
 
 _BUILT_IN = [scenario.name for scenario in BUILT_IN]
 _VARIANTS = [name + AT_QUANTILE for name in _BUILT_IN]
@@ -23,15 +23,15 @@ _STYLES = ((RED, "solid"), (BLUE, "dash"), (GREEN, "dot"), (PURPLE, "dashdot"))
 _STYLES += ((ORANGE, "longdash"), (SKY, "longdashdot"))
 
 
-def section(material: Material) -> Section:
-    model = material.correlated
+def section(run: RunView) -> Section:
+    model = run.correlated
     if model is None:
         lack = "scenarios need a joint forecast with correlations, and no model made one"
-        problems = unusable_inputs(material)
+        problems = unusable_inputs(run)
         raise Unavailable(f"{lack} ({'; '.join(problems)})" if problems else lack)
-    rows = material.today("scenarios", model=model)
+    rows = run.today("scenarios", model=model)
     horizons = set(rows.loc[rows["scenario"] != MARGINAL, "horizon"])
-    horizon = min(horizons, key=lambda horizon: abs(horizon - material.horizon))
+    horizon = min(horizons, key=lambda horizon: abs(horizon - run.horizon))
     rows = rows.loc[(rows["horizon"] == horizon) & ~rows["scenario"].isin(_VARIANTS)]
     order = {name: place for place, name in enumerate([MARGINAL, *_BUILT_IN])}
     ordered = sorted(rows.to_dict("records"), key=lambda r: order.get(r["scenario"], len(order)))
@@ -46,8 +46,8 @@ def section(material: Material) -> Section:
         f"The forecast of {model} for {bad['target']}, as it stands and given that the other "
         "variables turn out in a tail of their own forecasts."
     )
-    if model != material.leader:
-        intro += f" The leader, {material.leader}, has no correlations to draw them from."
+    if model != run.leader:
+        intro += f" The leader, {run.leader}, has no correlations to draw them from."
     charts = [_densities(variable, group) for variable, group in groups.items()]
     blocks = [Text(intro), *charts, _table(groups)]
     return Section(title, blocks, terms("Density", "Marginal", "Conditional"))

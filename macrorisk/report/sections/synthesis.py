@@ -7,28 +7,28 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode
 from macrorisk.errors import Unavailable
-from macrorisk.omissions import listed
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
 from macrorisk.report.chart import BLUE, GREY, INK, ORANGE, Chart, label
 from macrorisk.report.drawing import axis, band, bars, grid_for, line, numbers, sideways, tint
 from macrorisk.report.headline import Row
-from macrorisk.report.material import Material
+from macrorisk.report.run_view import RunView
 from macrorisk.report.words import NAMES, UNITS, number, sentence_case, terms
-from macrorisk.scenarios.synthesis import THIN_TAILS, WIDE_BASELINE
+from macrorisk.scenarios.synthesis.weighing import THIN_TAILS, WIDE_BASELINE
+from macrorisk.words import listed
 
 _PERCENTILES = ("p15", "p50", "p85")
 #: More bars than this cannot be read. The table has every scenario.
 _MOST_BARS = 12
 
 
-def section(material: Material) -> Section:
-    rows = material.table("synthesis")
-    failed = [w for w in material.findings.get("warnings", ()) if w.startswith("No synthesis")]
+def section(run: RunView) -> Section:
+    rows = run.table("synthesis")
+    failed = [w for w in run.findings.get("warnings", ()) if w.startswith("No synthesis")]
     if rows.empty:
         # The built-in set is weighed first, so the last failure is the user's if they have one.
-        if failed and (material.correlated or "the built-in" not in failed[-1].partition(":")[0]):
+        if failed and (run.correlated or "the built-in" not in failed[-1].partition(":")[0]):
             raise Unavailable(failed[-1].partition(": ")[2].rstrip("."))
-        if material.correlated is None:
+        if run.correlated is None:
             raise Unavailable("there are no conditional scenarios to weigh, and no file was given")
         raise Unavailable("none was made")
     groups = rows.sort_values("position").groupby("scenario_set")

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from macrorisk.realtime.calendar import month_end, quarter_name
+from macrorisk.economy.calendar import month_end, quarter_name
 from macrorisk.realtime.vintages import Release
-from macrorisk.sources import rtdsm, spf, spf_dates, wide
+from macrorisk.sources import rtdsm, spf, spf_dates
+from macrorisk.sources.alfred import wide
 from macrorisk.sources.base import RawFile
 from macrorisk.sources.folder import SIMULATED, save
 from macrorisk.sources.sample import agencies, formats, policy

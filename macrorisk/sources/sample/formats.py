@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from xml.sax.saxutils import escape
 
-from macrorisk.realtime.calendar import quarter_name, quarter_of
+from macrorisk.economy.calendar import quarter_name, quarter_of
 from macrorisk.realtime.vintages import Release, changes
-from macrorisk.sources.wide import side_by_side
+from macrorisk.sources.alfred.wide import side_by_side
 
 Rows = Sequence[Sequence[str | float]]
 

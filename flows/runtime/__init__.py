@@ -1,0 +1,1 @@
+"""Where flows run: Prefect's server and clients, the workers, and stopping them."""

@@ -1,0 +1,57 @@
+"""Where a flow's tasks run: on this machine's cores, or on a Dask cluster."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+
+from macrorisk.errors import MacroriskError
+
+from ...storage.inputs import Inputs
+from ...storage.settings import MAX_WORKERS, number_setting, setting
+from ...tasks.work.processes import all_cores, worker_processes
+from . import cluster
+from .routing import route_clients
+
+# Every flow imports this module, also in a script or under a work pool, where there is no session.
+route_clients()
+
+#: Each worker takes about 250 MB, so more than this must be asked for.
+DEFAULT_WORKERS = 32
+
+
+def worker_count() -> int:
+    return number_setting("workers", None, MAX_WORKERS) or min(all_cores(), DEFAULT_WORKERS)
+
+
+def local_workers() -> AbstractContextManager[None]:
+    return worker_processes(worker_count())
+
+
+def local_runner() -> TaskRunner[Any]:
+    """One thread more than workers, so that none idles while a task reports to Prefect."""
+    count = worker_count()
+    return ThreadPoolTaskRunner(max_workers=count + (count > 1))
+
+
+def backfill_runner() -> TaskRunner[Any]:
+    address = setting("cluster")
+    if address is None:
+        return local_runner()
+    try:
+        from prefect_dask.task_runners import DaskTaskRunner
+    except ImportError:
+        raise MacroriskError("a cluster needs Dask: install macrorisk[dask]") from None
+    return DaskTaskRunner(address=address)
+
+
+def require_cluster() -> None:
+    """If a cluster is named, stop before any download unless it answers."""
+    if address := setting("cluster"):
+        cluster.connect(address)
+
+
+def backfill_workers(inputs: Inputs, models: list[str]) -> AbstractContextManager[None]:
+    if address := setting("cluster"):
+        return cluster.cluster_workers(address, inputs.store, inputs.raw_files["used"], models)
+    return local_workers()

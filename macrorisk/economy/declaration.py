@@ -1,0 +1,206 @@
+"""What an economy declares. Code that serves every economy asks this, and spells no name itself."""
+
+import hashlib
+from dataclasses import dataclass, field
+from datetime import date
+from difflib import get_close_matches
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, NamedTuple
+from zoneinfo import ZoneInfo
+
+from macrorisk.errors import MacroriskError
+
+#: In a table's `variable` column, this stands for the economy's `joint` variables together.
+JOINT = "joint"
+
+Frequency = Literal["quarterly", "monthly", "weekly"]
+Measure = Literal["log-change", "year-on-year", "level"]
+Tail = Literal["low", "high"]
+#: Runs of quarters, each as its first and its last.
+Spans = tuple[tuple[int, int], ...]
+#: A table of texts by name, which unlike a dict can be frozen.
+Pairs = tuple[tuple[str, str], ...]
+
+
+class Age(NamedTuple):
+    number: int
+    unit: Literal["quarters", "months", "weeks"]
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.unit}"
+
+
+@dataclass(frozen=True)
+class Series:
+    """One input. It may have parts, such as `gdp.real` and `gdp.prices` within `gdp`."""
+
+    name: str
+    #: As a sentence would name it, and its parts. `*` is any other part, whose name fills `{}`.
+    label: str
+    frequency: Frequency
+    part_labels: Pairs = ()
+    #: Where it comes from: a FRED code, a long table, or the built-in reader of a publisher.
+    fred: str | None = None
+    file: str | None = None
+    reader: str | None = None
+    #: In a `file`: the cells that pick its rows, and its `period`, `value` and `known_from`.
+    where: Pairs = ()
+    columns: Pairs = ()
+    scale: float = 1.0
+    #: A value outside these means a wrong file, a wrong unit or a slip of the hand.
+    bounds: tuple[float, float] = (float("-inf"), float("inf"))
+    #: Where there is no vintage, a value counts as known this many days after its period ends.
+    release_lag: int = 30
+    #: No more days than this pass without a revision. None if it may never have one.
+    revised_within: int | None = None
+    too_old: Age = Age(3, "quarters")  # noqa: RUF009
+    #: The parts that stand for it in the `freshness` table.
+    shown: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Something that is forecast, with one value a quarter."""
+
+    name: str
+    #: As a chart's title would name it, and as a sentence would.
+    label: str
+    short_label: str
+    series: str
+    measure: Measure
+    bad_tail: Tail
+    #: The policy target, against which its balance of risk is measured.
+    target: float | None = None
+    #: The survey's series, whose parts `.0`, `.1`, ... are its own quarter and those after it.
+    survey: str | None = None
+    #: The outcome is from the vintage current at the end of month `outcome_month` of the
+    #: quarter `outcome_after` after the target.
+    outcome_after: int = 1
+    outcome_month: int = 3
+
+    @property
+    def input(self) -> str:
+        return self.series.partition(".")[0]
+
+    @property
+    def annualised(self) -> bool:
+        """Whether it is an annualised log change, which can be stated as a compounded rate."""
+        return self.measure == "log-change"
+
+    @property
+    def units(self) -> str:
+        kinds = {"log-change": ", annualised", "year-on-year": ", year on year", "level": ""}
+        return f"Percent{kinds[self.measure]}"
+
+    @property
+    def at_risk(self) -> float:
+        """The level of the quantile that is its "at risk" figure."""
+        return 0.05 if self.bad_tail == "low" else 0.95
+
+
+class BuiltInScenario(NamedTuple):
+    """`variable`, given conditions on the others. A variable's first scenario is its bad one."""
+
+    name: str
+    variable: str
+    given: str
+
+
+@dataclass(frozen=True, repr=False)
+class Economy:
+    """The first of its variables is the main one: the default, wherever one must be named."""
+
+    name: str
+    variables: tuple[Variable, ...]
+    series: tuple[Series, ...]
+    timezone: ZoneInfo
+    #: The first quarter that models learn from, the first day on which they may forecast, and
+    #: the first target of the track record.
+    history_from: int
+    first_origin: date
+    record_from: int
+    #: Targets whose errors are so large that they alone would decide a ranking or a spread.
+    exclude: Spans
+    horizons: tuple[int, ...]
+    #: The variables that have a density together: none, or at least two.
+    joint: tuple[str, ...]
+    #: The models of a weekly run, and the one that leads where there is no ranking.
+    models: tuple[str, ...]
+    default_leader: str
+    scenarios: tuple[BuiltInScenario, ...] = ()
+    #: The events of a weekly run, by name. The first is the headline.
+    events: Pairs = ()
+    #: The declaration as it was written, which a store keeps.
+    text: str = field(default="", compare=False)
+    #: The file that it was read from, unless it is built in or comes from a store.
+    path: Path | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<economy {self.name}>"
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The variables' names."""
+        return tuple(variable.name for variable in self.variables)
+
+    @property
+    def main(self) -> Variable:
+        return self.variables[0]
+
+    @property
+    def targeted(self) -> Variable | None:
+        """The variable whose balance of risk is measured: the first that has a policy target."""
+        return next((v for v in self.variables if v.target is not None), None)
+
+    @cached_property
+    def annualised(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self.variables if variable.annualised)
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """The names of all its series."""
+        return tuple(series.name for series in self.series)
+
+    @cached_property
+    def required(self) -> tuple[str, ...]:
+        """The inputs from which the variables are computed. No run goes without them."""
+        return tuple(dict.fromkeys(variable.input for variable in self.variables))
+
+    def variable(self, name: str) -> Variable:
+        if name not in self.names:
+            close = get_close_matches(name, self.names, n=1)
+            hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(self.names)}"
+            raise MacroriskError(f"{name!r} is not a variable; {hint}")
+        return self.variables[self.names.index(name)]
+
+    def input_of(self, series: str) -> Series:
+        """The declaration of a series, or of the input that it is a part of."""
+        name = series.partition(".")[0]
+        if name not in self.inputs:
+            # Data that a user put together in Python may have more.
+            return Series(name, name, "quarterly")
+        return self.series[self.inputs.index(name)]
+
+    def label_of(self, series: str) -> str:
+        """A series as a sentence would name it."""
+        declared, part = self.input_of(series), [*series.split("."), ""][1]
+        labels = dict(declared.part_labels) if part else {}
+        return labels.get(part, labels.get("*", declared.label)).replace("{}", part)
+
+    def excludes(self, quarter: int) -> bool:
+        return any(first <= quarter <= last for first, last in self.exclude)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of all that a forecast can depend on. Labels, scenarios and events are not."""
+        defined = [
+            (v.name, v.series, v.measure, v.survey, v.outcome_after, v.outcome_month)
+            for v in self.variables
+        ]
+        ages = [(series.name, series.frequency, series.too_old) for series in self.series]
+        calendar = self.history_from, self.exclude, self.horizons
+        return hashlib.sha256(repr((defined, ages, calendar, self.joint)).encode()).hexdigest()

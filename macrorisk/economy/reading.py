@@ -1,0 +1,182 @@
+"""Read and check an economy's file. `docs/economies.md` has its keys."""
+
+import re
+import tomllib
+from datetime import date
+from functools import lru_cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, cast, get_args
+from zoneinfo import ZoneInfo
+
+from macrorisk.economy.calendar import parse_day, parse_quarter, parse_span, quarter_start
+from macrorisk.economy.declaration import (
+    JOINT,
+    Age,
+    BuiltInScenario,
+    Economy,
+    Frequency,
+    Measure,
+    Series,
+    Tail,
+    Variable,
+)
+from macrorisk.economy.entries import Entries, list_of, named, number, one_of, table_of, text, whole
+from macrorisk.errors import MacroriskError
+
+MOST_VARIABLES, MOST_SERIES, MOST_STORIES, MOST_BYTES = 20, 200, 100, 2**20
+#: The furthest quarter ahead that the models forecast.
+LAST_HORIZON = 3
+
+
+def read_economy(source: "str | Path | Economy") -> Economy:
+    """The built-in `us`, or the economy that a TOML file declares."""
+    if isinstance(source, Economy):
+        return source
+    if str(source).strip().lower() == "us":
+        return US
+    path = Path(source).expanduser().absolute()
+    return parse_economy(toml_text(path), path.name, path)
+
+
+def toml_text(path: Path) -> str:
+    """Also as Notepad and PowerShell save it."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise MacroriskError(f"{path}: it is larger than the limit of 1 MB")
+        return content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+    except OSError as error:
+        raise MacroriskError(f"{path}: it cannot be read ({error.strerror})") from None
+    except UnicodeError as error:
+        raise MacroriskError(f"{path}: save it as UTF-8 ({error})") from None
+
+
+@lru_cache(maxsize=8)
+def parse_economy(declaration: str, source: str, path: Path | None = None) -> Economy:
+    """`source` names the text in messages."""
+    try:
+        top = Entries(tomllib.loads(declaration), source)
+    except tomllib.TOMLDecodeError as error:
+        raise MacroriskError(f"{source}: {error}") from None
+    series = {name: _series(name, entries) for name, entries in top.tables("series", MOST_SERIES)}
+    variables = [_variable(*named, series) for named in top.tables("variables", MOST_VARIABLES)]
+    names = tuple(variable.name for variable in variables)
+    history_from = top.take("history_from", _quarter, 4 * 1900)
+    models = top.take("models", list_of(text), ("ar-garch",))
+    economy = Economy(
+        name=top.take("name", text),
+        variables=tuple(variables),
+        series=tuple(series.values()),
+        timezone=top.take("timezone", _zone, None) or ZoneInfo("UTC"),
+        history_from=history_from,
+        first_origin=top.take("first_origin", _day, quarter_start(history_from)),
+        record_from=top.take("record_from", _quarter),
+        exclude=top.take("exclude", list_of(lambda span: parse_span(text(span))), ()),
+        horizons=top.take("horizons", list_of(whole(0, LAST_HORIZON)), (0, 1, 2, 3)),
+        joint=top.take("joint", list_of(one_of(names)), names if names[1:] else ()),
+        models=models or top.refuse("models", "it names no model"),
+        default_leader=top.take("default_leader", text, models[0]),
+        scenarios=tuple(
+            BuiltInScenario(name, one.take("variable", one_of(names)), one.take("given", text))
+            for name, one in top.tables("scenarios", MOST_STORIES, ())
+        ),
+        events=top.take("events", named(text, MOST_STORIES), ()),
+        text=declaration,
+        path=path,
+    )
+    top.close()
+    if len(economy.joint) == 1 or list(economy.joint) != sorted(economy.joint, key=names.index):
+        top.refuse("joint", "it must name no variable or several, in the order of the file")
+    if len(economy.horizons) < 2 or economy.horizons != tuple(range(len(economy.horizons))):
+        top.refuse("horizons", "they must count up from 0 to at least 1, as in [0, 1, 2]")
+    if economy.record_from <= history_from:
+        top.refuse("record_from", "it must be later than history_from")
+    return economy
+
+
+def _series(name: str, entries: Entries) -> Series:
+    readers = {
+        "fred": text,
+        "file": text,
+        "reader": text,
+        "release_lag": whole(0, 1000),
+        "too_old": _age,
+        "bounds": _bounds,
+        "part_labels": table_of(text),
+        "shown": list_of(text),
+    }
+    given = {key: entries.take(key, read, getattr(Series, key)) for key, read in readers.items()}
+    if sum(given[key] is not None for key in ("fred", "file", "reader")) != 1:
+        entries.refuse("", 'it needs one source, such as file = "data.csv" or fred = "UNRATE"')
+    if given["fred"]:
+        given["revised_within"] = entries.take("revised_within", whole(1, 10_000), None)
+    if given["file"]:
+        given["where"] = entries.take("where", table_of(str), ())
+        given["columns"] = entries.take("columns", table_of(text), ())
+        given["scale"] = entries.take("scale", number, 1.0) or entries.refuse("scale", "it is zero")
+        for role in dict(given["columns"]).keys() - {"period", "value", "known_from"}:
+            entries.refuse("columns", f"they are period, value and known_from, not {role!r}")
+    frequency = entries.take("frequency", one_of(get_args(Frequency)))
+    return Series(name, entries.take("label", text, name), frequency, **given)
+
+
+def _variable(name: str, entries: Entries, series: dict[str, Series]) -> Variable:
+    def declared(value: Any) -> str:
+        source = series[one_of(list(series))(text(value).partition(".")[0])]
+        if source.frequency == "weekly":
+            raise MacroriskError(f"{source.name} is weekly, and must be monthly or quarterly")
+        if "." in value and not source.reader:
+            raise MacroriskError(f"{source.name} has no parts")
+        return text(value).lower()
+
+    if name == JOINT or "-" in name:
+        entries.refuse("", f"a variable's name cannot be {JOINT}, or hold a hyphen")
+    return Variable(
+        name=name,
+        label=entries.take("label", text, name.replace("_", " ").capitalize()),
+        short_label=entries.take("short_label", text, name.replace("_", " ")),
+        series=entries.take("series", declared),
+        measure=entries.take("measure", one_of(get_args(Measure))),
+        bad_tail=entries.take("bad_tail", one_of(get_args(Tail))),
+        target=entries.take("target", number, None),
+        survey=entries.take("survey", declared, None),
+        outcome_after=entries.take("outcome_after", whole(1, 20), Variable.outcome_after),
+        outcome_month=entries.take("outcome_month", whole(1, 3), Variable.outcome_month),
+    )
+
+
+def _quarter(value: Any) -> int:
+    return parse_quarter(text(value))
+
+
+def _day(value: Any) -> date:
+    return parse_day(str(value))
+
+
+def _zone(value: Any) -> ZoneInfo:
+    try:
+        return ZoneInfo(text(value))
+    except (KeyError, ValueError, OSError):
+        raise MacroriskError(f"{value!r} is not a time zone, such as Europe/London") from None
+
+
+def _age(value: Any) -> Age:
+    found = re.fullmatch(r"(\d{1,3})\s*(quarter|month|week)s?", str(value).strip().lower())
+    if not found:
+        raise MacroriskError(f'write it like "3 quarters", "4 months" or "6 weeks", not {value!r}')
+    return Age(int(found[1]), cast(Any, f"{found[2]}s"))
+
+
+def _bounds(value: Any) -> tuple[float, float]:
+    bounds = list_of(number)(value)
+    if len(bounds) != 2 or bounds[0] > bounds[1]:
+        raise MacroriskError(f"it must be the lowest value and the highest, not {value!r}")
+    return bounds
+
+
+#: The economy wherever none is named.
+US = parse_economy((files("macrorisk.economy") / "us.toml").read_text("utf-8"), "us.toml")

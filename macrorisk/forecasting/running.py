@@ -1,0 +1,196 @@
+"""Run models at origins, and turn what they return into the rows of two tables.
+
+`forecasts` holds the densities. `attempts` has a row for every density that was asked for, made
+or not, with the reason if not.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import orjson
+import pandas as pd
+
+from macrorisk.densities.codec import decode_batches, encode
+from macrorisk.economy.calendar import calendar_origin, quarter_name, quarter_of, week_of
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
+from macrorisk.errors import Unavailable
+from macrorisk.models.base import Forecast, Model
+from macrorisk.realtime.information import Data, InformationSet
+from macrorisk.tables.schemas import QUANTILES
+
+MADE, LEFT_OUT, FAILED = "made", "left out", "failed"
+
+_PLACE = ["model", "origin", "horizon", "variable", "week", "target"]
+_SUMMARY = ["mean", "sd", *QUANTILES]
+_CONTENT = ["real_time", "overlaps", "density", "joint", "details"]
+
+
+class Request(NamedTuple):
+    model: Model
+    origin: date
+    horizon: int
+
+
+class MemberRecord(NamedTuple):
+    """A member model's forecasts, and their scores."""
+
+    forecasts: pd.DataFrame
+    scores: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Results:
+    forecasts: pd.DataFrame
+    attempts: pd.DataFrame
+
+
+@cache
+def inputs_of(model: Model, economy: Economy = US) -> tuple[str, ...]:
+    """Every input that a model's forecasts can depend on, through its members too."""
+    inherited = (name for member in model.members for name in inputs_of(member, economy))
+    return tuple(sorted({*economy.required, *model.inputs, *inherited}))
+
+
+def member_origins(model: Model, origin: date) -> list[date]:
+    """The origins at which a model sees its members: the same week of past quarters, and today."""
+    quarter, week = quarter_of(origin), week_of(origin)
+    past = range(quarter - model.member_quarters, quarter)
+    return [*(calendar_origin(earlier, week) for earlier in past), origin]
+
+
+def run_models(
+    data: Data,
+    requests: Iterable[Request],
+    records: Mapping[str, MemberRecord] | None = None,
+    estimate: Callable[..., pd.DataFrame] | None = None,
+) -> Results:
+    """Make the requested forecasts. One model's failure is recorded, and the others go on."""
+    by_origin: dict[date, list[Request]] = defaultdict(list)
+    for request in requests:
+        by_origin[request.origin].append(request)
+    rows: list[tuple[Any, ...]] = []
+    for origin, due in sorted(by_origin.items()):
+        known: dict[tuple[str, ...], InformationSet] = {}
+        for model, _, horizon in due:
+            inputs = inputs_of(model, data.economy)
+            if inputs not in known:
+                info = data.known_on(origin, inputs)
+                known[inputs] = replace(info, estimate=estimate or info.estimate)
+            info = known[inputs]
+            if model.members:
+                info = _with_members(info, model, horizon, records or {})
+            rows += _attempt(model, info, horizon)
+    table = pd.DataFrame(rows, columns=pd.Index([*_PLACE, "status", "reason", *_CONTENT]))
+    _summarise(table, data.economy.joint)
+    made = table.loc[table["status"] == MADE, [*_PLACE, *_SUMMARY, *_CONTENT]]
+    return Results(
+        made.astype({"real_time": bool, "overlaps": bool}).reset_index(drop=True),
+        table.loc[:, [*_PLACE, "status", "reason"]],
+    )
+
+
+def _with_members(
+    info: InformationSet, model: Model, horizon: int, records: Mapping[str, MemberRecord]
+) -> InformationSet:
+    origins = [origin.isoformat() for origin in member_origins(model, info.origin)]
+
+    def seen(table: pd.DataFrame) -> pd.DataFrame:
+        mask = table["origin"].isin(origins) & (table["horizon"] == horizon)
+        if "outcome_known" in table:
+            mask &= table["outcome_known"] <= info.origin.isoformat()
+        return table.loc[mask].sort_values(["origin", "variable"], ignore_index=True)
+
+    return replace(
+        info,
+        forecasts={m.name: seen(records[m.name].forecasts) for m in model.members},
+        scores={m.name: seen(records[m.name].scores) for m in model.members},
+    )
+
+
+def _attempt(model: Model, info: InformationSet, horizon: int) -> list[tuple[Any, ...]]:
+    try:
+        results = dict(_rows(model, info, horizon, model.forecast(info, horizon)))
+    except Unavailable as reason:
+        results = dict.fromkeys(model.variables, _no_density(LEFT_OUT, str(reason)))
+    except Exception as error:
+        results = dict.fromkeys(model.variables, _no_density(FAILED, _describe(error)))
+    origin, week, target = info.origin.isoformat(), info.week, quarter_name(info.quarter + horizon)
+    return [(model.name, origin, horizon, v, week, target, *row) for v, row in results.items()]
+
+
+def _rows(
+    model: Model, info: InformationSet, horizon: int, forecast: Forecast
+) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    together = info.economy.joint
+    if forecast.joint and tuple(forecast.joint.marginals) != together:
+        raise ValueError(f"a joint density needs the marginals {', '.join(together)}, in order")
+    joint = encode(forecast.joint) if forecast.joint else None
+    details = orjson.dumps({k: float(v) for k, v in forecast.details.items()}).decode()
+    members_real_time = all(rows["real_time"].to_numpy().all() for rows in info.forecasts.values())
+    real_time = bool(forecast.real_time and info.real_time and members_real_time)
+    for variable in model.variables:
+        if variable in forecast.marginals:
+            overlaps = info.history(variable).last < info.quarter + horizon - 1
+            density = encode(forecast.marginals[variable])
+            shared = joint if variable in together else None
+            yield variable, (MADE, None, real_time, overlaps, density, shared, details)
+        elif variable in forecast.left_out:
+            yield variable, _no_density(LEFT_OUT, forecast.left_out[variable])
+        else:
+            yield variable, _no_density(FAILED, "the model gave neither a density nor a reason")
+
+
+def _no_density(status: str, reason: str) -> tuple[Any, ...]:
+    return status, reason, *[None] * len(_CONTENT)
+
+
+def _describe(error: Exception) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())[:300]
+
+
+def _summarise(table: pd.DataFrame, together: Sequence[str]) -> None:
+    """Add moments and quantiles, from the stored text, and fail any forecast that has none."""
+    summary = np.full((len(table), len(_SUMMARY)), np.nan)
+    levels = np.array(list(QUANTILES.values()))[:, None]
+    made = np.flatnonzero(table["status"] == MADE)
+    figures = _evaluate(
+        table["density"].to_numpy()[made].tolist(),
+        lambda density: np.vstack([density.mean(), density.sd(), density.ppf(levels)]).T,
+        len(_SUMMARY),
+    )
+    summary[made] = figures
+    table[_SUMMARY] = summary
+    broken = made[~(np.isfinite(figures).all(axis=1) & (figures[:, 1] > 0))].tolist()
+    joined = np.flatnonzero(table["joint"].notna() & table["variable"].isin(together[:1]))
+    heights = _evaluate(table["joint"].to_numpy()[joined].tolist(), _height_at_centre, 1)
+    broken += joined[~np.isfinite(heights[:, 0])].tolist()
+    if broken:
+        units = pd.MultiIndex.from_frame(table.loc[:, ["model", "origin", "horizon"]])
+        spoilt = units.isin(units[broken]) & (table["status"] == MADE)
+        table.loc[spoilt, "status"] = FAILED
+        table.loc[spoilt, "reason"] = "the density has no finite mean, spread or quantiles"
+
+
+def _height_at_centre(joint: Any) -> Any:
+    centre = np.stack([marginal.mean() for marginal in joint.marginals.values()], axis=-1)
+    return np.reshape(joint.logpdf(centre), (-1, 1))
+
+
+def _evaluate(texts: Sequence[str], function: Callable[[Any], Any], width: int) -> Any:
+    """`function` of each density, with NaN for one that cannot be rebuilt or evaluated."""
+    results = np.full((len(texts), width), np.nan)
+    try:
+        with np.errstate(all="ignore"):
+            for positions, density in decode_batches(texts):
+                results[positions] = function(density)
+    except (ArithmeticError, TypeError, ValueError):
+        if len(texts) > 1:
+            halves = texts[: len(texts) // 2], texts[len(texts) // 2 :]
+            return np.vstack([_evaluate(half, function, width) for half in halves])
+    return results

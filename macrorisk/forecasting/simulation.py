@@ -1,0 +1,126 @@
+"""Any model's paths: from its own dynamics if it has them, and else by a Gaussian copula."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import orjson
+import pandas as pd
+from scipy import special
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.base import Density
+from macrorisk.densities.codec import decode
+from macrorisk.densities.paths import Paths
+from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.released import VARIABLES
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.forecasting.running import inputs_of
+from macrorisk.models.base import Model
+from macrorisk.models.registry import get_model
+from macrorisk.paths.error_copula import PRIOR_QUARTERS, error_correlation
+from macrorisk.realtime.information import InformationSet
+
+#: No probability then has a Monte Carlo error above 0.0016.
+DRAWS = 100_000
+FEWEST_DRAWS, MOST_DRAWS = 1_000, 2_000_000
+#: Quantile functions can be costly, so each is computed at this many points and interpolated.
+_NODES = 4096
+
+
+def model_paths(
+    info: InformationSet,
+    forecasts: pd.DataFrame,
+    scores: pd.DataFrame | None = None,
+    draws: int = DRAWS,
+    model: Model | None = None,
+) -> Paths:
+    """One model's paths from the origin's quarter on. They are the same whenever they are drawn.
+
+    `forecasts` holds the model's rows of the `forecasts` table for the origin, and `scores` its
+    rows of `scores`, which may be none. Pass `model` only for one that is not registered.
+    """
+    if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
+        raise MacroriskError(f"draw {FEWEST_DRAWS:,} to {MOST_DRAWS:,} paths, not {draws:,}")
+    today = forecasts.loc[forecasts["origin"] == info.origin.isoformat()]
+    names = sorted(set(today["model"]))
+    if not names:
+        raise Unavailable(f"there is no forecast of {info.origin} to draw paths from")
+    if len(names) > 1:
+        raise MacroriskError(f"paths come from one model, not from {', '.join(names)}")
+    if model is None:
+        details = orjson.loads(today["details"].iloc[0]) if "details" in today else {}
+        model = get_model(names[0]).as_stored(details)
+    rng = info.rng(model.name, "paths")
+    inputs = {name: known for name, known in info.inputs.items() if name in inputs_of(model)}
+    paths = model.paths(InformationSet(info.origin, inputs, estimate=info.estimate), draws, rng)
+    if paths is None:
+        scores = pd.DataFrame() if scores is None else scores
+        own = scores.loc[scores["model"] == model.name] if len(scores) else scores
+        paths = _joined(info, today, own, draws, rng)
+    paths = paths.select(span=(info.quarter, max(paths.last, info.quarter)))
+    return replace(paths, last_published=last_published(info) | dict(paths.last_published))
+
+
+def last_published(info: InformationSet) -> dict[str, float]:
+    """Each variable's value in the last whole quarter that was public."""
+    values = {}
+    for variable in VARIABLES:
+        # An event that needs a missing one says so.
+        with suppress(Unavailable):
+            values[variable] = float(info.history(variable).values[-1])
+    return values
+
+
+def copula_draws(
+    marginals: Sequence[Density], correlation: Floats, draws: int, rng: np.random.Generator
+) -> Floats:
+    """`marginal.ppf(Phi(z))` for correlated normals `z`: a row a marginal, and a column a draw."""
+    values = np.linalg.cholesky(correlation) @ rng.standard_normal((len(marginals), draws))
+    for row, marginal in zip(values, marginals, strict=True):
+        nodes, step = np.linspace(row.min(), row.max(), _NODES, retstep=True)
+        quantiles = marginal.ppf(special.ndtr(nodes))
+        # The nodes are evenly spaced, so each draw's place needs none of `np.interp`'s search.
+        place = (row - nodes[0]) / step
+        below = np.minimum(place.astype(np.intp), _NODES - 2)
+        row[:] = quantiles[below] + (place - below) * np.diff(quantiles)[below]
+    return values
+
+
+def _joined(
+    info: InformationSet,
+    forecasts: pd.DataFrame,
+    scores: pd.DataFrame,
+    draws: int,
+    rng: np.random.Generator,
+) -> Paths:
+    stored = {(r["variable"], r["horizon"]): r["density"] for r in forecasts.to_dict("records")}
+    reach = {
+        name: next(h for h in range(len(stored) + 1) if (name, h) not in stored)
+        for name in VARIABLES
+        if name in set(forecasts["variable"])
+    }
+    quarters = max(reach.values(), default=0)
+    if not quarters:
+        raise Unavailable(
+            f"paths start in {quarter_name(info.quarter)}, which it does not forecast"
+        )
+    variables = tuple(name for name in reach if reach[name] == quarters)
+    correlation, origins = error_correlation(info, scores, variables, quarters)
+    marginals = [decode(stored[name, h]) for name in variables for h in range(quarters)]
+    values = copula_draws(marginals, correlation, draws, rng)
+    source = (
+        f"its errors at {origins} past origins, with those of an autoregression counting for"
+        f" {PRIOR_QUARTERS}"
+        if origins
+        else "the errors of an autoregression alone, as its own record is too short"
+    )
+    notes = [f"Quarters and variables are joined by a Gaussian copula, from {source}."]
+    notes += [
+        f"The paths leave out {name}: it has no forecast of {quarter_name(info.quarter + short)}."
+        for name, short in reach.items()
+        if short < quarters
+    ]
+    shape = len(variables), quarters, draws
+    return Paths(values.reshape(shape).T, variables, info.quarter, notes=tuple(notes))

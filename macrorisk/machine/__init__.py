@@ -1,0 +1,1 @@
+"""What the library needs of the computer: its disk, its compiler, its terminal, and hashes."""

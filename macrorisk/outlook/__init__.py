@@ -1,0 +1,1 @@
+"""One day's account: events, bands, risks, and what moved them."""

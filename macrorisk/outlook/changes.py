@@ -1,0 +1,125 @@
+"""What moved a model's forecast since last week: the rows of the `changes` table.
+
+Last week's forecast is made again, by today's model for today's targets, so it does not matter
+whether a run happened then or who led it. The change is taken in two stages:
+
+    calendar = forecast(today, last week's data) - forecast(last week, last week's data)
+    releases = forecast(today, today's data) - forecast(today, last week's data)
+
+The second is split among the inputs by Shapley values. The date moves first, as any other order
+would hand a forecast data from after its own date.
+"""
+
+from collections.abc import Callable
+from datetime import timedelta
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.forecasting.running import inputs_of
+from macrorisk.models.base import Model
+from macrorisk.outlook.counterfactual import RECESSION, Figure, Figures, Replay
+from macrorisk.realtime.information import Data, InformationSet
+from macrorisk.realtime.inventory import inventory
+from macrorisk.risk.shapley import shapley
+from macrorisk.words import listed
+
+__all__ = ["CALENDAR", "NOTHING", "NOT_COMPARED", "NOT_SPLIT", "RECESSION", "changes"]
+
+WEEK = timedelta(days=7)
+#: The causes that are not inputs. The last two have their reason in `detail`.
+CALENDAR, NOTHING, NOT_SPLIT, NOT_COMPARED = "calendar", "nothing", "not split", "not compared"
+
+_COLUMNS: dict[str, Any] = dict.fromkeys(["model", "origin", "variable", "target", "figure"], str)
+_COLUMNS |= {"cause": str, "since": str, "before": float, "after": float, "part": float}
+_COLUMNS |= {"detail": str}
+
+
+def changes(
+    data: Data,
+    model: Model,
+    info: InformationSet,
+    forecasts: pd.DataFrame | None = None,
+    scores: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """A row for each figure and cause. A figure's parts sum to `after - before`.
+
+    `info` is today's information set. `scores` holds the model's record, from which its paths'
+    copula is estimated, and `forecasts` any that are at hand, to spare a pool's members' refits.
+    """
+    origin, since = info.origin, info.origin - WEEK
+    old, new = (data.known_on(day, inputs_of(model)) for day in (since, origin))
+    released = [name for name in new.inputs if _digest(new, name) != _digest(old, name)]
+    replay = Replay(model, data, info, since, forecasts, scores)
+
+    def knowing(news: frozenset[str]) -> Data:
+        late = {name: data.inputs[name].until(since) for name in released if name not in news}
+        return Data({**data.inputs, **late}, data.missing)
+
+    today = cache(lambda news: replay.figures(knowing(news), origin))
+    before, after = replay.figures(data, since), today(frozenset(released))
+    shared = [figure for figure in after.values if figure in before.values]
+    parts, unsplit = _split(released, today, before, shared)
+    details = {name: _release(new, name) for name in released}
+    details[CALENDAR] = f"from week {old.week} to week {new.week} of the quarter"
+
+    rows = []
+    for figure, value in after.values.items():
+        if figure not in shared:
+            found = {NOT_COMPARED: (np.nan, before.reason(figure))}
+        elif figure in unsplit:
+            found = {NOT_SPLIT: (value - before.values[figure], unsplit[figure])}
+        else:
+            own = parts[figure]
+            # Within one week of the calendar the date is a cause only if the model minds the day.
+            causes = [c for c in own if c != CALENDAR or own[c] or old.week != new.week]
+            found = {c: (own[c], details[c]) for c in causes} or {NOTHING: (0.0, "")}
+        ends = since.isoformat(), before.values.get(figure, np.nan), value
+        rows += [(model.name, origin.isoformat(), *figure, c, *ends, *found[c]) for c in found]
+    table = pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(_COLUMNS)
+    return table.sort_values(list(_COLUMNS)[:6], ignore_index=True)
+
+
+def _split(
+    released: list[str],
+    today: Callable[[frozenset[str]], Figures],
+    before: Figures,
+    shared: list[Figure],
+) -> tuple[dict[Figure, dict[str, float]], dict[Figure, str]]:
+    """Each figure's parts, and for one that some mix of the two days cannot give, the reason."""
+    unsplit: dict[Figure, str] = {}
+
+    def value(news: frozenset[str]) -> list[float]:
+        found = today(news)
+        for figure in set(shared) - found.values.keys():
+            unsplit.setdefault(figure, f"with only some of the week's news, {found.reason(figure)}")
+        return [found.values.get(figure, 0.0) for figure in shared]
+
+    if not shared:
+        return {}, {}
+    # Each coalition costs a refit, so beyond six inputs a few orders stand in for all.
+    split = shapley(released, value, exact_up_to=6, orders=12)
+    parts = {
+        figure: {name: float(part[n]) for name, part in split.parts.items()}
+        | {CALENDAR: float(split.before[n]) - before.values[figure]}
+        for n, figure in enumerate(shared)
+    }
+    return parts, unsplit
+
+
+def _digest(info: InformationSet, name: str) -> str:
+    known = info.inputs[name]
+    return known if isinstance(known, str) else known.digest
+
+
+def _release(info: InformationSet, name: str) -> str:
+    rows = inventory(InformationSet(info.origin, {name: info.inputs[name]})).dropna(
+        subset="known_from"
+    )
+    if rows.empty:
+        return name
+    newest = rows.loc[rows["known_from"] == rows["known_from"].max()]
+    title = "the survey" if name == "spf" else listed(newest["title"])
+    return f"{title} up to {newest['last_period'].max()}, released on {rows['known_from'].max()}"

@@ -1,0 +1,138 @@
+"""A model's headline figures for today's targets, as they would be on other data or another day."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
+
+import pandas as pd
+
+from macrorisk.economy.calendar import parse_quarter, quarter_name, quarter_of
+from macrorisk.economy.released import AT_RISK
+from macrorisk.errors import Unavailable
+from macrorisk.evaluation.scores import score
+from macrorisk.forecasting import backtest
+from macrorisk.forecasting.running import (
+    FAILED,
+    MADE,
+    MemberRecord,
+    Request,
+    Results,
+    inputs_of,
+    member_origins,
+    run_models,
+)
+from macrorisk.forecasting.simulation import DRAWS, model_paths
+from macrorisk.models.base import Model
+from macrorisk.paths.events import chance
+from macrorisk.realtime.information import Data, InformationSet
+from macrorisk.realtime.outcomes import outcomes
+from macrorisk.tables.schemas import QUANTILES
+
+RECESSION = "recession"
+#: Begins the reason for a figure that is missing because the model broke.
+BROKE = "the model failed"
+#: The standard event, over whichever quarters the paths are cut to.
+_TWO_FALLS = "growth < 0 in 2 consecutive quarters"
+
+
+class Figure(NamedTuple):
+    variable: str
+    target: str
+    #: A quantile's column of the `forecasts` table, or `probability`.
+    figure: str
+
+
+@dataclass(frozen=True)
+class Figures:
+    origin: date
+    values: dict[Figure, float]
+    #: Why there are none for a variable and target.
+    reasons: dict[tuple[str, str], str]
+
+    def reason(self, figure: Figure) -> str:
+        return self.reasons.get(figure[:2], f"it was beyond the model's horizons on {self.origin}")
+
+
+@dataclass(frozen=True)
+class Replay:
+    model: Model
+    data: Data
+    #: Today's information set, and the earliest day that will be replayed.
+    info: InformationSet
+    since: date
+    forecasts: pd.DataFrame | None = None
+    scores: pd.DataFrame | None = None
+    _past: dict[tuple[Request, ...], pd.DataFrame] = field(default_factory=dict)
+
+    def figures(self, data: Data, origin: date) -> Figures:
+        """The medians, the at-risk figures and the chance of recession, from `data` on that day."""
+        shift = self.info.quarter - quarter_of(origin)
+        horizons = [h for h in self.model.horizons if h - shift in self.model.horizons]
+        results = self._run(data, self.model, origin, horizons)
+        values = {
+            Figure(row["variable"], row["target"], name): float(row[name])
+            for row in results.forecasts.to_dict("records")
+            for name, level in QUANTILES.items()
+            if level in (0.5, AT_RISK[row["variable"]])
+        }
+        reasons = {
+            (row["variable"], row["target"]): (
+                f"{BROKE if row['status'] == FAILED else 'it was left out'} on {origin}: "
+                f"{row['reason']}"
+            )
+            for row in results.attempts.to_dict("records")
+            if row["status"] != MADE
+        }
+        # At the turn of a quarter, last week's four quarters and today's have only three in common.
+        span = self.info.quarter, quarter_of(self.since) + 3
+        event = Figure(RECESSION, ":".join(map(quarter_name, span)), "probability")
+        try:
+            values[event] = self._recession(data, origin, results.forecasts, span)
+        except Unavailable as reason:
+            reasons[event[:2]] = f"it had no paths on {origin}: {reason}"
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+            reasons[event[:2]] = f"{BROKE} on {origin}: {cause}"
+        return Figures(origin, values, reasons)
+
+    def _recession(
+        self, data: Data, origin: date, rows: pd.DataFrame, span: tuple[int, int]
+    ) -> float:
+        """Every replay has today's random numbers and today's copula, so noise is no move."""
+        known = replace(data.known_on(origin, inputs_of(self.model)), estimate=self.info.estimate)
+        paths = self.model.paths(known, DRAWS, self.info.rng(self.model.name, "paths"))
+        if paths is None:
+            ahead = [parse_quarter(target) - self.info.quarter for target in rows["target"]]
+            rows = rows.assign(origin=self.info.origin.isoformat(), horizon=ahead)
+            rows = rows.loc[rows["horizon"] <= span[1] - span[0]]
+            scores = pd.DataFrame() if self.scores is None else self.scores
+            paths = model_paths(self.info, rows, scores, model=self.model)
+        return chance(paths.select(["growth"], span), _TWO_FALLS).probability
+
+    def _run(self, data: Data, model: Model, origin: date, horizons: list[int]) -> Results:
+        records = {}
+        known = outcomes(data.known_on(origin)) if model.members else pd.DataFrame()
+        for member in model.members:
+            own = [horizon for horizon in horizons if horizon in member.horizons]
+            days = member_origins(model, origin)[:-1]
+            past = self._earlier(tuple(Request(member, day, h) for day in days for h in own))
+            rows = self._run(data, member, origin, own).forecasts
+            if len(past):
+                rows = pd.concat([past, rows] if len(rows) else [past], ignore_index=True)
+            records[member.name] = MemberRecord(rows, score(rows, known))
+        requests = [Request(model, origin, horizon) for horizon in horizons]
+        return run_models(data, requests, records, self.info.estimate)
+
+    def _earlier(self, requests: tuple[Request, ...]) -> pd.DataFrame:
+        """A member's forecasts of past quarters, which the week's releases cannot have touched."""
+        if requests and requests not in self._past:
+            wanted = [(model.name, day.isoformat(), horizon) for model, day, horizon in requests]
+            tables, held = [], set()
+            if self.forecasts is not None and len(self.forecasts):
+                places = self.forecasts.loc[:, ["model", "origin", "horizon"]]
+                units = pd.MultiIndex.from_frame(places)
+                tables, held = [self.forecasts.loc[units.isin(wanted)]], set(units)
+            if due := [r for r, unit in zip(requests, wanted, strict=True) if unit not in held]:
+                tables.append(backtest.run(self.data, due, self.info.estimate).forecasts)
+            self._past[requests] = pd.concat([t for t in tables if len(t)] or tables)
+        return self._past.get(requests, pd.DataFrame())

@@ -1,0 +1,69 @@
+"""The rows of the `events` and `bands` tables, for every model that forecast on a day."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from macrorisk.densities.paths import Paths
+from macrorisk.economy.calendar import parse_quarter
+from macrorisk.errors import Unavailable
+from macrorisk.paths.bands import bands
+from macrorisk.paths.events import STANDARD, standard_events
+from macrorisk.realtime.information import InformationSet
+from macrorisk.words import listed
+
+_EVENTS = ["model", "origin", "event", "week", "probability", "error", "draws", "definition"]
+_BANDS = [
+    *("model", "origin", "horizon", "variable", "level", "week", "target", "median"),
+    *("pointwise_lower", "pointwise_upper", "joint_lower", "joint_upper"),
+]
+
+
+@dataclass(frozen=True)
+class PathTables:
+    events: pd.DataFrame
+    bands: pd.DataFrame
+    #: A sentence for each cause of a missing row.
+    warnings: tuple[str, ...]
+    #: The models whose paths broke, as opposed to lacking data.
+    failed: tuple[str, ...]
+
+
+def path_tables(
+    info: InformationSet, models: Iterable[str], paths_of: Callable[[str], Paths]
+) -> PathTables:
+    """One model's failure is recorded, and the others go on."""
+    origin, week = info.origin.isoformat(), info.week
+    events, ranges, failed = [], [], []
+    missing: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for model in sorted(models):
+        try:
+            paths = paths_of(model)
+        except Unavailable as reason:
+            missing["Left out: events and bands", str(reason)].append(model)
+            continue
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+            missing["Failed: events and bands", cause].append(model)
+            failed.append(model)
+            continue
+        chances, left_out = standard_events(paths)
+        events += [
+            (model, origin, name, week, found.probability, found.error, len(paths), STANDARD[name])
+            for name, found in sorted(chances.items())
+        ]
+        for reason in dict.fromkeys(left_out.values()):
+            names = listed(name for name in left_out if left_out[name] == reason)
+            missing[f"Left out: the chance of {names}", reason].append(model)
+        ranges += [
+            row | {"model": model, "horizon": parse_quarter(row["target"]) - info.quarter}
+            for row in bands(paths).assign(origin=origin, week=week).to_dict("records")
+        ]
+    return PathTables(
+        pd.DataFrame(events, columns=pd.Index(_EVENTS)),
+        pd.DataFrame(ranges, columns=pd.Index(_BANDS)).sort_values(_BANDS[:5], ignore_index=True),
+        tuple(f"{what} from {listed(who)}: {why}." for (what, why), who in missing.items()),
+        tuple(failed),
+    )

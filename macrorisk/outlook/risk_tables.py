@@ -1,0 +1,63 @@
+"""The weekly run's account of inflation risk: its course over time, and its drivers."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from macrorisk.errors import Unavailable
+from macrorisk.evaluation.leader import HORIZON
+from macrorisk.models.base import Model
+from macrorisk.realtime.information import InformationSet
+from macrorisk.risk.drivers import balance_history, recent_drivers
+from macrorisk.risk.measures import Preferences
+
+#: The model that is explained whenever it has a forecast, as it was made for that.
+PREFERRED = "density-regression"
+#: The quarters whose risk is split, today's among them.
+QUARTERS = 8
+
+
+class Account(NamedTuple):
+    history: pd.DataFrame
+    drivers: pd.DataFrame
+
+
+def candidates(
+    models: Sequence[Model], forecasts: pd.DataFrame, leader: str, confidence_set: pd.DataFrame
+) -> list[Model]:
+    """The models with a forecast of next quarter's inflation, the best to explain first.
+
+    After the leader come the others by their record on inflation, real-time ones first.
+    """
+
+    def due(table: pd.DataFrame) -> pd.DataFrame:
+        return table.loc[(table["variable"] == "inflation") & (table["horizon"] == HORIZON)]
+
+    ranked = due(confidence_set).to_dict("records")
+    places = {row["model"]: (not row["real_time"], row["mean_score"]) for row in ranked}
+
+    def order(model: Model) -> tuple[object, ...]:
+        name = model.name
+        return name != PREFERRED, name != leader, places.get(name, (True, math.inf)), name
+
+    return sorted((m for m in models if m.name in set(due(forecasts)["model"])), key=order)
+
+
+def account(
+    info: InformationSet, models: Sequence[Model], preferences: Preferences
+) -> Account | None:
+    """The account of the first of `models` that has predictors, if any has."""
+    for model in models:
+        if predictive := model.predictive(info, "inflation", HORIZON):
+            place = {"model": model.name, "origin": info.origin.isoformat(), "horizon": HORIZON}
+            try:
+                history = balance_history(predictive, preferences)
+                drivers = recent_drivers(predictive, preferences, QUARTERS)
+            except Unavailable as reason:
+                raise Unavailable(f"{model.name}: {reason}") from None
+            first = [*place, "target"]
+            tables = (table.assign(**place) for table in (history, drivers))
+            return Account(*(t.loc[:, list(dict.fromkeys([*first, *t.columns]))] for t in tables))
+    return None

@@ -1,0 +1,130 @@
+"""Entropic tilting of paths (Robertson, Tallman and Whiteman, 2005).
+
+The draws stay as they are. They get the weights nearest to their old ones, by Kullback-Leibler
+divergence, under which each view holds. Other variables and quarters move as they are correlated.
+
+A tilt to a mean or variance is confined to the range that `tilting` uses. Under heavy tails it
+would otherwise rest on the few most extreme draws, and never settle as their number grows.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.entropy import Untiltable, tilt_nodes
+from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
+from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
+from macrorisk.densities.tilting import PILED, confinement, piled_warning
+from macrorisk.economy.rates import to_compounded
+from macrorisk.economy.released import RATES_OF_CHANGE
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.scenarios.synthesis.scenario_set import ScenarioFile
+from macrorisk.words import listed
+
+#: A tilt that leaves fewer effective draws is refused, and one under `FEW_DRAWS` is warned of.
+LEAST_DRAWS, FEW_DRAWS = 200, 2_000
+#: The solver holds a few arrays of draws by figures, each then of up to 200 MB.
+MOST_CELLS = 25_000_000
+
+#: A label, its value on each draw, and what is said of it.
+View = tuple[str, Floats, Statement]
+
+
+def tilt_paths(
+    paths: Paths, views: Mapping[Quantity, Statement], compounded: bool = False
+) -> Paths:
+    """With `compounded`, views of growth and inflation are compounded rates. The paths are not."""
+    stated = []
+    for quantity, statement in views.items():
+        draws = paths.draws(quantity)
+        convert = compounded and quantity.variable in RATES_OF_CHANGE
+        stated.append((str(quantity), to_compounded(draws) if convert else draws, statement))
+    weights, piled = tilt_masses(paths.masses, stated)
+    size = 1 / (weights @ weights)
+    note = f"Tilted to {len(views)} view{'s' * (len(views) > 1)}, which leaves {size:,.0f}"
+    note += f" effective draws of {len(paths):,}."
+    note += " That is few, so the figures are noisy: draw more." * bool(size < FEW_DRAWS)
+    notes = [note, piled_warning(listed(piled))] if piled else [note]
+    return replace(paths, weights=weights, notes=(*paths.notes, *notes))
+
+
+def tilt_to_file(paths: Paths, file: ScenarioFile, compounded: bool = False) -> Paths:
+    """Tilt to all the rows of a file of views, as `reading.read_views` gives it."""
+    views: dict[Quantity, Statement] = {}
+    for row in file.rows:
+        if row.variable is None or row.target is None:
+            raise file.error(row, "a view needs a variable and a target")
+        quantity = Quantity(row.variable, *row.target)
+        if quantity in views:
+            raise file.error(row, f"{quantity} is stated twice; put its figures in one row")
+        try:
+            paths.window(quantity)
+        except Unavailable as reason:
+            raise file.error(row, str(reason)) from None
+        views[quantity] = row.statement
+    try:
+        tilted = tilt_paths(paths, views, compounded)
+    except MacroriskError as error:
+        raise type(error)(f"{file.source}: the paths cannot be tilted to it: {error}") from None
+    return replace(tilted, notes=tilted.notes + file.notes)
+
+
+def tilt_masses(masses: Floats, views: Sequence[View]) -> tuple[Floats, list[str]]:
+    """New masses for draws, and the labels of the views that pile up at the ends of their range."""
+    count = sum(len(s.quantiles) + s.has_moments + (s.sd is not None) for _, _, s in views)
+    if not count or count * len(masses) > MOST_CELLS:
+        raise MacroriskError(
+            f"a tilt of {len(masses):,} draws takes 1 to {MOST_CELLS // len(masses)} figures,"
+            f" not {count}"
+        )
+    ranges = {view[0]: _range(masses, *view[1:]) for view in views if view[2].has_moments}
+    confined = [(label, draws, *ranges[label]) for label, draws, _ in views if label in ranges]
+    kept = masses > 0
+    for _, draws, low, high in confined:
+        kept &= (draws >= low) & (draws <= high)
+    held, weights = masses[kept] / masses[kept].sum(), np.zeros(len(masses))
+    scores = np.array(
+        [score for label, draws, view in views for score in _scores(held, label, draws[kept], view)]
+    )
+    weights[kept] = tilt_nodes(np.log(held), scores.T, np.zeros(count)).weights
+    if (size := 1 / (weights @ weights)) < LEAST_DRAWS:
+        raise Untiltable(
+            f"it is too far out: it would rest on {size:.0f} effective draws of {len(masses):,},"
+            f" and needs {LEAST_DRAWS}"
+        )
+    return weights, [
+        label
+        for label, draws, low, high in confined
+        if _at_ends(weights, draws, low, high) > PILED
+        # The draws may stop short of the range, and the tilt then piles up on the last of them.
+        or _at_ends(weights, draws, draws[kept].min(), draws[kept].max()) > 10 * PILED
+    ]
+
+
+def _at_ends(weights: Floats, draws: Floats, low: float, high: float) -> float:
+    """The weight in the outer tenth of a range."""
+    return float(weights @ (np.abs(draws - (low + high) / 2) > 0.45 * (high - low)))
+
+
+def _range(masses: Floats, draws: Floats, view: Statement) -> tuple[float, float]:
+    percentiles = np.asarray(weighted_quantiles(draws, masses, np.array(SUMMARY_LEVELS)))
+    return confinement(percentiles, view, percentiles[1] if view.mean is None else view.mean)
+
+
+def _scores(masses: Floats, label: str, draws: Floats, view: Statement) -> Iterator[Floats]:
+    """Functions of the draws that have mean zero when the view holds."""
+    for value in [*view.quantiles.values(), *[view.mean] * (view.mean is not None)]:
+        for side, beyond in (("below", draws <= value), ("above", draws > value)):
+            if masses @ beyond < 1e-12:
+                raise Untiltable(f"it is too far out: no draw has {label} {side} {value:.3g}")
+    for level, value in view.quantiles.items():
+        yield (draws <= value).astype(float) - level
+    if view.has_moments:
+        if view.mean is None and view.quantiles:
+            raise MacroriskError(f"beside percentiles, the spread of {label} needs a mean too")
+        centred = draws - (masses @ draws if view.mean is None else view.mean)
+        yield centred
+        if view.sd is not None:
+            yield (centred / view.sd) ** 2 - 1

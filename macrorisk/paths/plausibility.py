@@ -1,0 +1,69 @@
+"""How far-fetched a stated path is (Akram, Binning and Maih, 2016, section 4).
+
+Its distance is the largest `|value - mean| / sd` over the variables and quarters that it states.
+Its percentile is the share of the draws that are more central on those same ones.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.paths.bands import FIXED, distances
+from macrorisk.paths.stated_path import StatedPath
+
+#: The words for percentiles up to each limit. The limits are a convention, not an estimate.
+VERDICTS = {68: "typical", 90: "plausible", 99: "unusual", 99.9: "far-fetched", 100: "extreme"}
+
+
+@dataclass(frozen=True)
+class Plausibility:
+    name: str
+    #: From 0 to 100. Higher is less plausible.
+    percentile: float
+    distance: float
+    #: The variable and quarter that set the distance, with the path's and the forecast's figures.
+    extreme: Quantity
+    value: float
+    mean: float
+    sd: float
+    #: What was converted or left out.
+    notes: tuple[str, ...]
+
+    @property
+    def verdict(self) -> str:
+        return next(word for limit, word in VERDICTS.items() if self.percentile <= limit)
+
+    def sentence(self) -> str:
+        share = "over 99.9" if self.percentile > 99.9 else f"{self.percentile:.1f}"
+        side = "below" if self.value < self.mean else "above"
+        how_far = (
+            f"{self.distance:.3g} standard deviations {side} the mean of {self.mean:z.1f}"
+            if self.sd > FIXED
+            else f"where every draw has {self.mean:z.1f}"
+        )
+        return (
+            f"{self.name} is {self.verdict}: {share}% of the forecast's paths are more central."
+            f" Furthest out is {self.extreme}, at {self.value:z.1f}, {how_far}."
+        )
+
+
+def plausibility(paths: Paths, path: StatedPath) -> Plausibility:
+    if path.published:
+        path = path.cut_to(paths.variables, paths.first, paths.last)
+    if not path.values or not all(map(math.isfinite, path.values.values())):
+        raise MacroriskError(f"{path.source}: a path needs values, and they must be finite")
+    moments, gaps = {}, {}
+    for cell, value in path.values.items():
+        try:
+            mean, sd = moments[cell] = paths.moments(cell)
+        except Unavailable as reason:
+            raise MacroriskError(f"{path.places.get(cell, path.source)}: {reason}") from None
+        miss = abs(value - mean)
+        gaps[cell] = miss / sd if sd > FIXED else math.inf if miss > FIXED else 0.0
+    extreme = max(gaps, key=gaps.__getitem__)
+    share = np.average(distances(paths, gaps) < gaps[extreme], weights=paths.weights)
+    value, (mean, sd), percentile = path.values[extreme], moments[extreme], 100 * float(share)
+    return Plausibility(path.name, percentile, gaps[extreme], extreme, value, mean, sd, path.notes)

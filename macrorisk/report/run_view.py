@@ -1,0 +1,96 @@
+"""What a report is made from: one run's tables, cut to what was known on its day."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import orjson
+import pandas as pd
+
+from macrorisk.economy.calendar import is_calendar_origin
+from macrorisk.economy.declaration import JOINT
+from macrorisk.errors import Unavailable
+from macrorisk.evaluation.leader import HORIZON
+from macrorisk.realtime.information import InformationSet
+
+
+def _no_rows(name: str) -> pd.DataFrame:
+    return pd.DataFrame()
+
+
+@dataclass(frozen=True)
+class RunView:
+    """A section reads tables only through this, so it cannot show a later forecast or outcome."""
+
+    #: The run's rows of a table, by the table's name. Empty if it has none.
+    read: Callable[[str], pd.DataFrame] = _no_rows
+    simulated: bool = False
+    #: The day of the outlook. An evaluation has none, and sees all that the store holds.
+    as_of: date | None = None
+    info: InformationSet | None = None
+    #: The model that speaks for the outlook, and the one for conditional scenarios.
+    leader: str = ""
+    correlated: str | None = None
+    #: The week of the quarter, the horizon and the variable whose ranking is shown.
+    week: int = 0
+    horizon: int = HORIZON
+    ranked_on: str = JOINT
+    #: What the run decided and noticed, as in its manifest.
+    findings: Mapping[str, Any] = field(default_factory=dict)
+    #: Facts that identify the run, by label.
+    run: Mapping[str, str] = field(default_factory=dict)
+    _tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
+
+    def table(self, name: str, **equal: object) -> pd.DataFrame:
+        """The rows with those values, such as `table("scores", model="ar-garch", horizon=1)`."""
+        if name not in self._tables:
+            self._tables[name] = self._known(self.read(name))
+        rows = self._tables[name]
+        for column, value in equal.items():
+            rows = rows.loc[rows[column] == value] if len(rows) else rows
+        return rows
+
+    def today(self, name: str, **equal: object) -> pd.DataFrame:
+        return self.table(name, origin=str(self.as_of), **equal)
+
+    def record(self, name: str, **equal: object) -> pd.DataFrame:
+        """The rows made at the calendar's origins in this week of each quarter, oldest first.
+
+        In an evaluation, they are cut to its window of targets.
+        """
+        rows = self.table(name, week=self.week, **equal)
+        if rows.empty:
+            return rows
+        days = [day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))]
+        kept = rows["origin"].isin(days)
+        if "first_target" in self.findings:
+            window = self.findings["first_target"], self.findings["last_target"]
+            kept &= rows["target"].between(*window)
+        return rows.loc[kept].sort_values("origin", kind="stable")
+
+    def details(self, model: str, horizon: int = HORIZON) -> pd.DataFrame:
+        """A model's `Forecast.details` up to today: origin, target, and a column a figure."""
+        rows = self.table("forecasts", model=model, horizon=horizon)
+        if rows.empty:
+            raise Unavailable(f"{model} made no forecast in this run")
+        rows = rows.drop_duplicates("origin").sort_values("origin", ignore_index=True)
+        figures = pd.DataFrame([orjson.loads(text) for text in rows["details"]])
+        return pd.concat([rows.loc[:, ["origin", "target"]], figures], axis=1)
+
+    def described(self, models: Iterable[str]) -> list[tuple[str, str]]:
+        """A line on each of these models, for a section's terms."""
+        lines = self.findings.get("descriptions", {})
+        return [(model, lines[model].rstrip(".") + ".") for model in models if lines.get(model)]
+
+    def data(self) -> InformationSet:
+        if self.info is None:
+            raise Unavailable("this report was made without the data")
+        return self.info
+
+    def _known(self, rows: pd.DataFrame) -> pd.DataFrame:
+        # A store's parts hold every run's origins and models, later ones too.
+        for column in ("origin", "outcome_known"):
+            if self.as_of and column in rows:
+                rows = rows.loc[rows[column] <= self.as_of.isoformat()]
+        return rows

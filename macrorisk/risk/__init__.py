@@ -1,0 +1,1 @@
+"""Risk measures of a density, and what drives them."""

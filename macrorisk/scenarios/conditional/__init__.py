@@ -1,0 +1,1 @@
+"""One variable's forecast, given conditions on the others."""

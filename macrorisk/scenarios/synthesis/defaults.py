@@ -1,0 +1,112 @@
+"""The reference and the baseline of scenarios that do not bring their own."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.base import Density
+from macrorisk.densities.codec import decode
+from macrorisk.densities.compounded import Compounded
+from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.densities.skewt_fit import fit_skew_t
+from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.released import RATES_OF_CHANGE, VARIABLES
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.paths.error_copula import rank_correlation
+from macrorisk.realtime.information import InformationSet
+from macrorisk.scenarios.synthesis.baseline import EXCLUDED_YEAR, MOST_ERRORS, survey_baseline
+from macrorisk.scenarios.synthesis.scenario_set import Fitted
+from macrorisk.scenarios.synthesis.weighing import BASELINE
+
+#: A density is fitted to these quantiles of the paths, where none is stored.
+_LEVELS = np.array([1, 5, 10, 25, 50, 75, 90, 95, 99]) / 100
+
+
+@dataclass(frozen=True)
+class Defaults:
+    info: InformationSet
+    #: The origin's rows of the `forecasts` table.
+    forecasts: pd.DataFrame
+    model: str
+    units: str
+    paths_of: Callable[[str], Paths] | None = None
+
+    @cached_property
+    def paths(self) -> Paths:
+        if self.paths_of is None:
+            raise MacroriskError(
+                "the models forecast single quarters, and no paths were given to join them:"
+                " name one quarter, or give the file its own Reference and Baseline rows"
+            )
+        return self.paths_of(self.model)
+
+    def reference(self, quantity: Quantity) -> Fitted:
+        """The model's stored density or, as for a mean over a span, one fitted to its paths."""
+        self._require_ahead(quantity)
+        if quantity.first == quantity.last:
+            try:
+                density = self.in_units(quantity, self._stored(quantity))
+                return Fitted(self.model, density, f"its forecast of {self.info.origin}")
+            except MacroriskError:
+                # A model's own paths may have more variables and quarters than are stored.
+                if self.paths_of is None or quantity not in self.paths.cells():
+                    raise
+        fit = fit_skew_t(_LEVELS, self.paths.quantiles(quantity, _LEVELS))
+        note, figure = (
+            f"a skew-t fitted to its paths of {self.info.origin}",
+            f"misfit {fit.misfit:.3f}",
+        )
+        density = self.in_units(quantity, fit.density)
+        return Fitted(self.model, density, note, float(fit.misfit), figure)
+
+    def baseline(self, quantity: Quantity) -> Fitted:
+        variable, first, last = quantity
+        self._require_ahead(quantity)
+        _require_known(variable)
+        survey = survey_baseline(self.info, variable, first - self.info.quarter, last - first + 1)
+        note = f"the SPF consensus, with the spread of its latest errors, {MOST_ERRORS} at most"
+        if self.info.origin.year >= EXCLUDED_YEAR:
+            note += f", leaving out targets in {EXCLUDED_YEAR}"
+        return Fitted(
+            BASELINE, self.in_units(quantity, survey), note, figure=f"sd {survey.scale:.2f}"
+        )
+
+    def correlation(self, quantities: Sequence[Quantity]) -> Floats:
+        """The correlations of the paths' normal scores."""
+        paths = self.paths
+        values = np.column_stack([paths.draws(quantity) for quantity in quantities])
+        if paths.weights is not None:
+            evenly = (np.arange(len(paths)) + 0.5) / len(paths)
+            values = values[np.searchsorted(np.cumsum(paths.weights), evenly)]
+        return rank_correlation(values)
+
+    def in_units(self, quantity: Quantity, density: Density) -> Density:
+        compounded = self.units == "compounded" and quantity.variable in RATES_OF_CHANGE
+        return Compounded(density) if compounded else density
+
+    def _require_ahead(self, quantity: Quantity) -> None:
+        if quantity.first < self.info.quarter:
+            ended = quarter_name(quantity.first)
+            raise Unavailable(f"the target {ended} ended before {self.info.origin}")
+
+    def _stored(self, quantity: Quantity) -> Density:
+        rows, variable, target = self.forecasts, quantity.variable, quantity.target
+        _require_known(variable)
+        for column, wanted in (("model", self.model), ("variable", variable), ("target", target)):
+            held = ", ".join(sorted(set(rows[column]) - {"joint"})) or "none"
+            rows = rows.loc[rows[column] == wanted]
+            if rows.empty:
+                raise Unavailable(
+                    f"there is no forecast by {self.model!r} of {variable} in {target};"
+                    f" the {column}s at hand are: {held}"
+                )
+        return decode(rows["density"].iloc[0])
+
+
+def _require_known(variable: str) -> None:
+    if variable not in VARIABLES:
+        raise Unavailable(f"the variable must be one of {', '.join(VARIABLES)}: {variable!r}")

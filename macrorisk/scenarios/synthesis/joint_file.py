@@ -1,0 +1,208 @@
+"""A scenario file about several variables or targets, or a stress test, against the forecasts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.densities.joint import CopulaJoint
+from macrorisk.densities.paths import Quantity
+from macrorisk.densities.statement import Statement
+from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.rates import to_compounded
+from macrorisk.economy.released import HORIZONS, RATES_OF_CHANGE
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.realtime.information import InformationSet
+from macrorisk.scenarios.synthesis.defaults import Defaults
+from macrorisk.scenarios.synthesis.joint_synthesis import MOST_DIMENSIONS, synthesize_joint
+from macrorisk.scenarios.synthesis.joint_table import to_joint_table
+from macrorisk.scenarios.synthesis.options import Options
+from macrorisk.scenarios.synthesis.scenario_set import (
+    Fitted,
+    Row,
+    ScenarioFile,
+    none_left,
+    untiltable,
+)
+from macrorisk.scenarios.synthesis.table import Labels
+from macrorisk.words import listed
+
+
+def joint_file_table(
+    file: ScenarioFile,
+    scenario_set: str,
+    options: Options,
+    info: InformationSet | None,
+    defaults: Defaults | None = None,
+) -> pd.DataFrame:
+    """The rows of the `synthesis` table. Without `defaults` the file must be self-contained."""
+    parts = _by_quantity(file, options, info)
+    references, baselines = (_sides(parts, role, defaults) for role in ("reference", "baseline"))
+    notes = list(file.notes)
+    notes += [w for side in (references, baselines) for own in side.values() for w in own.warnings]
+    model = defaults.model if defaults and "reference" in file.lacking else None
+    if defaults and model:
+        correlation = defaults.correlation(list(parts))
+    else:
+        correlation = np.eye(len(parts))
+        notes.append("The file's reference has no correlations, so its rows count as independent.")
+        if options.model:
+            notes.append(f"The file has its own reference, so {options.model!r} was not used.")
+    # Names that differ only in letter case are one scenario, as the reader takes them.
+    names = {row.name.casefold(): row.name for row in reversed(file.scenarios)}
+    scenarios: dict[str, dict[str, Statement]] = {
+        names[r.name.casefold()]: {} for r in file.scenarios
+    }
+    for quantity, part in parts.items():
+        for row in part.scenarios:
+            scenarios[names[row.name.casefold()]][str(quantity)] = row.statement
+    reference, baseline = (
+        CopulaJoint({str(q): fitted.density for q, fitted in side.items()}, correlation)
+        for side in (references, baselines)
+    )
+    try:
+        found = synthesize_joint(
+            reference,
+            baseline,
+            scenarios,
+            backstop=options.backstop,
+            baseline_constraint=options.baseline_constraint,
+            baseline_name=_together(baselines).name,
+        )
+    except MacroriskError as error:
+        raise MacroriskError(f"{file.source}: {error}") from None
+    left_out = {
+        name: untiltable(file.place([r for r in file.scenarios if _same(r.name, name)]), cause)
+        for name, cause in found.left_out.items()
+    }
+    found = replace(found, left_out=file.left_out | left_out)
+    whole = Quantity(JOINT, min(q.first for q in parts), max(q.last for q in parts))
+    origin = info.origin if info else None
+    labels = Labels(scenario_set, origin, model, JOINT, whole.target, options.units)
+    return to_joint_table(found, _together(references), _together(baselines), labels, notes)
+
+
+def within_forecast(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
+    """A joint file without the scenarios that state something which is not forecast."""
+    rows, left_out = [], {}
+    for quantity, part in _by_quantity(file, options, defaults.info).items():
+        try:
+            for role in part.lacking:
+                getattr(defaults, role)(quantity)
+        except Unavailable as cause:
+            left_out |= {row.name: f"{file.place([row])}: {cause}" for row in part.scenarios}
+        else:
+            rows += [replace(r, variable=quantity.variable, target=quantity[1:]) for r in part.rows]
+    if not left_out:
+        return file
+    rows = [row for row in rows if not any(_same(row.name, name) for name in left_out)]
+    if not any(row.role == "scenario" for row in rows):
+        raise none_left(left_out)
+    return replace(file, rows=tuple(sorted(rows, key=lambda r: r.number)), left_out=left_out)
+
+
+def _same(name: str, other: str) -> bool:
+    return name.casefold() == other.casefold()
+
+
+def stress_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
+    """A stress test's values as medians: in each quarter forecast, or over the target asked for."""
+    paths, span = defaults.paths, options.span(defaults.info)
+    # The survey, which gives the baseline, reaches no further.
+    reach = paths.first, min(paths.last, paths.first + max(HORIZONS))
+    variables = [options.variable] if options.variable else paths.variables
+    rows, notes, left_out = [], [], {}
+    for whole in file.published:
+        try:
+            path = whole.cut_to(variables, *(span or reach))
+        except MacroriskError as error:
+            left_out[whole.name] = str(error)
+            continue
+        groups: dict[Quantity, list[float]] = defaultdict(list)
+        for cell, value in path.values.items():
+            groups[Quantity(cell.variable, *span) if span else cell].append(value)
+        for (variable, first, last), values in groups.items():
+            if len(values) <= last - first:
+                raise MacroriskError(f"{path.source}: it covers only part of {options.target}")
+            median = float(np.mean(values))
+            if options.units == "compounded" and variable in RATES_OF_CHANGE:
+                median = float(to_compounded(median))
+            rows.append(
+                Row(path.name, "scenario", Statement({0.5: median}), 0, variable, (first, last))
+            )
+        notes += path.notes
+    if not rows:
+        raise MacroriskError(next(iter(left_out.values())))
+    return ScenarioFile(file.source, tuple(rows), tuple(dict.fromkeys(notes)), left_out=left_out)
+
+
+def _by_quantity(
+    file: ScenarioFile, options: Options, info: InformationSet | None
+) -> dict[Quantity, ScenarioFile]:
+    """The file's rows for each variable and target. A column with one value may have blanks."""
+    asked, common = {"variable": options.variable, "target": options.span(info)}, {}
+    for kind, flag in asked.items():
+        named = {getattr(row, kind) for row in file.rows} - {None}
+        if flag and named - {flag}:
+            raise MacroriskError(f"{file.source} names its own {kind}s, so leave out --{kind}")
+        common[kind] = None if len(named) > 1 else next(iter(named), flag)
+    parts: dict[Quantity, list[Row]] = defaultdict(list)
+    for row in file.rows:
+        variable, target = row.variable or common["variable"], row.target or common["target"]
+        if not variable or not target:
+            raise file.error(row, "in a joint scenario, each row needs its variable and its target")
+        parts[Quantity(variable, *target)].append(row)
+    if len(parts) > MOST_DIMENSIONS:
+        raise MacroriskError(
+            f"{file.source}: it is about {len(parts)} variables and targets, and the limit is"
+            f" {MOST_DIMENSIONS}"
+        )
+    for count, (quantity, rows) in enumerate(parts.items(), 1):
+        if not _independent(list(parts)[:count]):
+            raise file.error(rows[0], f"{quantity} follows from the other targets; leave one out")
+    return {quantity: replace(file, rows=tuple(rows)) for quantity, rows in parts.items()}
+
+
+def _independent(quantities: Sequence[Quantity]) -> bool:
+    """A year's mean beside all four of its quarters has no joint density."""
+    cells = [{(q.variable, n) for n in range(q.first, q.last + 1)} for q in quantities]
+    every = set().union(*cells)
+    return np.linalg.matrix_rank([[float(c in own) for c in every] for own in cells]) == len(cells)
+
+
+def _sides(
+    parts: dict[Quantity, ScenarioFile], role: str, defaults: Defaults | None
+) -> dict[Quantity, Fitted]:
+    """For each quantity, the file's own reference or baseline, or else the default."""
+    found = {}
+    for quantity, part in parts.items():
+        own = part.fitted(role)
+        try:
+            if own is None and defaults is None:
+                raise MacroriskError(f"{quantity} has no {role.title()} row")
+            found[quantity] = own or getattr(defaults, role)(quantity)
+        except MacroriskError as error:
+            row = part.rows[0]
+            # A stress test's figures have no one row.
+            raise (
+                part.error(row, str(error))
+                if row.number
+                else MacroriskError(f"{part.source}: {error}")
+            ) from None
+    return found
+
+
+def _together(sides: dict[Quantity, Fitted]) -> Fitted:
+    """The first quantity's density, with the notes of all and the worst misfit."""
+    about: dict[str, list[Quantity]] = defaultdict(list)
+    for quantity, fitted in sides.items():
+        about[fitted.note].append(quantity)
+    notes = []
+    for note, which in about.items():
+        figures = [f"{sides[q].figure} for {q}" for q in which if sides[q].figure]
+        scope = f"for {listed(which)}, " if len(about) > 1 else ""
+        notes.append(scope + note + (f" ({', '.join(figures)})" if figures else ""))
+    misfit = max((f.misfit for f in sides.values() if f.misfit is not None), default=None)
+    return replace(next(iter(sides.values())), note="; ".join(notes), misfit=misfit, figure="")

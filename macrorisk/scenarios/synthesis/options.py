@@ -1,0 +1,44 @@
+"""What a set of scenarios is about, where its file does not say."""
+
+from dataclasses import dataclass
+
+from macrorisk.economy.calendar import parse_span
+from macrorisk.economy.released import VARIABLES
+from macrorisk.errors import MacroriskError
+from macrorisk.realtime.information import InformationSet
+
+UNITS = ("log", "compounded")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the scenarios are about, and how to weigh them.
+
+    What is left as None comes from the file, or else is the leader, growth and horizon 1.
+    """
+
+    model: str | None = None
+    variable: str | None = None
+    #: A quarter such as `2009Q1`, or a span for its mean. Give this or `horizon`.
+    target: str | None = None
+    horizon: int | None = None
+    #: The units of the scenarios and of the results, for growth and inflation.
+    units: str = "log"
+    backstop: bool = True
+    baseline_constraint: bool = True
+
+    def __post_init__(self) -> None:
+        if self.units not in UNITS:
+            raise MacroriskError(f"the units must be log or compounded, not {self.units!r}")
+        if self.target is not None and self.horizon is not None:
+            raise MacroriskError("give a target or a horizon, not both")
+        if self.variable is not None and self.variable.casefold() in VARIABLES:
+            object.__setattr__(self, "variable", self.variable.casefold())
+        if self.target is not None:
+            parse_span(self.target)
+
+    def span(self, info: InformationSet | None) -> tuple[int, int] | None:
+        """The first and last quarter asked for, if any are."""
+        if self.horizon is not None and info:
+            return info.quarter + self.horizon, info.quarter + self.horizon
+        return parse_span(self.target) if self.target else None

@@ -1,0 +1,217 @@
+"""The user's scenario file: a table with a row for each scenario."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from macrorisk.densities.statement import Statement
+from macrorisk.economy.calendar import parse_span, quarter_of
+from macrorisk.economy.released import VARIABLES
+from macrorisk.errors import MacroriskError
+from macrorisk.paths import stress_tests
+from macrorisk.scenarios.synthesis.levels import level_columns, names_levels
+from macrorisk.scenarios.synthesis.results import Synthesis
+from macrorisk.scenarios.synthesis.scenario_set import ROLES, Row, ScenarioFile
+from macrorisk.scenarios.synthesis.weighing import MOST_SCENARIOS, synthesize
+from macrorisk.tables import cells, dates, numbered
+from macrorisk.tables.read import Table, having, is_folder, read_file
+
+#: The headers that each column may have, as `cells.header_key` spells them.
+_HEADERS = {
+    "scenario": ("scenario", "scenarios", "scenarioname", "name"),
+    "role": ("role",),
+    "variable": ("variable",),
+    "target": ("target", "quarter"),
+    "mean": ("mean", "mean%"),
+    "sd": ("sd", "std", "stdev", "stddev", "standarddeviation"),
+    "variance": ("variance",),
+}
+_MOMENTS = ("mean", "sd", "variance")
+
+
+def read_scenarios(path: Path | str) -> ScenarioFile:
+    """Read a CSV file, a workbook or stress-test tables. A fault names its row and cause."""
+    fit = having(_is_header, stress_tests.is_stress_header)
+    if is_folder(path):
+        tests = stress_tests.read_stress_tests(path)
+    elif stress_tests.is_stress_table(table := read_file(path, fit=fit)):
+        tests = stress_tests.stress_tests_in(table)
+    else:
+        return scenarios_in(table)
+    return ScenarioFile(str(path), (), published=(*stress_tests.stress_paths(tests, str(path)),))
+
+
+def read_views(path: Path | str) -> ScenarioFile:
+    """Views to tilt paths to: one scenario's rows, which need no name."""
+    expected = "the columns variable and target, and one such as mean, sd or p50"
+    is_header = partial(_is_header, beside="variable")
+    table = read_file(path, fit=having(is_header)).under_header(is_header, expected)
+    if len(table) > MOST_SCENARIOS:
+        raise table.error(f"it has {len(table):,} views, and may have {MOST_SCENARIOS}")
+    file = _file(table)
+    for row in file.rows:
+        if row.name != file.rows[0].name:
+            raise file.error(row, "a tilt takes one scenario, and this is a second")
+    return file
+
+
+def synthesize_file(
+    path: Path | str, *, backstop: bool = True, baseline_constraint: bool = True
+) -> Synthesis:
+    """The synthesis of a file that has its own reference and baseline."""
+    file = read_scenarios(path)
+    file.subject()
+    reference, baseline = file.own_densities()
+    found = synthesize(
+        reference.density,
+        baseline.density,
+        {row.name: file.tilted(row, baseline.density) for row in file.scenarios},
+        backstop=backstop,
+        baseline_constraint=baseline_constraint,
+        baseline_name=baseline.name,
+    )
+    warnings = (*file.notes, *reference.warnings, *baseline.warnings, *found.warnings)
+    return replace(found, warnings=warnings)
+
+
+def scenarios_in(whole: Table) -> ScenarioFile:
+    table = whole.under_header(_is_header, "a column scenario and one such as p50, median or mean")
+    file = _file(table)
+    _check_rows(file)
+    return file
+
+
+def _file(table: Table) -> ScenarioFile:
+    columns = {kind: table.column(*headers) for kind, headers in _HEADERS.items()}
+    levels = level_columns(table)
+    notes = _unused(table, {*columns.values(), *levels.values()}, columns["scenario"] or 0)
+    named = {kind: column for kind, column in columns.items() if column is not None}
+    moments = {kind: named.pop(kind) for kind in _MOMENTS if kind in named}
+    stated = {**levels, **moments}
+    figures = table.matrix(list(stated.values())).tolist()
+    texts = {kind: table.texts(column) for kind, column in named.items()}
+    last = texts.get("scenario", [""])[-1]
+    if cells.header_key(last) in ("total", "totals", "grandtotal", "sum", "average"):
+        notes += (f"The last row, {cells.shown(last)}, was taken for a scenario.",)
+    if "target" in named:
+        texts["target"] = _targets(table, named["target"])
+    rows = (
+        _row(
+            table,
+            index,
+            {kind: own[index] for kind, own in texts.items()},
+            {what: x for what, x in zip(stated, figures[index], strict=True) if not math.isnan(x)},
+        )
+        for index in range(len(table))
+    )
+    return ScenarioFile(table.name, tuple(rows), notes)
+
+
+def _is_header(keys: list[str], beside: str = "scenario") -> bool:
+    has_moment = any(key in _HEADERS[kind] for key in keys for kind in _MOMENTS)
+    return any(key in _HEADERS[beside] for key in keys) and (has_moment or names_levels(keys))
+
+
+def _unused(table: Table, used: set[int | None], names: int) -> tuple[str, ...]:
+    """Columns of text are comments. Numbers that are passed over may be a mistyped header."""
+    notes = []
+    for column in (column for column in range(len(table.header)) if column not in used):
+        filled = [row for row in range(len(table)) if cells.is_number(table.rows[row][column])]
+        if filled and table.header[column]:
+            notes.append(
+                f"The numbers in column {cells.shown(table.header[column])} were not used."
+            )
+        elif filled and column > names:
+            cause = "a number has no header; a name or a number may hold an unquoted separator"
+            raise table.error(cause, filled[0], column)
+    return tuple(notes)
+
+
+def _row(table: Table, index: int, texts: dict[str, str], figures: dict[Any, float]) -> Row:
+    """`figures` are by level, or by the name of a moment."""
+    name, role = texts.get("scenario", "view"), texts.get("role", "")
+    if not cells.plain(name):
+        raise table.error("the scenario has no name", index)
+    called = cells.plain(name).casefold()
+    key = cells.header_key(role) or (called if called in ROLES else "scenario")
+    if key not in ROLES:
+        cause = f"{cells.shown(role)} is not reference, baseline or scenario"
+        raise table.error(cause, index, table.column("role"))
+    mean, sd, variance = (figures.pop(kind, None) for kind in _MOMENTS)
+    try:
+        statement = Statement(figures, mean, _spread(sd, variance))
+        target = _target(texts.get("target", ""))
+    except MacroriskError as error:
+        raise MacroriskError(f"{table.place(index)} ({cells.shown(name)}): {error}") from None
+    variable = _variable(texts.get("variable", ""))
+    return Row(name, key, statement, table.row_numbers[index], variable, target)
+
+
+def _spread(sd: float | None, variance: float | None) -> float | None:
+    if variance is None:
+        return sd
+    if variance <= 0:
+        raise MacroriskError(f"its variance must be positive, not {variance:g}")
+    if sd is not None and not math.isclose(sd**2, variance, rel_tol=1e-6):
+        raise MacroriskError(f"its sd, {sd:g}, and variance, {variance:g}, disagree; keep one")
+    return math.sqrt(variance)
+
+
+def _variable(text: str) -> str | None:
+    key = cells.header_key(text)
+    return key if key in VARIABLES else None if cells.is_missing(text) else text
+
+
+def _targets(table: Table, column: int) -> list[str]:
+    """The whole column decides what such a target as `20091` is."""
+    texts = table.texts(column)
+    rows = [row for row, text in enumerate(texts) if not cells.is_missing(text)]
+    try:
+        spelled = numbered.respelled([texts[row] for row in rows], quarterly=True)
+    except numbered.BadDate as error:
+        raise table.error(str(error), rows[error.position], column) from None
+    for row, cell in zip(rows, spelled, strict=True):
+        texts[row] = cells.text(cell)
+    return texts
+
+
+def _target(text: str) -> tuple[int, int] | None:
+    if cells.is_missing(text):
+        return None
+    # A spreadsheet may hold a quarter as a date within it.
+    quarters = {quarter_of(day) for day in dates.readings(text) if day}
+    if len(quarters) == 1:
+        return min(quarters), max(quarters)
+    return parse_span(cells.plain(text))
+
+
+def _check_rows(file: ScenarioFile) -> None:
+    """A name may return only for another variable or target, and always in the same role."""
+    count = len({row.name for row in file.scenarios})
+    if not 1 <= count <= MOST_SCENARIOS:
+        raise MacroriskError(
+            f"{file.source}: it has {count} scenarios besides any reference and baseline,"
+            f" and a synthesis takes 1 to {MOST_SCENARIOS}"
+        )
+    named: dict[str, list[Row]] = {}
+    holders: dict[str, Row] = {}
+    for row in file.rows:
+        namesakes = named.setdefault(row.name.casefold(), [])
+        holder = holders.setdefault(row.role, row)
+        repeated = next((other for other in namesakes if not _apart(row, other)), None)
+        if row.role != "scenario" and holder is not row:
+            if repeated or holder not in namesakes:
+                cause = f"there are two {row.role}s; the first is in row {holder.number}"
+                raise file.error(row, cause)
+        elif repeated:
+            raise file.error(row, f"the name is repeated from row {repeated.number}")
+        namesakes.append(row)
+
+
+def _apart(row: Row, other: Row) -> bool:
+    pairs = ((row.variable, other.variable), (row.target, other.target))
+    return row.role == other.role and any(
+        ours and theirs and ours != theirs for ours, theirs in pairs
+    )

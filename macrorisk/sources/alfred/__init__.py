@@ -1,0 +1,1 @@
+"""The layouts in which FRED's and ALFRED's series come."""

@@ -1,0 +1,33 @@
+"""Rank the models and test their calibration."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from macrorisk.evaluation.window import Window
+
+from ..storage.keys import code_key, key_of, module_key
+from ..storage.runs import Parts
+from ..storage.store import Artifact, Store
+from .base import step
+from .work.evaluating import TABLES, judge_week
+from .work.processes import offload
+
+
+@step("judge week {week}")
+def judge(
+    store: Store,
+    scored: Sequence[Parts],
+    week: int,
+    window: Window,
+    models: Sequence[str],
+    as_of: date | None = None,
+) -> Parts:
+    """Evaluate one week of the quarter, on the parts of `scores` that belong to it."""
+    scores = sorted(artifact for parts in scored for artifact in parts.values())
+    code = code_key("macrorisk.evaluation.ranking"), module_key(judge_week.__module__)
+    key = key_of(scores, window, sorted(models), as_of, code)
+    name = f"{'/'.join(window.key.values())}/{week:02d}"
+    parts = {(table, name): Artifact(table, key) for table in TABLES}
+    if not all(map(store.has, parts.values())):
+        offload(judge_week, store, scores, window, models, as_of, key)
+    return parts

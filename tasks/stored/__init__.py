@@ -1,0 +1,1 @@
+"""What commands read from a finished run. Nothing here imports Prefect."""

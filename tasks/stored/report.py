@@ -1,0 +1,141 @@
+"""A run's report, made from the store alone, and its place in the store."""
+
+from dataclasses import replace
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from macrorisk.economy.calendar import week_of
+from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.released import VARIABLES
+from macrorisk.errors import MacroriskError
+from macrorisk.evaluation.leader import HORIZON
+from macrorisk.report.page import Report, build_report
+from macrorisk.report.registry import EVALUATE, SYNTHESIZE, WEEKLY
+from macrorisk.report.run_view import RunView
+from macrorisk.report.timeline import RECESSIONS
+
+from ...storage.inputs import load_data
+from ...storage.runs import Run, find_run, read_table, stack
+from ...storage.schemas import TABLES
+from ...storage.settings import store_location
+from ...storage.store import Store
+from .outlook import Outlook, weekly_run
+
+#: The tables that are stored by model and week, of which a report reads one week.
+_BY_WEEK = ("forecasts", "attempts", "scores")
+#: An evaluation's charts show the week nearest to this one, the first with the quarter's survey.
+_SHOWN_WEEK = 8
+
+
+def open_report(store: str | Path | None = None, run: int | None = None) -> Report:
+    """The report of a weekly run or an evaluation; by default, of the newest weekly run."""
+    place = Store(store_location(str(store) if store else None))
+    return stored_report(place, reported_run(place, run))
+
+
+def reported_run(store: Store, number: int | None) -> Run:
+    run = weekly_run(store) if number is None else find_run(store, number)
+    if run.command not in (WEEKLY, EVALUATE):
+        raise MacroriskError(
+            f"run {number} is a {run.command}, which has no report; `macrorisk runs` lists the rest"
+        )
+    return run
+
+
+def stored_report(store: Store, run: Run, variable: str | None = None) -> Report:
+    """`variable` is the one on which an evaluation's ranking is shown."""
+    if run.command == EVALUATE:
+        return build_report(_evaluation(store, run, variable), EVALUATE)
+    return build_report(weekly_material(store, run))
+
+
+def synthesis_report(rows: pd.DataFrame, outlook: Outlook | None = None) -> Report:
+    """A report on rows of the `synthesis` table, and on the weekly run behind them, if any."""
+    material = RunView(run={"Code": f"macrorisk {version('macrorisk')}"})
+    if outlook:
+        material, model = weekly_material(outlook.store, outlook.run), rows["reference"].iloc[0]
+        material = material if model == "file" else replace(material, leader=model)
+    read = material.read
+    material = replace(material, read=lambda name: rows if name == "synthesis" else read(name))
+    return build_report(material, SYNTHESIZE)
+
+
+def keep_report(store: Store, run: Run, report: Report) -> str:
+    """Write the page into the store, and return its address."""
+    store.files.write(run.report_path, report.html().encode())
+    return store.files.address(run.report_path)
+
+
+def report_link(store: Store, run: Run) -> str:
+    address = store.files.address(run.report_path)
+    return address if "://" in store.location else Path(address).as_uri()
+
+
+def weekly_material(store: Store, run: Run) -> RunView:
+    found = run.findings
+    day = date.fromisoformat(found["as_of"])
+    data = load_data(store, run.parts("vintages", own=True), found["missing"])
+    material = replace(
+        _material(store, run, week_of(day)),
+        as_of=day,
+        info=data.known_on(day),
+        leader=found["reference"],
+        correlated=found["correlated"],
+    )
+    ranked = material.table("confidence_set", horizon=HORIZON)
+    return replace(material, ranked_on=found["ranked_on"] or _ranked_on(ranked))
+
+
+def _evaluation(store: Store, run: Run, variable: str | None) -> RunView:
+    ranking = read_table(store, run, "confidence_set", own=True)
+    variable = variable or _ranked_on(ranking)
+    rows = ranking.loc[ranking["variable"] == variable].to_dict("records")
+    if not rows:
+        raise MacroriskError(f"no model is ranked on {variable}, so there is no report on it")
+    rows.sort(
+        key=lambda r: (abs(r["horizon"] - HORIZON), abs(r["week"] - _SHOWN_WEEK), r["mean_score"])
+    )
+    week, horizon = rows[0]["week"], rows[0]["horizon"]
+    shading = {name: held for name, held in run.parts("vintages").items() if name == RECESSIONS}
+    return replace(
+        _material(store, run, week),
+        info=load_data(store, shading, {}).known_on(date.max),
+        leader=rows[0]["model"],
+        horizon=horizon,
+        ranked_on=variable,
+    )
+
+
+def _ranked_on(ranking: pd.DataFrame) -> str:
+    return next((v for v in (JOINT, *VARIABLES) if v in set(ranking["variable"])), JOINT)
+
+
+def _material(store: Store, run: Run, week: int) -> RunView:
+    models = run.findings["models"]
+
+    def read(name: str) -> pd.DataFrame:
+        if name not in TABLES:
+            raise LookupError(f"the store has no table {name!r}")
+        if name in _BY_WEEK:
+            # A pool's members count too, though the run did not name them.
+            used = {part.partition("/")[0] for part in run.own.get("forecasts", ())} | {*models}
+            wanted = {f"{model}/{week:02d}" for model in used}
+            parts = (held for part, held in run.parts(name).items() if part in wanted)
+            return stack([store.read(artifact) for artifact in parts], name)
+        return read_table(store, run, name, own=True)
+
+    return RunView(read, store.simulated, week=week, findings=run.findings, run=_facts(run))
+
+
+def _facts(run: Run) -> dict[str, str]:
+    """The store's and the data's locations are left out, as the page is made to be forwarded."""
+    facts = {
+        "Run": f"{run.number} ({run.command}), finished {run.finished.replace('T', ' ')[:16]} UTC",
+        "Prefect flow run": run.prefect_run,
+        "Models": ", ".join(run.findings["models"]),
+        "Code": f"macrorisk {run.version}",
+    }
+    return {name: fact for name, fact in facts.items() if fact}

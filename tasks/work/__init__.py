@@ -1,0 +1,1 @@
+"""The tasks' computing, which worker processes do. Nothing here imports Prefect."""

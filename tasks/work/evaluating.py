@@ -1,0 +1,26 @@
+"""The evaluation of one week, as a worker process does it."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from macrorisk.evaluation.ranking import evaluate
+from macrorisk.evaluation.window import Window
+
+from ...storage.runs import stack
+from ...storage.store import Artifact, Store
+
+TABLES = ("confidence_set", "calibration", "comparisons", "unranked")
+
+
+def judge_week(
+    store: Store,
+    scores: Sequence[Artifact],
+    window: Window,
+    models: Sequence[str],
+    as_of: date | None,
+    key: str,
+) -> None:
+    rows = stack([store.read(artifact) for artifact in scores], "scores")
+    evaluation = evaluate(rows, window, as_of, models)
+    for table in TABLES:
+        store.write(Artifact(table, key), getattr(evaluation, table))

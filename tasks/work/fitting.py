@@ -1,0 +1,67 @@
+"""The work on a block, as a worker process does it: read, call the library, write."""
+
+from datetime import date
+from functools import partial
+
+import pandas as pd
+
+from macrorisk.evaluation.scores import score
+from macrorisk.forecasting.running import FAILED, MemberRecord, Request, inputs_of, run_models
+from macrorisk.realtime.outcomes import outcomes
+
+from ...storage.commit import replace_rows
+from ...storage.estimates import stored_estimate
+from ...storage.inputs import Inputs
+from ...storage.keys import key_of
+from ...storage.runs import Parts, part_name, stack
+from ...storage.store import Artifact, Store
+from .planning import Block, model_key
+
+
+def fit_block(inputs: Inputs, block: Block, members: Parts) -> Parts:
+    """Make a block's forecasts, and write each model's part with them added."""
+    store = inputs.store
+    updates = [update for update in block.updates if update.todo]
+    codes = {update.model: model_key(update.model) for update in updates}
+    requests = [
+        Request(update.model, date.fromisoformat(origin), horizon)
+        for update in updates
+        for origin, horizon in update.todo
+    ]
+    records = _records(inputs, block, members, max(request.origin for request in requests))
+    results = run_models(inputs.data(), requests, records, partial(stored_estimate, store))
+    provenance = {"raw_files": inputs.raw_files["used"].key}
+    written = {}
+    for update in updates:
+        tables = {}
+        for table, made in (("forecasts", results.forecasts), ("attempts", results.attempts)):
+            rows = made.loc[made["model"] == update.model.name]
+            units = zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True)
+            rows = rows.assign(key=pd.array([update.todo[unit] for unit in units], dtype="string"))
+            if table == "attempts":
+                read = ",".join(inputs_of(update.model))
+                rows = rows.assign(code=codes[update.model], inputs=read, **provenance)
+            if update.old:
+                old = store.read(Artifact(table, update.old))
+                rows = replace_rows(old, rows, list(update.todo), table)
+            tables[table] = stack([rows], table)
+        failed = tables["attempts"].loc[tables["attempts"]["status"] == FAILED]
+        key = key_of(update.new, failed.to_csv(index=False)) if len(failed) else update.new
+        for table, rows in tables.items():
+            part = part_name(update.model.name, block.week)
+            written[table, part] = store.write(Artifact(table, key), rows)
+    return written
+
+
+def _records(inputs: Inputs, block: Block, members: Parts, until: date) -> dict[str, MemberRecord]:
+    names = {member.name for update in block.updates for member in update.model.members}
+    if not names:
+        return {}
+    known = outcomes(inputs.data().known_on(until))
+    parts = {name: members["forecasts", part_name(name, block.week)] for name in names}
+    tables = {name: inputs.store.read(artifact) for name, artifact in parts.items()}
+    return {name: MemberRecord(rows, score(rows, known)) for name, rows in tables.items()}
+
+
+def score_part(store: Store, forecasts: Artifact, known: Artifact, scores: Artifact) -> None:
+    store.write(scores, stack([score(store.read(forecasts), store.read(known))], "scores"))

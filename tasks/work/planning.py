@@ -1,0 +1,199 @@
+"""Which forecasts are still to be made.
+
+One model's forecasts for one week of the quarter are one part of the store. Each forecast has a
+key, a hash of its model's code and of the data released by its origin, and is made again only if
+that key has changed.
+
+A failure may be the machine's, and pass. So a part that holds one is stored under a key that no
+plan looks for, and a pool's forecast that lacked a failed member says so in its own key.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+from macrorisk.economy.calendar import week_of
+from macrorisk.forecasting.running import FAILED, MADE, Request, inputs_of, member_origins
+from macrorisk.models.attributes import attribute_keys
+from macrorisk.models.base import Model
+from macrorisk.realtime.information import Data
+
+from ...storage.inputs import Inputs
+from ...storage.keys import code_key, key_of, module_key
+from ...storage.runs import Parts, Run, part_name
+from ...storage.store import Artifact, Store
+
+#: An origin, as an ISO date, and a horizon.
+Unit = tuple[str, int]
+#: In a pool's key, what follows this stands for its members' failures.
+_WITHOUT = "-"
+
+
+@dataclass(frozen=True)
+class Update:
+    """How to bring one part up to date."""
+
+    model: Model
+    #: The key of each forecast to make.
+    todo: dict[Unit, str]
+    #: The key of the part to add them to, if any, and of the part that results.
+    old: str | None
+    new: str
+
+
+class Block:
+    """The work of one task: one week of the models that share their fits.
+
+    It is no dataclass, so that Prefect does not search its thousands of entries for futures.
+    """
+
+    def __init__(self, week: int) -> None:
+        self.week = week
+        self.updates: list[Update] = []
+        #: How many of its forecasts are made, by cause: `new`, `data`, `code`, `members`, `damage`.
+        self.causes: Counter[str] = Counter()
+        #: The parts of which damage left no full list of forecasts.
+        self.lost: list[str] = []
+        #: How many stored forecasts stand unchecked, by the inputs that they now lack.
+        self.kept: Counter[str] = Counter()
+
+    @property
+    def name(self) -> str:
+        first, *others = (update.model.name for update in self.updates)
+        return f"{first}{f' and {len(others)} more' if others else ''}, week {self.week}"
+
+    @property
+    def size(self) -> int:
+        return sum(len(update.todo) for update in self.updates)
+
+    def parts(self) -> Parts:
+        return {
+            (table, part_name(update.model.name, self.week)): Artifact(table, update.new)
+            for update in self.updates
+            for table in ("forecasts", "attempts")
+        }
+
+    def __repr__(self) -> str:
+        return f"<{self.size} forecasts of {self.name}>"
+
+
+def model_key(model: Model) -> str:
+    """Hash a model's code and attributes, its members', and the code that runs it."""
+    modules = [kind.__module__ for kind in type(model).__mro__ if issubclass(kind, Model)]
+    scoring = (
+        ["macrorisk.evaluation.scores", "macrorisk.realtime.outcomes"] if model.members else []
+    )
+    return key_of(
+        model.name,
+        attribute_keys(model),
+        [model_key(member) for member in model.members],
+        code_key("macrorisk.forecasting.running", *modules, *scoring),
+        module_key("macrorisk.tasks.work.fitting"),
+    )
+
+
+def forecast_keys(data: Data) -> Callable[[str, tuple[str, ...], str], str]:
+    """A function from a model's key, its inputs and an origin to the key of that forecast."""
+
+    @cache
+    def known(name: str, origin: str) -> str:
+        if name not in data.inputs:
+            return data.missing.get(name, "")
+        return data.inputs[name].until(date.fromisoformat(origin)).digest
+
+    @cache
+    def key(code: str, names: tuple[str, ...], origin: str) -> str:
+        return key_of(code, origin, "".join(known(name, origin) for name in names))
+
+    return key
+
+
+def plain_key(key: str) -> str:
+    """A forecast's key as `forecast_keys` gives it."""
+    return key.partition(_WITHOUT)[0]
+
+
+def plan_blocks(inputs: Inputs, requests: Iterable[Request], made: Parts) -> list[Block]:
+    """`made` holds the parts of the requested pools' members."""
+    data, base = inputs.data(), inputs.base()
+    key = forecast_keys(data)
+    wanted: dict[tuple[Model, int], set[Unit]] = defaultdict(set)
+    for model, origin, horizon in requests:
+        wanted[model, week_of(origin)].add((origin.isoformat(), horizon))
+    blocks: dict[tuple[str, int], Block] = {}
+    for (model, week), units in wanted.items():
+        block = blocks.setdefault((model.shares_fits, week), Block(week))
+        old, held, lost, listed = _holdings(inputs.store, base, part_name(model.name, week))
+        block.lost += [] if listed else [f"{model.name}, week {week}"]
+        todo, causes, lacking = {}, Counter[str](), _failed_members(inputs.store, made, model, week)
+        # Not remembered between runs, as a notebook may edit a model in place.
+        current = model_key(model)
+        absent = [name for name in inputs_of(model) if name in data.missing]
+        for unit in sorted(units | lost):
+            due = key(current, inputs_of(model), unit[0]) + lacking(unit)
+            was, code, status = held.get(unit, (None, None, None))
+            if absent and was != due and status == MADE:
+                # A file that is not there today says nothing against what was made from it.
+                block.kept[" and ".join(absent)] += 1
+            elif was != due or status == FAILED:
+                todo[unit] = due
+                changed = "data" if code == current else "code"
+                changed = "members" if plain_key(was or "") == plain_key(due) else changed
+                causes["damage" if unit in lost else "new" if was in (None, due) else changed] += 1
+        ledger = {unit: entry[0] for unit, entry in held.items()} | todo
+        new = old if old and not todo else key_of(repr(sorted(ledger.items())))
+        tables = (Artifact(table, new) for table in ("forecasts", "attempts"))
+        if todo and all(map(inputs.store.has, tables)):
+            todo = {}  # A run that was cut short had got this far.
+        block.causes.update(causes if todo else {})
+        block.updates.append(Update(model, todo, old, new))
+    return list(blocks.values())
+
+
+def _failed_members(store: Store, made: Parts, pool: Model, week: int) -> Callable[[Unit], str]:
+    """A function from a pool's forecast to the end of its key: empty if no member failed it."""
+    failures: dict[Unit, list[tuple[str, str]]] = defaultdict(list)
+    for member in pool.members:
+        if part := made.get(("attempts", part_name(member.name, week))):
+            rows = store.read(part, ["origin", "horizon", "key", "status"])
+            rows = rows.loc[(rows["status"] == FAILED) | rows["key"].str.contains(_WITHOUT)]
+            for origin, horizon, key, status in rows.itertuples(index=False):
+                failures[origin, horizon].append((key, status))
+
+    def ending(unit: Unit) -> str:
+        days = member_origins(pool, date.fromisoformat(unit[0])) if failures else []
+        seen = [failed for day in days for failed in failures.get((day.isoformat(), unit[1]), [])]
+        return _WITHOUT + key_of(seen)[:8] if seen else ""
+
+    return ending
+
+
+def _holdings(
+    store: Store, base: Run, part: str
+) -> tuple[str | None, dict[Unit, tuple[str, str, str]], set[Unit], bool]:
+    """A part's key; each forecast's key, code and failure; what damage lost, and if that is all.
+
+    `forecasts` and `attempts` list the same forecasts, so either says what to rebuild if the
+    other is damaged. If both are, `scores` lists those that have an outcome.
+    """
+    pair = [base.artifact(table, part) for table in ("attempts", "forecasts")]
+    intact = [artifact for artifact in pair if artifact and store.has(artifact)]
+    if not any(pair):
+        return None, {}, set(), True
+    if len(intact) < 2:
+        witness = intact[0] if intact else base.artifact("scores", part)
+        if witness is None or not store.has(witness):
+            return None, {}, set(), False
+        rows = store.read(witness, ["origin", "horizon"])
+        units = set(zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True))
+        return None, {}, units, bool(intact)
+    columns = ["origin", "horizon", "key", "code", "status"]
+    rows, held = store.read(intact[0], columns), {}
+    for origin, horizon, key, code, status in zip(
+        *(rows[c].tolist() for c in columns), strict=True
+    ):
+        if (origin, horizon) not in held or status == FAILED:
+            held[origin, horizon] = key, code, status
+    return intact[0].key, held, set(), True
