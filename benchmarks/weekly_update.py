@@ -49,7 +49,7 @@ def macrorisk(*words: object) -> tuple[float, float]:
 def pile_up(store: Store, count: int) -> None:
     """Add runs until there are `count`, as if one had been made on each earlier Friday."""
     last = head(store)
-    day = last.findings["as_of"]
+    day = last.findings.as_of
     fridays = [date.fromisoformat(day) - WEEK * back for back in range(count - last.number, 0, -1)]
     daily = {
         (table, part): store.read(artifact)

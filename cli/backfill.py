@@ -19,6 +19,7 @@ def backfill(
     models: options.Models = None,
     views: options.Views = None,
     sheet: options.Sheet = None,
+    economy: options.Economy = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
@@ -31,29 +32,30 @@ def backfill(
     Example: macrorisk backfill --data sample --from 1990Q1 --to 2019Q4 --weeks 4,8,12
     """
     from macrorisk.economy.calendar import WEEKS, target_span, within
-    from macrorisk.economy.released import HORIZONS
 
-    from ..flows import choices
+    from ..flows.choices import Job
     from ..flows.runtime.session import prefect_session
     from ..storage.runs import read_run
     from .display.outlook import store_flag
 
     target_span(first, last)
     own = options.absolute(options.on_sheet(sheet, *views or ()))
-    choices.chosen_models(models, views=own)
+    job = Job.of(economy, data, store, models, own)
     which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
-    ahead = within(options.parse_numbers(horizons, "--horizons"), HORIZONS, "horizon")
-    source, place = options.prepare_run(data, store, workers)
+    ahead = within(options.parse_numbers(horizons, "--horizons"), job.economy.horizons, "horizon")
+    place = options.prepare_run(job, workers)
     options.export_settings(cluster=cluster)
     with prefect_session():
         from ..flows.backfill import backfill
 
-        number = backfill(first, last, which_weeks, ahead, models, source, place.location, own)
+        number = backfill(
+            first, last, which_weeks, ahead, models, job.data, job.store, own, economy
+        )
     found = read_run(place, number).findings
-    say_warnings(found["warnings"])
+    say_warnings(found.warnings)
     say(
-        f"Run {number}{' (simulated data)' * place.simulated}: {found['requested']} forecasts "
-        f"asked of {len(found['models'])} models, {found['made']} newly computed. "
+        f"Run {number}{' (simulated data)' * place.simulated}: {found.requested} forecasts "
+        f"asked of {len(found.models)} models, {found.made} newly computed. "
         f"Results: {place.location}"
     )
     say(f"To rank them: macrorisk evaluate --from {first} --to {last}{store_flag(place)}")
@@ -64,7 +66,7 @@ def evaluate(
     last: options.LastTarget,
     exclude: Annotated[
         str | None,
-        typer.Option(metavar="SPANS|none", help="Targets to leave out. Default: 2020Q1:2020Q4."),
+        typer.Option(metavar="SPANS|none", help="Targets to leave out. Default: the economy's."),
     ] = None,
     weeks: options.Weeks = None,
     models: options.Models = None,
@@ -83,7 +85,6 @@ def evaluate(
     """
     from macrorisk.economy.calendar import WEEKS, within
     from macrorisk.economy.declaration import JOINT
-    from macrorisk.economy.released import VARIABLES
     from macrorisk.evaluation.window import Window
     from macrorisk.models.registry import select_models
 
@@ -91,14 +92,15 @@ def evaluate(
     from ..storage.runs import find_run
     from .display.ranking import show_ranking
 
-    Window.parse(first, last, exclude)
     asked = options.parse_numbers(weeks, "--weeks")
     which_weeks = None if asked is None else within(asked, WEEKS, "week")
-    shown = options.one_of(variable, (JOINT, *VARIABLES), "--variable") if variable else None
     place = options.open_store(store, data)
-    held = find_run(place).models()
+    newest = find_run(place)
+    Window.parse(first, last, exclude, newest.economy)
+    names = (JOINT, *newest.economy.names)
+    shown = options.one_of(variable, names, "--variable") if variable else None
     if models:
-        select_models(models, among=held)
+        select_models(models, newest.models(), newest.economy)
     options.set_workers(workers)
     with prefect_session():
         from ..flows.evaluate import evaluate

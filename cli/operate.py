@@ -36,10 +36,10 @@ def serve(
     from ..flows.runtime.stopping import stoppable
     from ..storage.settings import LIVE, SAMPLE, setting
 
-    choices.chosen_models(models)
-    source, place = options.prepare_run(data, store, workers)
+    job = choices.Job.of(None, data, store, models)
+    source, place = job.data, options.prepare_run(job, workers)
     simulated = source == SAMPLE or (source != LIVE and is_simulated(Path(source)))
-    place.check_kind(simulated)
+    place.check_kind(simulated, job.economy)
     server = session.configure()
     if server and not server.source:
         raise MacroriskError(

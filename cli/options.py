@@ -13,6 +13,7 @@ import typer
 from macrorisk.errors import MacroriskError
 
 if TYPE_CHECKING:
+    from ..flows.choices import Job
     from ..storage.store import Store
 
 
@@ -23,6 +24,9 @@ def _text(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
 Data = Annotated[
     str | None,
     _text("--data", metavar="live|sample|DIR", help="The data. Default: live."),
+]
+Economy = Annotated[
+    str | None, _text("--economy", metavar="us|FILE", help="The economy's file. Default: us.")
 ]
 StoreLocation = Annotated[
     str | None,
@@ -178,12 +182,11 @@ def parse_numbers(text: str | None, flag: str) -> list[int] | None:
     return numbers
 
 
-def prepare_run(data: str | None, store: str | None, workers: int | None) -> tuple[str, "Store"]:
-    """Resolve a flow's data and store, and refuse at once what is sure to fail."""
-    from ..storage.settings import data_location, store_location
+def prepare_run(job: "Job", workers: int | None) -> "Store":
+    """A flow's store. What is sure to fail is refused at once, before Prefect starts."""
     from ..storage.store import Store
 
     set_workers(workers)
-    source, place = data_location(data), Store(store_location(store, data))
+    place = Store(job.store)
     place.header()
-    return source, place
+    return place

@@ -29,7 +29,7 @@ def runs(data: options.Data = None, store: options.StoreLocation = None) -> None
     for number in run_numbers(place):
         try:
             run = read_run(place, number)
-            warnings = str(len(run.findings["warnings"]))
+            warnings = str(len(run.findings.warnings))
             rows.append([str(number), run.finished, warnings, command_line(run)])
         except Damaged:
             rows.append([str(number), "", "", "its manifest is damaged"])
@@ -116,7 +116,7 @@ def verify(data: options.Data = None, store: options.StoreLocation = None) -> No
 def _remedy(fault: "Fault") -> tuple[str, str]:
     if fault.maker:
         # The run may have taken its models from a setting, or from what the store held then.
-        models = {"models": ",".join(fault.maker.findings["models"])}
+        models = {"models": ",".join(fault.maker.findings.models)}
         exact = replace(fault.maker, parameters=fault.maker.parameters | models)
         return "to rebuild it", command_line(exact)
     if fault.keep:

@@ -45,6 +45,7 @@ def weekly(
     target_band: risk.TargetBand = None,
     risk_exponents: risk.Exponents = None,
     risk_weight: risk.Weight = None,
+    economy: options.Economy = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
@@ -53,36 +54,29 @@ def weekly(
 
     Example: macrorisk weekly --data sample --as-of 2008-11-30
     """
-    from macrorisk.scenarios.synthesis.reading import read_scenarios
     from macrorisk.scenarios.synthesis.weekly import Options
 
-    from ..flows import choices
+    from ..flows.choices import Job
     from ..flows.runtime.session import prefect_session
-    from ..storage.settings import risk_preferences
+    from ..flows.weekly_choices import Questions, require_past
     from .display.outlook import show_outlook
 
     day = options.parse_day(as_of, "--as-of") if as_of is not None else None
-    choices.require_past(day)
     scenarios, *views = options.on_sheet(sheet, scenarios, *views or ())
-    own = options.absolute(views)
-    choices.chosen_models(models, reference, own)
-    choices.conditionals(conditional or [])
-    risks = target_band, risk_exponents, risk_weight
-    risk_preferences(*risks)
+    own, path = options.absolute(views), str(scenarios.resolve()) if scenarios else None
     about = Options(
         None, variable, target, None, units, not no_backstop, not no_baseline_constraint
     )
-    if scenarios:
-        read_scenarios(scenarios.resolve())
-    elif about != Options():
+    if not scenarios and about != Options():
         raise MacroriskError("flags that describe a scenario file need --scenarios FILE")
-    source, place = options.prepare_run(data, store, workers)
+    job = Job.of(economy, data, store, models, own, reference)
+    require_past(day, job.economy)
+    asked = path, about if scenarios else None, conditional
+    risks = target_band, risk_exponents, risk_weight
+    Questions.of(job.economy, *asked, *risks)
+    place = options.prepare_run(job, workers)
     with prefect_session():
         from ..flows.weekly import weekly
 
-        path = str(scenarios.resolve()) if scenarios else None
-        about = about if scenarios else None
-        number = weekly(
-            day, models, reference, path, about, conditional, source, place.location, own, *risks
-        )
+        number = weekly(day, models, reference, *asked, job.data, job.store, own, *risks, economy)
     show_outlook(place, number)

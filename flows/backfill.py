@@ -6,14 +6,15 @@ from functools import cache
 from prefect import flow
 
 from macrorisk.economy.calendar import WEEKS, target_span, within
-from macrorisk.economy.released import HORIZONS
 from macrorisk.forecasting.schedule import backfill_requests, require_backfill
 from macrorisk.realtime.information import Data
 
-from ..storage.settings import LIVE, data_location, store_location, today
+from ..storage.findings import Findings
+from ..storage.settings import LIVE, today
 from ..tasks.ingest import ingest
 from ..tasks.publish import list_omissions, publish
-from . import choices, naming
+from . import naming
+from .choices import Job
 from .runtime import runner
 from .steps import forecast_and_score
 
@@ -28,6 +29,7 @@ def backfill(
     data: str | None = None,
     store: str | None = None,
     views: list[str] | None = None,
+    economy: str | None = None,
 ) -> int:
     """Make and score past forecasts of a span of targets. Returns the run's number.
 
@@ -40,33 +42,31 @@ def backfill(
         data: live, sample, or a data folder.
         store: A folder or a URL.
         views: Files of views for msar, or folders with a year's stress-test tables.
+        economy: us, or the path of an economy's TOML file.
     """
-    store, data = store_location(store, data), data_location(data)
+    job = Job.of(economy, data, store, models, views)
     targets = target_span(first_target, last_target)
-    chosen = choices.chosen_models(models, views=views)
     weeks = within(weeks, WEEKS, "week")
-    horizons = within(horizons, HORIZONS, "horizon")
-    requests_until = cache(lambda day: backfill_requests(chosen, targets, weeks, horizons, day))
+    horizons = within(horizons, job.economy.horizons, "horizon")
+    requests_until = cache(lambda day: backfill_requests(job.models, targets, weeks, horizons, day))
 
     def last_day(known: Data) -> date:
-        day = today() if data == LIVE else known.newest_release
-        require_backfill(requests_until(day), day)
+        day = today(job.economy) if job.data == LIVE else known.newest_release
+        require_backfill(requests_until(day), day, job.economy)
         return day
 
     runner.require_cluster()
-    inputs = ingest(data, store, choices.needed_inputs(chosen), last_day)
+    inputs = ingest(job.data, job.store, job.inputs, last_day, job.economy)
     requests = cache(lambda: requests_until(inputs.as_of))
-    names = [model.name for model in chosen]
-    with runner.backfill_workers(inputs, names):
+    with runner.backfill_workers(inputs, job.names):
         record = forecast_and_score(inputs, requests)
-    warnings = [*inputs.warnings, *list_omissions(inputs.store, record.made, requests)]
+    omitted = list_omissions(inputs.store, record.made, requests)
     if len(requests()) < len(requests_until(date.max)):
-        warnings.append(f"Origins after {inputs.as_of}, where the data end, were left out.")
+        omitted = [*omitted, f"Origins after {inputs.as_of}, where the data end, were left out."]
 
-    findings = {"as_of": inputs.as_of.isoformat(), "models": names}
-    findings |= {"requested": len(requests()), "made": record.causes.total()}
-    findings |= {"warnings": warnings + record.warnings}
-    parameters = {"from": first_target, "to": last_target, "weeks": weeks, "horizons": horizons}
-    parameters |= {"models": models, "data": data, "views": views}
-    results = [inputs.parts(), *record.parts]
-    return publish(inputs.store, inputs.base_run, results, "backfill", parameters, findings)
+    warnings = [*inputs.warnings, *job.left_out, *omitted, *record.warnings]
+    counts = len(requests()), record.causes.total()
+    found = Findings(job.names, warnings, inputs.as_of.isoformat(), *counts)
+    flags = {"from": first_target, "to": last_target, "weeks": weeks, "horizons": horizons}
+    results, flags = [inputs.parts(), *record.parts], flags | job.flags
+    return publish(inputs.store, inputs.base_run, results, "backfill", flags, found, job.economy)

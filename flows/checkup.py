@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from macrorisk.errors import MacroriskError
 
 if TYPE_CHECKING:
+    from macrorisk.economy.declaration import Economy
     from macrorisk.models.base import Model
     from macrorisk.sources.download.probe import Finding
 
@@ -89,17 +90,21 @@ class Checkup:
 
     @cached_property
     def _chosen(self) -> "list[Model]":
-        from .choices import chosen_models
+        from .choices import choose_models
 
-        return chosen_models(self._models)
+        return choose_models(self._models, economy=self._economy)[0]
+
+    @cached_property
+    def _economy(self) -> "Economy":
+        from ..storage.settings import economy_setting
+
+        return economy_setting()
 
     @property
     def _inputs(self) -> list[str]:
-        from macrorisk.report.timeline import RECESSIONS
+        from .choices import Job
 
-        from .choices import needed_inputs
-
-        return needed_inputs(self._chosen, "spf", RECESSIONS)
+        return Job(self._economy, "", "", self._chosen, None, [], {}).report_inputs
 
     def _check_versions(self) -> str:
         from macrorisk.machine.versions import installed_versions
@@ -121,7 +126,7 @@ class Checkup:
         if self._live:
             self._simulated = False
             return "live"
-        if (place := data_location(self._data)) == SAMPLE:
+        if (place := data_location(self._data, self._economy)) == SAMPLE:
             self._simulated = True
             return "the simulated sample"
         self._simulated = folder.is_simulated(Path(place))
@@ -135,7 +140,8 @@ class Checkup:
         from ..storage.settings import store_location
         from ..storage.store import Store
 
-        return store_state(Store(store_location(self._store, self._data)), self._simulated)
+        store = Store(store_location(self._store, self._data))
+        return store_state(store, self._simulated, self._economy)
 
     def _check_cache(self) -> str | list[Line]:
         from macrorisk.machine.compiling import cache_folder

@@ -1,83 +1,99 @@
 """A flow's parameters, checked. The command line checks them too, before Prefect starts."""
 
-from collections.abc import Iterable
-from dataclasses import asdict
-from datetime import date
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Self
 
-from macrorisk.errors import MacroriskError
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.forecasting.running import inputs_of
-from macrorisk.forecasting.schedule import require_data_on
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model, select_models
-from macrorisk.realtime.information import Data
-from macrorisk.scenarios.conditional.builtin import check_names
-from macrorisk.scenarios.conditional.conditions import Scenario
-from macrorisk.scenarios.synthesis.options import Options
+from macrorisk.report.timeline import RECESSIONS
 
-from ..storage.settings import LIVE, setting, today
+from ..storage.settings import data_location, economy_setting, setting, store_location
 
 
-def chosen_models(
-    wanted: str | None, reference: str | None = None, views: list[str] | None = None
-) -> list[Model]:
-    """The models asked for, and the reference if it is not among them, with the user's views."""
-    names = select_models(setting("models", wanted) or "default")
-    models = [
-        get_model(name)
-        for name in dict.fromkeys([*names, *([reference.strip().lower()] if reference else [])])
-    ]
+@dataclass(frozen=True)
+class Job:
+    """What every flow that forecasts is asked: for which economy, from where, with which models."""
+
+    economy: Economy
+    data: str
+    store: str
+    models: list[Model]
+    #: The model that is to lead, if one was named.
+    reference: str | None
+    #: A warning for each model that was asked for, and that needs what the economy lacks.
+    left_out: list[str]
+    #: The flags that would ask for the same.
+    flags: dict[str, Any]
+
+    @classmethod
+    def of(
+        cls,
+        economy: str | None,
+        data: str | None,
+        store: str | None,
+        models: str | None,
+        views: list[str] | None = None,
+        reference: str | None = None,
+    ) -> Self:
+        declared = economy_setting(economy)
+        reference = reference and reference.strip().lower()
+        chosen, left_out = choose_models(models, reference, views, declared)
+        place, source = store_location(store, data, declared), data_location(data, declared)
+        path = declared.path and str(declared.path)
+        flags = {"models": models, "reference": reference, "data": source, "views": views}
+        return cls(declared, source, place, chosen, reference, left_out, flags | {"economy": path})
+
+    @property
+    def names(self) -> list[str]:
+        return [model.name for model in self.models]
+
+    @property
+    def inputs(self) -> list[str]:
+        """The inputs that the forecasts need."""
+        read = {name for model in self.models for name in inputs_of(model, self.economy)}
+        return list(dict.fromkeys([*self.economy.required, *sorted(read)]))
+
+    @property
+    def outlook_inputs(self) -> list[str]:
+        """Those, and the survey that an outlook sets beside them."""
+        surveys = (v.survey.partition(".")[0] for v in self.economy.variables if v.survey)
+        return list(dict.fromkeys([*self.economy.required, *surveys, *self.inputs]))
+
+    @property
+    def report_inputs(self) -> list[str]:
+        """Those, and the recessions. They only shade charts, so their absence raises no alert."""
+        return self.outlook_inputs + [RECESSIONS] * (RECESSIONS in self.economy.inputs)
+
+
+def choose_models(
+    wanted: str | None,
+    reference: str | None = None,
+    views: list[str] | None = None,
+    economy: Economy = US,
+) -> tuple[list[Model], list[str]]:
+    """The models asked for, and the reference, with the user's views; and why any is left out."""
+    names = select_models(setting("models", wanted) or "default", economy=economy)
+    named = [reference] if reference else []
+    models, reasons = [], []
+    for name in dict.fromkeys([*names, *named]):
+        try:
+            models.append(get_model(name, economy))
+        except Unavailable as reason:
+            if name in named:
+                raise
+            reasons.append(str(reason))
+    if not models:
+        raise MacroriskError(f"no model can run: {reasons[0]}")
     paths = views or [path.strip() for path in (setting("views") or "").split(",") if path.strip()]
-    if not paths:
-        return models
-    from macrorisk.models.regimes.own_views import with_views
-    from macrorisk.models.regimes.reading import read_views
+    if paths:
+        from macrorisk.models.regimes.own_views import with_views
+        from macrorisk.models.regimes.reading import read_views
 
-    return with_views(models, read_views(Path(p).expanduser() for p in paths), insist=bool(views))
-
-
-def needed_inputs(models: Iterable[Model], *others: str) -> list[str]:
-    return list(dict.fromkeys(["gdp", "unemployment", *others, *sorted(_inputs(models))]))
-
-
-def _inputs(models: Iterable[Model]) -> set[str]:
-    return {name for model in models for name in inputs_of(model)}
-
-
-def as_of_day(data: Data, location: str, asked: date | None) -> date:
-    """The day asked for. By default today for live data, and else the newest release's."""
-    day = asked or (today() if location == LIVE else data.newest_release)
-    require_data_on(data, day)
-    return day
-
-
-def require_past(day: date | None) -> None:
-    # East of New York, the user's today may be its tomorrow.
-    if day and day > max(today(), date.today()):
-        raise MacroriskError(f"{day} is outside the data: it has not come yet")
-
-
-def conditionals(texts: Iterable[str]) -> tuple[Scenario, ...]:
-    """Read scenarios written as `NAME: VARIABLE given CONDITIONS`."""
-    scenarios = []
-    for text in texts:
-        head, word, conditions = text.replace(" GIVEN ", " given ").rpartition(" given ")
-        name, _, variable = head.rpartition(":")
-        if not word or not name.strip():
-            example = "'layoffs: growth given unemployment >= q95'"
-            raise MacroriskError(f"cannot read the scenario {text!r}; write it like {example}")
-        scenarios.append(Scenario.parse(name.strip(), variable.strip(), conditions))
-    check_names(scenarios)
-    return tuple(scenarios)
-
-
-def option_flags(options: Options | None) -> dict[str, object]:
-    """A scenario file's options as the command line's flags, for the run's manifest."""
-    given = asdict(options or Options())
-    flags = {name: value for name, value in given.items() if value != getattr(Options, name)}
-    return dict((f"no_{name}", True) if v is False else (name, v) for name, v in flags.items())
-
-
-def scenario_set_name(path: str) -> str:
-    name = Path(path).stem
-    return f"{name} (file)" if name == "built-in" else name
+        own = read_views(Path(p).expanduser() for p in paths)
+        models = with_views(models, own, insist=bool(views))
+    return models, [f"Left out: {reason}." for reason in reasons]

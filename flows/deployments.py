@@ -6,13 +6,14 @@ from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from ..storage.settings import NEW_YORK
+from macrorisk.economy.reading import US
+
 from .backfill import backfill
 from .evaluate import evaluate
 from .weekly import weekly
 
 #: Friday at 18:00, after the morning's releases and the day's revisions.
-WEEKLY = Cron("0 18 * * 5", timezone=NEW_YORK.key)
+WEEKLY = Cron("0 18 * * 5", timezone=US.timezone.key)
 
 
 def deployments(name: str, data: str, store: str, models: str | None) -> list[RunnerDeployment]:

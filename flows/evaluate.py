@@ -6,14 +6,15 @@ from prefect import flow
 
 from macrorisk.evaluation.window import Window
 
+from ..storage.findings import Findings
 from ..storage.runs import find_run
 from ..storage.settings import store_location
 from ..storage.store import Store
 from ..tasks.announce import announce_ranking
 from ..tasks.forecast import score
 from ..tasks.holdings import check_ranked, select_holdings
+from ..tasks.judge import judge
 from ..tasks.publish import publish
-from ..tasks.rank import judge
 from . import naming
 from .runtime import runner
 from .runtime.progress import finished
@@ -33,31 +34,35 @@ def evaluate(
     Args:
         first_target: The first target quarter, such as 1990Q1.
         last_target: The last target quarter.
-        exclude: Targets to leave out, such as 2020Q1:2020Q4 (the default), or none.
+        exclude: Targets to leave out, such as 2008Q4:2009Q2, or none. By default the economy's.
         weeks: Weeks of the quarter, from 1 to 12. By default all that the store holds.
         models: Names or patterns, separated by commas. By default all that the store holds.
         store: A folder or a URL.
     """
-    window, place = Window.parse(first_target, last_target, exclude), Store(store_location(store))
+    place = Store(store_location(store))
     base = find_run(place)
+    economy = base.economy
+    window = Window.parse(first_target, last_target, exclude, economy)
     held = select_holdings(place, base.number, window, weeks, models)
     with runner.local_workers():
         # Outcomes may have come, or been corrected, since a week was last scored.
         scored: dict[int, Any] = {
-            week: score.submit(place, [parts], held.outcomes, week)
+            week: score.submit(place, [parts], held.outcomes, week, economy)
             for week, parts in held.forecasts.items()
         }
         # A task whose upstream fails or is stopped would stay pending for ever.
         list(finished("Scoring", list(scored.values())))
-        judging = [judge.submit(place, [scored[w]], w, window, held.models) for w in scored]
+        judging = [
+            judge.submit(place, [scored[w]], w, window, held.models, economy) for w in scored
+        ]
         judged = list(finished("Evaluating", judging))
     check_ranked(place, judged)
 
-    findings = {"models": held.models, "warnings": held.warnings} | window.key
+    findings = Findings.of({"models": held.models, "warnings": held.warnings} | window.key)
     parameters = {"from": first_target, "to": last_target, "exclude": exclude}
     parameters |= {"weeks": weeks, "models": models}
     results = [*(future.result() for future in scored.values()), *judged]
     # Prefect cannot trace a small number to its task, so the graph gets this line from a future.
-    done = publish.submit(place, base.number, results, "evaluate", parameters, findings)
+    done = publish.submit(place, base.number, results, "evaluate", parameters, findings, economy)
     announce_ranking(place, done.result(), wait_for=[done])
     return done.result()

@@ -5,11 +5,14 @@ from datetime import date
 from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 
-from ..storage.settings import LIVE, NEW_YORK, SAMPLE, setting
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
+
+from ..storage.settings import LIVE, SAMPLE, setting
 
 
-def scheduled_day(data: str) -> date | None:
-    """The New York date for which a deployment's run was scheduled.
+def scheduled_day(data: str, economy: Economy = US) -> date | None:
+    """The economy's date for which a deployment's run was scheduled.
 
     Runs that were missed in downtime all start afterwards, so the clock would give them one date.
     A run that was started by hand on a folder or the sample has none: its data choose the day.
@@ -19,8 +22,8 @@ def scheduled_day(data: str) -> date | None:
     if not run or not run.deployment_id or not run.expected_start_time or data == SAMPLE:
         return None
     # A plain date: Prefect's own kind would make every worker process import Prefect.
-    day = date.fromordinal(run.expected_start_time.astimezone(NEW_YORK).toordinal())
-    started_late = run.start_time and run.start_time.astimezone(NEW_YORK).date() > day
+    day = date.fromordinal(run.expected_start_time.astimezone(economy.timezone).toordinal())
+    started_late = run.start_time and run.start_time.astimezone(economy.timezone).date() > day
     return day if run.auto_scheduled or started_late or data == LIVE else None
 
 

@@ -1,25 +1,30 @@
-"""The stretch that the weekly run and the backfill share: from requests to scores."""
+"""The longer steps of the flows: from requests to scores, a ranking and the findings."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from typing import Any
 
 from prefect.futures import PrefectFuture
 
+from macrorisk.economy.calendar import week_of
 from macrorisk.forecasting.running import Request
-from macrorisk.forecasting.schedule import in_stages
+from macrorisk.forecasting.schedule import in_stages, record_window
 
+from ..storage.findings import Findings
 from ..storage.inputs import Inputs
 from ..storage.runs import Parts, part_name
 from ..storage.store import Artifact
 from ..tasks import forecast
+from ..tasks.judge import judge
+from ..tasks.outlook import StepResult, TodaysForecasts
+from .choices import Job
 from .runtime.progress import finished
 
 
 @dataclass
-class Record:
+class ScoredForecasts:
     """The forecasts that a run asked for, made or found, and their scores."""
 
     outcomes: Artifact
@@ -54,9 +59,9 @@ class Record:
         ]
 
 
-def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) -> Record:
+def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) -> ScoredForecasts:
     """Make the forecasts that the store lacks, members before their pools, and score them all."""
-    record = Record(forecast.find_outcomes(inputs))
+    record = ScoredForecasts(forecast.find_outcomes(inputs))
     scoring: list[PrefectFuture[Parts]] = []
     for stage in in_stages(requests()):
         # Requests go to tasks behind a function, so that Prefect does not walk through them.
@@ -81,6 +86,36 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
             # Where nothing is refitted, this is the graph's only line from the plan.
             planned = [block for block in blocks if block.week == week and not block.size][:1]
             score: Any = forecast.score.submit
-            scoring.append(score(inputs.store, parts, record.outcomes, week, wait_for=planned))
+            scoring.append(
+                score(inputs.store, parts, record.outcomes, week, inputs.economy, wait_for=planned)
+            )
     record.scored = list(finished("Scoring", scoring))
     return record
+
+
+def judge_record(inputs: Inputs, record: ScoredForecasts, models: list[str]) -> Parts:
+    """Rank the models on this week of past quarters, once the track record has begun."""
+    day, economy = inputs.as_of, inputs.economy
+    if window := record_window(day, economy):
+        return judge(inputs.store, record.scored, week_of(day), window, models, economy, day)
+    return {}
+
+
+def weekly_findings(
+    job: Job,
+    today: TodaysForecasts,
+    record: ScoredForecasts,
+    omitted: Sequence[str],
+    steps: Sequence[StepResult],
+) -> Findings:
+    inputs, later = today.inputs, [warning for step in steps for warning in step.warnings]
+    return Findings(
+        job.names,
+        [*inputs.warnings, *job.left_out, *omitted, *record.warnings, *later],
+        as_of=inputs.as_of.isoformat(),
+        made=record.causes.total(),
+        descriptions={model.name: model.description for model in job.models},
+        missing=inputs.missing,
+        outages=inputs.outages,
+        **asdict(today.leaders),
+    )

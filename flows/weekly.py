@@ -1,34 +1,27 @@
 """The weekly run: ingest, refit, judge, weigh the scenarios, publish, report."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import date
 from functools import cache, partial
-from pathlib import Path
-from typing import Any
 
 from prefect import flow
 
-from macrorisk.economy.calendar import week_of
-from macrorisk.forecasting.schedule import record_window, weekly_requests
-from macrorisk.models.base import Model
-from macrorisk.report.timeline import RECESSIONS
-from macrorisk.scenarios.synthesis.reading import read_scenarios
+from macrorisk.forecasting.schedule import weekly_requests
 from macrorisk.scenarios.synthesis.weekly import Options
 
-from ..storage.settings import data_location, risk_preferences, risk_settings, store_location
-from ..tasks import outlook, paths
+from ..tasks import outlook
 from ..tasks.announce import announce_outlook
 from ..tasks.changes import explain_changes
 from ..tasks.ingest import ingest
+from ..tasks.paths import draw_paths
 from ..tasks.publish import list_omissions, publish
-from ..tasks.rank import judge
 from ..tasks.report import trace_scenarios, write_report
 from ..tasks.risks import measure_risks
-from . import choices, naming
+from . import naming
+from .choices import Job
 from .runtime import runner
 from .runtime.progress import warn
-from .steps import Record, forecast_and_score
+from .steps import forecast_and_score, judge_record, weekly_findings
+from .weekly_choices import Questions, as_of_day, require_past
 
 
 @flow(name="weekly", flow_run_name=naming.weekly_name, task_runner=runner.local_runner())
@@ -45,8 +38,9 @@ def weekly(
     target_band: str | None = None,
     risk_exponents: str | None = None,
     risk_weight: str | None = None,
+    economy: str | None = None,
 ) -> int:
-    """Forecast growth, inflation and unemployment as of one day. Returns the run's number.
+    """Forecast an economy's variables as of one day. Returns the run's number.
 
     Args:
         as_of: The day. By default that of the schedule, or else of the newest data.
@@ -61,64 +55,39 @@ def weekly(
         target_band: The inflation target for the risk measures, such as "2" or "1,3".
         risk_exponents: The power of a miss below and above it, such as "2" or "3,2".
         risk_weight: The weight on the low side, from 0 to 1.
+        economy: us, or the path of an economy's TOML file.
     """
-    store, data = store_location(store, data), data_location(data)
-    as_of = as_of or naming.scheduled_day(data)
-    choices.require_past(as_of)
-    reference = reference and reference.strip().lower()
-    chosen = choices.chosen_models(models, reference, views)
-    extra = choices.conditionals(conditional or [])
-    file = read_scenarios(Path(scenarios)) if scenarios else None
-    preferences = risk_preferences(target_band, risk_exponents, risk_weight)
-    flags = {"models": models, "reference": reference, "scenarios": scenarios, "data": data}
-    flags |= {"conditional": conditional, "views": views} | choices.option_flags(scenario_options)
-    flags |= risk_settings(target_band, risk_exponents, risk_weight)
+    job = Job.of(economy, data, store, models, views, reference)
+    risk = target_band, risk_exponents, risk_weight
+    asked = Questions.of(job.economy, scenarios, scenario_options, conditional, *risk)
+    as_of = as_of or naming.scheduled_day(job.data, job.economy)
+    require_past(as_of, job.economy)
 
-    pick_day = partial(choices.as_of_day, location=data, asked=as_of)
-    needed = choices.needed_inputs(chosen, "spf")
-    # Recession dates only shade the report's charts, so their absence raises no alert.
-    inputs = ingest(data, store, [*needed, RECESSIONS], pick_day)
-    day, requests = inputs.as_of, cache(lambda: weekly_requests(chosen, inputs.as_of))
-    names, window = [model.name for model in chosen], record_window(day)
-    fresh, week = outlook.check_freshness(inputs, needed), week_of(day)
+    day = partial(as_of_day, location=job.data, asked=as_of)
+    inputs = ingest(job.data, job.store, job.report_inputs, day, job.economy)
+    fresh = outlook.check_freshness(inputs, job.outlook_inputs)
+    requests = cache(lambda: weekly_requests(job.models, inputs.as_of, job.economy))
     with runner.local_workers():
         record = forecast_and_score(inputs, requests)
-        judged = judge(inputs.store, record.scored, week, window, names, day) if window else {}
-    today = outlook.lead(inputs, record.made, record.scored, judged, names, reference)
-    omitted = list_omissions(inputs.store, record.made, requests, day)
-    conditioned = outlook.condition(today, extra)
-    steps = [conditioned, outlook.weigh_built_in(today, conditioned)]
-    steps += [paths.draw_paths(today), measure_risks(today, judged, chosen, preferences)]
-    leader = chosen[names.index(today.leaders.reference)]
-    steps += [explain_changes(today, leader, record.made), trace_scenarios(today, record.made)]
-    if scenarios and file:
-        name = choices.scenario_set_name(scenarios)
-        steps.append(outlook.weigh_file(today, name, file, scenario_options or Options()))
+        judged = judge_record(inputs, record, job.names)
+    today = outlook.lead(inputs, record.made, record.scored, judged, job.names, job.reference)
+    omitted = list_omissions(inputs.store, record.made, requests, inputs.as_of)
+    steps = [
+        conditioned := outlook.condition(today, asked.conditional),
+        outlook.weigh_built_in(today, conditioned),
+        draw_paths(today),
+        measure_risks(today, judged, job.models, asked.preferences),
+        explain_changes(today, job.models[job.names.index(today.leaders.reference)], record.made),
+        trace_scenarios(today, record.made),
+        *(outlook.weigh_file(today, *file) for file in asked.files),
+    ]
 
     results = [inputs.parts(), fresh, *record.parts, judged, *(step.parts for step in steps)]
-    found = _findings(today, chosen, record, omitted, steps)
-    flags = {"as_of": day.isoformat()} | flags
-    done = publish.submit(inputs.store, inputs.base_run, results, "weekly", flags, found)
-    announce_outlook(inputs.store, done.result(), wait_for=[done])
-    warn(write_report(inputs.store, done.result(), wait_for=[done]))
-    return done.result()
-
-
-def _findings(
-    today: outlook.Today,
-    models: Sequence[Model],
-    record: Record,
-    omitted: Sequence[str],
-    steps: Sequence[outlook.Made],
-) -> dict[str, Any]:
-    """What the run decided and noticed, for its manifest."""
-    inputs, later = today.inputs, [warning for step in steps for warning in step.warnings]
-    return asdict(today.leaders) | {
-        "as_of": inputs.as_of.isoformat(),
-        "models": [model.name for model in models],
-        "descriptions": {model.name: model.description for model in models},
-        "made": record.causes.total(),
-        "missing": inputs.missing,
-        "outages": inputs.outages,
-        "warnings": [*inputs.warnings, *omitted, *record.warnings, *later],
-    }
+    found = weekly_findings(job, today, record, omitted, steps)
+    flags = {"as_of": found.as_of} | job.flags | asked.flags
+    run = publish.submit(
+        inputs.store, inputs.base_run, results, "weekly", flags, found, job.economy
+    )
+    announce_outlook(inputs.store, run.result(), wait_for=[run])
+    warn(write_report(inputs.store, run.result(), wait_for=[run]))
+    return run.result()

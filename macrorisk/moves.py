@@ -88,7 +88,6 @@ MOVES = {
     "storage.outlook": "tasks.stored.outlook",
     "storage.report": "tasks.stored.report",
     "tasks.fitting": "tasks.work.fitting",
-    "tasks.judge": "tasks.rank",
     "tasks.judging": "tasks.work.evaluating",
     "tasks.planning": "tasks.work.planning",
     "tasks.workers": "tasks.work.processes",

@@ -4,6 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
 from macrorisk.machine.disk import if_present
 
@@ -11,14 +12,14 @@ from .runs import read_run, run_numbers
 from .store import Store
 
 
-def store_state(store: Store, simulated: bool | None) -> str:
+def store_state(store: Store, simulated: bool | None, economy: Economy) -> str:
     """One line on the store, or `MacroriskError`. `simulated` is the data's kind, if known."""
     state = "not there yet, and the first run makes it"
     if store.header():
         numbers = run_numbers(store)
         state = f"at run {read_run(store, numbers[-1]).number}" if numbers else "no run yet"
     if simulated is not None:
-        store.check_kind(simulated)
+        store.check_kind(simulated, economy)
     if "://" in store.location:
         return f"{store.location}: {state}; writing was not tried"
     _require_writable(Path(store.location))

@@ -7,6 +7,8 @@ from functools import lru_cache
 
 import pandas as pd
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources.base import RawFile
@@ -32,22 +34,27 @@ class Inputs:
     warnings: tuple[str, ...] = ()
     #: The warnings that say that a download failed, and an older copy stands in.
     outages: tuple[str, ...] = ()
+    economy: Economy = US
 
     def base(self) -> Run:
         return read_run(self.store, self.base_run) if self.base_run else Run()
 
     def data(self) -> Data:
-        return load_data(self.store, self.vintages, self.missing)
+        return load_data(self.store, self.vintages, self.missing, self.economy)
 
     def parts(self) -> Parts:
         parts = {("vintages", name): artifact for name, artifact in self.vintages.items()}
         return parts | {("raw_files", name): listed for name, listed in self.raw_files.items()}
 
 
-def load_data(store: Store, vintages: Mapping[str, Artifact], missing: Mapping[str, str]) -> Data:
-    return Data(
-        {name: load_vintages(store, artifact) for name, artifact in vintages.items()}, missing
-    )
+def load_data(
+    store: Store,
+    vintages: Mapping[str, Artifact],
+    missing: Mapping[str, str],
+    economy: Economy = US,
+) -> Data:
+    inputs = {name: load_vintages(store, artifact) for name, artifact in vintages.items()}
+    return Data(inputs, missing, economy)
 
 
 @lru_cache(maxsize=24)

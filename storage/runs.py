@@ -14,9 +14,12 @@ from typing import Any
 
 import pandas as pd
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US, parse_economy
 from macrorisk.errors import MacroriskError
 
 from . import seal
+from .findings import Findings
 from .schemas import TABLES
 from .store import Artifact, Damaged, Store
 
@@ -32,12 +35,20 @@ class Run:
     finished: str = ""
     version: str = ""
     prefect_run: str | None = None
-    #: What the run decided and noticed: its as-of date, its leader, its warnings.
-    findings: dict[str, Any] = field(default_factory=dict)
+    findings: Findings = field(default_factory=Findings)
     #: The path of every current artifact, by table and part.
     tables: dict[str, dict[str, str]] = field(default_factory=dict)
     #: The parts that this run made or used, by table.
     own: dict[str, list[str]] = field(default_factory=dict)
+    #: The economy's file as it was then, unless the economy is the built-in US.
+    declaration: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "findings", Findings.of(self.findings))
+
+    @property
+    def economy(self) -> Economy:
+        return parse_economy(self.declaration, self.path) if self.declaration else US
 
     @property
     def path(self) -> str:
@@ -62,7 +73,9 @@ class Run:
         return sorted({part.partition("/")[0] for part in self.tables.get("forecasts", {})})
 
     def to_bytes(self) -> bytes:
-        text = json.dumps(asdict(self) | {"seal": seal.BLANK}, indent=1)
+        text = json.dumps(
+            asdict(self) | {"findings": dict(self.findings), "seal": seal.BLANK}, indent=1
+        )
         return seal.seal(self.path, text.encode())
 
 

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-#: Raised whenever a store changes in a way that an older release would misread.
-FORMAT = 1
+#: Raised whenever a store changes in a way that an older release would misread. A store gets the
+#: oldest format that holds it: 1 for the US, and 2 for any other economy.
+FORMAT = 2
 
 
 @dataclass(frozen=True)

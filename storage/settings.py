@@ -8,9 +8,11 @@ from datetime import date, datetime
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from zoneinfo import ZoneInfo
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US, read_economy, toml_text
 from macrorisk.errors import MacroriskError
+from macrorisk.machine.disk import if_present
 from macrorisk.sources.download.publishers import FILES, PAGES, Publishers, fred_key
 
 if TYPE_CHECKING:
@@ -19,14 +21,12 @@ if TYPE_CHECKING:
 FILE = "macrorisk.toml"
 LIVE, SAMPLE = "live", "sample"
 MAX_WORKERS = 256
-#: The publishers' clock, on which a day begins and ends.
-NEW_YORK = ZoneInfo("America/New_York")
 
 _DOWNLOAD_TEXTS = ("philadelphia_url", "fred_url", *FILES, *PAGES, "user_agent")
 #: Each with its largest value.
 _DOWNLOAD_NUMBERS = {"timeout": 3600, "requests_per_second": 1000}
 _RISK = ("target_band", "risk_exponents", "risk_weight")
-_RUN = ("data", "store", "models", "views", "workers", "cluster")
+_RUN = ("data", "store", "models", "views", "workers", "cluster", "economy")
 NAMES = (*_RUN, *_DOWNLOAD_NUMBERS, *_DOWNLOAD_TEXTS, *_RISK)
 
 
@@ -45,9 +45,18 @@ def number_setting(name: str, given: object, most: int) -> int | None:
     return None if text is None else int(text)
 
 
-def data_location(given: str | None = None) -> str:
-    """`live`, `sample`, or a folder's absolute path."""
-    text = setting("data", given) or LIVE
+def economy_setting(given: str | None = None) -> Economy:
+    return read_economy(setting("economy", given) or US)
+
+
+def data_location(given: str | None = None, economy: Economy = US) -> str:
+    """`live`, `sample`, or a folder's absolute path: by default that of the economy's files."""
+    beside = economy.path.parent if economy.path and any(s.file for s in economy.series) else None
+    text = setting("data", given) or str(beside or LIVE)
+    if (text.lower() == SAMPLE and economy != US) or (text.lower() == LIVE and beside):
+        raise MacroriskError(
+            f"{economy.name} has no {text.lower()} data; name a folder with --data"
+        )
     if text.lower() == LIVE:
         publishers()
     if text.lower() in (LIVE, SAMPLE):
@@ -63,10 +72,16 @@ def data_location(given: str | None = None) -> str:
     return str(Path(text).expanduser().resolve())
 
 
-def store_location(given: str | None = None, data: str | None = None) -> str:
-    """A URL or an absolute path. By default the sample has a store of its own."""
-    sample = (setting("data", data) or "").lower() == SAMPLE
-    text = setting("store", given) or ("macrorisk-store-sample" if sample else "macrorisk-store")
+def store_location(
+    given: str | None = None, data: str | None = None, economy: Economy | None = None
+) -> str:
+    """A URL or an absolute path. By default the sample has its own store, as has each economy."""
+    text = setting("store", given)
+    if text is None:
+        economy = economy or economy_setting()
+        kind = economy.path.stem if economy.path and economy != US else ""
+        kind = SAMPLE if (setting("data", data) or "").lower() == SAMPLE else kind
+        text = f"macrorisk-store-{kind}".removesuffix("-")
     # As a plain folder, it gets the atomic writes that fsspec's local files lack.
     text = text.removeprefix("file://")
     if "://" not in text:
@@ -104,20 +119,15 @@ def risk_preferences(
     return Preferences.parse(*(text or (otherwise or {}).get(name) for name, text in texts))
 
 
-def today() -> date:
-    return datetime.now(NEW_YORK).date()
+def today(economy: Economy = US) -> date:
+    return datetime.now(economy.timezone).date()
 
 
 def _from_file() -> dict[str, object]:
     path = Path(FILE)
     try:
-        content = path.read_bytes()
-        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        fields = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+        fields = tomllib.loads(toml_text(path.absolute())) if if_present(os.lstat, path) else {}
     except OSError as error:
-        # A link to a share that is away is not the same as no file.
-        if isinstance(error, FileNotFoundError) and not path.is_symlink():
-            return {}
         raise MacroriskError(f"{path.absolute()}: it cannot be read ({error.strerror})") from None
     except ValueError as error:
         raise MacroriskError(f"{path.absolute()}: {error}") from None

@@ -1,6 +1,6 @@
 """The store: raw files by hash, and tables as immutable parquet artifacts.
 
-store.json                        the format version, and whether the data are simulated
+store.json                        the format, the economy, and whether the data are simulated
 raw/<sha256>                      a publisher's file, byte for byte
 artifacts/<table>/<key>.parquet   a step's result, keyed by its inputs, parameters and code
 runs/<number>.json                a run's manifest
@@ -20,6 +20,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 
 from . import seal
@@ -55,6 +57,8 @@ class Artifact:
 class _Header(NamedTuple):
     format: int
     simulated: bool
+    #: The name of the economy, unless it is the built-in US.
+    economy: str | None = None
 
 
 @dataclass(frozen=True)
@@ -85,15 +89,17 @@ class Store:
                     f"the store {self.location} has format {version}, and this macrorisk reads "
                     f"up to format {FORMAT}; upgrade macrorisk"
                 )
-            return _Header(version, bool(fields["simulated"]))
+            return _Header(
+                version, bool(fields["simulated"]), fields["economy"] if version > 1 else None
+            )
         except (ValueError, KeyError, TypeError, OverflowError):
             raise self._bad_header("damaged") from None
 
     def _bad_header(self, state: str) -> Damaged:
-        content = json.dumps({"format": FORMAT, "simulated": False})
+        content = json.dumps({"format": 1, "simulated": False})
         return Damaged(
-            f"{self.files.address(_HEADER)} is {state}; restore it, or write {content} in it "
-            "(with true if the data are simulated)"
+            f"{self.files.address(_HEADER)} is {state}; restore it, or write {content} in it (with "
+            'true if the data are simulated; outside the US, with format 2 and "economy": its name)'
         )
 
     def require(self) -> _Header:
@@ -104,9 +110,15 @@ class Store:
             "with --store (for the sample's, add --data sample)"
         )
 
-    def check_kind(self, simulated: bool) -> None:
-        """Simulated and real data never share a store."""
-        header = self.header()
+    def check_kind(self, simulated: bool, economy: Economy = US) -> None:
+        """Simulated and real data never share a store, nor do two economies."""
+        header, name = self.header(), None if economy == US else economy.name
+        if header and header.economy != name:
+            held, given = (repr(one) if one else "the US" for one in (header.economy, name))
+            raise MacroriskError(
+                f"the store {self.location} holds {held}, and this run is for {given}; "
+                "name another with --store"
+            )
         if header and header.simulated != simulated:
             held, given = ("real", "simulated") if simulated else ("simulated", "real")
             raise MacroriskError(
@@ -114,11 +126,12 @@ class Store:
                 "name another with --store"
             )
 
-    def create(self, simulated: bool) -> None:
+    def create(self, simulated: bool, economy: Economy = US) -> None:
         if self.header() is None:
-            content = json.dumps({"format": FORMAT, "simulated": simulated}) + "\n"
+            own = {} if economy == US else {"format": 2, "economy": economy.name}
+            content = json.dumps({"format": 1, "simulated": simulated} | own) + "\n"
             self.files.write(_HEADER, content.encode(), overwrite=False)
-        self.check_kind(simulated)
+        self.check_kind(simulated, economy)
 
     def put_raw(self, content: bytes) -> None:
         path = f"raw/{hashlib.sha256(content).hexdigest()}"

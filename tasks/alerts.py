@@ -28,7 +28,7 @@ def emit_outages(problems: Iterable[str]) -> None:
 
 def emit_alerts(store: Store, run: Run, scenarios: pd.DataFrame, freshness: pd.DataFrame) -> None:
     def emit(event: str, subject: str, payload: dict[str, Any]) -> None:
-        about = {"as_of": run.findings["as_of"], "run": run.number, "simulated": store.simulated}
+        about = {"as_of": run.findings.as_of, "run": run.number, "simulated": store.simulated}
         emit_event(event, {"prefect.resource.id": f"macrorisk.{subject}"}, payload=about | payload)
 
     for row in freshness.loc[freshness["problem"].notna()].to_dict("records"):
@@ -42,7 +42,7 @@ def growth_at_risk_move(store: Store, run: Run, scenarios: pd.DataFrame) -> dict
 
     The target and the model are today's on both days, so a new quarter or leader is no move.
     """
-    today = date.fromisoformat(run.findings["as_of"])
+    today = date.fromisoformat(run.findings.as_of)
     days = (
         part
         for part in run.tables["scenarios"]
@@ -51,7 +51,7 @@ def growth_at_risk_move(store: Store, run: Run, scenarios: pd.DataFrame) -> dict
     earlier = run.artifact("scenarios", last) if (last := max(days, default=None)) else None
     if earlier is None or not store.has(earlier):
         return None
-    wanted = {"model": run.findings["reference"], "variable": "growth", "scenario": MARGINAL}
+    wanted = {"model": run.findings.reference, "variable": "growth", "scenario": MARGINAL}
     now = scenarios.loc[scenarios["horizon"] == 1].merge(pd.DataFrame([wanted]))
     both = now.merge(store.read(earlier), on=[*wanted, "target"], suffixes=("", "_before"))
     for row in both.to_dict("records"):

@@ -23,21 +23,21 @@ def announce_outlook(store: Store, number: int) -> None:
         read_table(store, run, table, own=True)
         for table in ("scenarios", "confidence_set", "calibration", "freshness")
     )
-    day, leader = found["as_of"], found["reference"]
+    day, leader = found.as_of, found.reference
     _publish(
         store,
         "outlook",
         f"Outlook as of {day}",
         f"From {leader}.",
-        summary.outlook_grid(scenarios, leader, found["correlated"]),
-        *found["warnings"],
+        summary.outlook_grid(scenarios, leader, found.correlated),
+        *found.warnings,
     )
     _publish(
         store,
         "ranking",
         f"Ranking as of {day}",
-        f"{leader} leads: {found['reason']}.",
-        summary.leader_ranking_grid(ranking, found["ranked_on"] or JOINT),
+        f"{leader} leads: {found.reason}.",
+        summary.leader_ranking_grid(ranking, found.ranked_on or JOINT),
         summary.calibration_sentence(calibration, leader, week_of(date.fromisoformat(day))),
     )
     _publish(store, "data-freshness", f"Data as of {day}", summary.freshness_grid(freshness))
@@ -53,11 +53,11 @@ def announce_ranking(store: Store, number: int) -> None:
     _publish(
         store,
         "evaluation",
-        f"Ranking on {found['first_target']} to {found['last_target']}",
-        f"Mean {variable} log score; lower is better. Excluded: {found['excluded']}.",
+        f"Ranking on {found.first_target} to {found.last_target}",
+        f"Mean {variable} log score; lower is better. Excluded: {found.excluded}.",
         *(summary.ranking_grid(ranking, variable, horizon) for horizon in horizons),
         "* in the 90% model confidence set. † not real-time.",
-        *found["warnings"],
+        *found.warnings,
     )
 
 

@@ -13,11 +13,11 @@ from ..storage.keys import key_of, module_key
 from ..storage.runs import Parts, part_name, stack
 from ..storage.store import Artifact
 from .base import step
-from .outlook import Made, Today
+from .outlook import StepResult, TodaysForecasts
 
 
 @step("what moved it")
-def explain_changes(today: Today, model: Model, made: Parts) -> Made:
+def explain_changes(today: TodaysForecasts, model: Model, made: Parts) -> StepResult:
     store, day = today.inputs.store, today.inputs.as_of
     record = today.scores.get(part_name(model.name, week_of(day)))
     artifact = Artifact("changes", today.key(changes.__module__, record, module_key(__name__)))
@@ -35,4 +35,4 @@ def explain_changes(today: Today, model: Model, made: Parts) -> Made:
     store.build(artifact, lambda: rows)
     reasons = failures or (list(rows["detail"]) if set(rows["cause"]) == {NOT_COMPARED} else [])
     warnings = (f"Left out: what moved {model.name} since last week: {r}." for r in reasons[:1])
-    return Made({("changes", day.isoformat()): artifact}, tuple(warnings))
+    return StepResult({("changes", day.isoformat()): artifact}, tuple(warnings))

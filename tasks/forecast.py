@@ -6,6 +6,7 @@ from datetime import date
 
 from prefect import get_run_logger
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.forecasting.running import Request
 from macrorisk.realtime.outcomes import outcomes
 
@@ -45,21 +46,24 @@ def find_outcomes(inputs: Inputs) -> Artifact:
     if held and store.has(held):
         days = store.read(held)["outcome_known"].tolist()
     else:
-        days = [run.findings["as_of"] for run in newest_first(store) if "as_of" in run.findings]
+        days = [run.findings.as_of for run in newest_first(store) if run.findings.as_of]
     if days:
         day = max(day, min(date.fromisoformat(str(max(days))), inputs.data().newest_release))
-    rows = outcomes(inputs.data().known_on(day, ["gdp", "unemployment"]))
+    rows = outcomes(inputs.data().known_on(day, inputs.economy.required))
     # Keyed by content, so that a week with no new outcome scores nothing again.
     return store.build(Artifact("outcomes", key_of(rows.to_csv())), lambda: rows)
 
 
 @step("score week {week}")
-def score(store: Store, made: Sequence[Parts], known: Artifact, week: int) -> Parts:
+def score(
+    store: Store, made: Sequence[Parts], known: Artifact, week: int, economy: Economy
+) -> Parts:
     code = code_key("macrorisk.evaluation.scores"), module_key("macrorisk.tasks.work.fitting")
     scored = {}
     for (table, part), forecasts in ChainMap(*map(dict, made)).items():
         if table == "forecasts":
-            scores = scored["scores", part] = Artifact("scores", key_of(forecasts, known, code))
+            key = key_of(forecasts, known, code, economy.variables, economy.joint)
+            scores = scored["scores", part] = Artifact("scores", key)
             if not store.has(scores):
-                offload(score_part, store, forecasts, known, scores)
+                offload(score_part, store, forecasts, known, scores, economy)
     return scored

@@ -37,10 +37,10 @@ def select_holdings(
 ) -> Holdings:
     run = read_run(store, number)
     parts = run.parts("forecasts")
-    models = select_models(wanted, among=run.models()) if wanted else run.models()
+    models = select_models(wanted, run.models(), run.economy) if wanted else run.models()
     forecasts: dict[int, dict[tuple[str, str], Artifact]] = defaultdict(dict)
     missed, outdated, superseded, installed = [], [], [], model_names()
-    data = load_data(store, run.parts("vintages"), {})
+    data = load_data(store, run.parts("vintages"), {}, run.economy)
     key = forecast_keys(data)
     for part, artifact in sorted(parts.items()):
         model, _, week = part.partition("/")
@@ -55,7 +55,10 @@ def select_holdings(
         if len(rows):
             forecasts[int(week)]["forecasts", part] = artifact
             missed.append(rows.loc[rows["reason"].notna()])
-            if model in installed and (rows["code"] != model_key(get_model(model))).any():
+            if (
+                model in installed
+                and (rows["code"] != model_key(get_model(model, run.economy))).any()
+            ):
                 outdated.append(model)
             made = rows.loc[rows["reason"].isna(), ["code", "inputs", "origin", "key"]]
             for code, names, origin, was in made.drop_duplicates().itertuples(index=False):

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 from prefect import get_run_logger
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
@@ -34,7 +35,11 @@ class _Collected:
 
 @step("ingest")
 def ingest(
-    data: str, location: str, names: Sequence[str], choose_day: Callable[[Data], date]
+    data: str,
+    location: str,
+    names: Sequence[str],
+    choose_day: Callable[[Data], date],
+    economy: Economy,
 ) -> Inputs:
     """Read and parse the inputs `names`, and store them if `choose_day` accepts them.
 
@@ -49,8 +54,8 @@ def ingest(
         for number in run_numbers(store)
         if number > base.number and not store.intact(Run(number).path)
     ]
-    collected = _collect(data, store, base, names)
-    store.check_kind(collected.simulated)
+    collected = _collect(data, store, base, names, economy)
+    store.check_kind(collected.simulated, economy)
     artifacts: dict[str, Artifact] = {}
     parsed: dict[str, pd.DataFrame] = {}
     missing: dict[str, str] = {}
@@ -69,26 +74,30 @@ def ingest(
                 loaded[name] = load_vintages(store, artifacts[name])
             else:
                 loaded[name], parsed[name] = Vintages.from_frame(rows), rows
-        as_of = choose_day(Data(loaded, missing))
+        as_of = choose_day(Data(loaded, missing, economy))
 
-    store.create(collected.simulated)
+    store.create(collected.simulated, economy)
     listings = {"used": keep_raw(store, collected.files)}
     for name, rows in parsed.items():
         store.write(artifacts[name], rows)
     log = get_run_logger()
     log.info("Parsed %s; as of %s", ", ".join(parsed) or "nothing new", as_of)
     warnings = (*collected.warnings, *folder.doubts(collected.files, loaded), *skipped)
-    return Inputs(store, base.number, as_of, artifacts, missing, listings, warnings, tuple(failed))
+    return Inputs(
+        store, base.number, as_of, artifacts, missing, listings, warnings, tuple(failed), economy
+    )
 
 
-def _collect(data: str, store: Store, base: Run, names: Sequence[str]) -> _Collected:
+def _collect(
+    data: str, store: Store, base: Run, names: Sequence[str], economy: Economy
+) -> _Collected:
     if data == SAMPLE:
         from macrorisk.sources.sample.files import sample_files
 
         store.check_kind(simulated=True)
         return _Collected(folder.select(sample_files(), names), simulated=True)
     if data == LIVE:
-        store.check_kind(simulated=False)
+        store.check_kind(False, economy)
         refreshed = download(store, base, names)
         return _Collected(folder.select(refreshed.files, names), False, refreshed.warnings)
     path = Path(data)

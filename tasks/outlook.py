@@ -34,7 +34,7 @@ BUILT_IN_SET = "built-in"
 
 
 @dataclass(frozen=True)
-class Today:
+class TodaysForecasts:
     """The forecasts of the as-of date, and who leads."""
 
     inputs: Inputs
@@ -61,11 +61,12 @@ class Today:
         code = code_key(module), module_key(__name__)
         forecasts = self.forecasts()["key"].tolist()
         leaders = self.leaders.reference, self.leaders.correlated
-        return key_of(self.inputs.as_of, data, forecasts, leaders, code, parameters)
+        economy = self.inputs.economy.text
+        return key_of(self.inputs.as_of, data, forecasts, leaders, economy, code, parameters)
 
 
 @dataclass(frozen=True)
-class Made:
+class StepResult:
     """What an optional step stored, or why it stored nothing."""
 
     parts: Parts
@@ -85,7 +86,7 @@ def lead(
     judged: Parts,
     models: Sequence[str],
     named: str | None,
-) -> Today:
+) -> TodaysForecasts:
     week = week_of(inputs.as_of)
     sources = tuple(made["forecasts", part_name(model, week)] for model in models)
     forecasts = _rows_of_the_day(inputs, sources, "forecasts")
@@ -95,9 +96,9 @@ def lead(
             f"no model made a forecast on {inputs.as_of}; {first['model']}: {first['reason']}"
         )
     rankings = [inputs.store.read(a) for a in judged.values() if a.table == "confidence_set"]
-    leaders = choose(stack(rankings, "confidence_set"), forecasts, week, named)
+    leaders = choose(stack(rankings, "confidence_set"), forecasts, week, named, inputs.economy)
     scores = {part: artifact for parts in scored for (_, part), artifact in parts.items()}
-    return Today(inputs, sources, leaders, scores)
+    return TodaysForecasts(inputs, sources, leaders, scores)
 
 
 @step("check freshness")
@@ -108,36 +109,42 @@ def check_freshness(inputs: Inputs, names: Sequence[str]) -> Parts:
 
 
 @step("conditional scenarios")
-def condition(today: Today, extra: Sequence[Scenario]) -> Made:
+def condition(today: TodaysForecasts, extra: Sequence[Scenario]) -> StepResult:
     correlated, forecasts = today.leaders.correlated, today.forecasts()
     extra, warnings = possible(forecasts, correlated, extra)
     artifact = Artifact("scenarios", today.key(scenario_table.__module__, tuple(extra)))
     today.inputs.store.build(artifact, lambda: scenario_table(forecasts, correlated, extra))
     none = "No conditional scenarios: no model has a joint forecast with correlations."
     parts = {("scenarios", today.inputs.as_of.isoformat()): artifact}
-    return Made(parts, tuple(warnings if correlated else [none, *warnings]))
+    return StepResult(parts, tuple(warnings if correlated else [none, *warnings]))
 
 
 @step("weigh the built-in scenarios")
-def weigh_built_in(today: Today, scenarios: Made) -> Made:
+def weigh_built_in(today: TodaysForecasts, scenarios: StepResult) -> StepResult:
     """The bad and the good scenario for next quarter's growth, against the leader."""
     [source] = scenarios.parts.values()
     rows = today.inputs.store.read(source)
     rows = rows.loc[rows["scenario"].isin([BAD_GROWTH, GOOD_GROWTH]) & (rows["horizon"] == 1)]
     densities = {row["scenario"]: decode(row["density"]) for row in rows.to_dict("records")}
     if not densities:
-        return Made({}, ("No synthesis of the built-in scenarios: next quarter has none.",))
+        return StepResult({}, ("No synthesis of the built-in scenarios: next quarter has none.",))
     return _weigh(today, BUILT_IN_SET, densities, Options(), source)
 
 
 @step("weigh {name}")
-def weigh_file(today: Today, name: str, file: ScenarioFile, options: Options) -> Made:
+def weigh_file(
+    today: TodaysForecasts, name: str, file: ScenarioFile, options: Options
+) -> StepResult:
     return _weigh(today, name, file, options, (file, today.paths_key()))
 
 
 def _weigh(
-    today: Today, name: str, scenarios: ScenarioFile | dict, options: Options, identity: object
-) -> Made:
+    today: TodaysForecasts,
+    name: str,
+    scenarios: ScenarioFile | dict,
+    options: Options,
+    identity: object,
+) -> StepResult:
     """Scenarios that cannot be weighed become warnings, as the forecast must still go out."""
     inputs, reference = today.inputs, today.leaders.reference
 
@@ -161,6 +168,6 @@ def _weigh(
         raise
     except MacroriskError as reason:
         which = "the built-in scenarios" if name == BUILT_IN_SET else f"the set {name!r}"
-        return Made({}, (f"No synthesis of {which}: {reason}.",))
+        return StepResult({}, (f"No synthesis of {which}: {reason}.",))
     warnings = left_out_warnings(inputs.store.read(artifact, ["left_out"]))
-    return Made({("synthesis", f"{inputs.as_of}/{name}"): artifact}, tuple(warnings))
+    return StepResult({("synthesis", f"{inputs.as_of}/{name}"): artifact}, tuple(warnings))

@@ -6,11 +6,11 @@ from macrorisk.paths.events import STANDARD
 from ..storage.keys import key_of, module_key
 from ..storage.store import Artifact
 from .base import step
-from .outlook import Made, Today
+from .outlook import StepResult, TodaysForecasts
 
 
 @step("events and bands")
-def draw_paths(today: Today) -> Made:
+def draw_paths(today: TodaysForecasts) -> StepResult:
     """The draws themselves are not stored: they are large, and quickly drawn again."""
     store, day = today.inputs.store, today.inputs.as_of
     info, forecasts, paths_of = (
@@ -31,4 +31,4 @@ def draw_paths(today: Today) -> Made:
         key = key_of(key, found.failed) if found.failed else key
         events = store.write(Artifact("events", key), found.events)
         bands = store.write(Artifact("bands", key), found.bands)
-    return Made({(a.table, day.isoformat()): a for a in (events, bands)}, found.warnings)
+    return StepResult({(a.table, day.isoformat()): a for a in (events, bands)}, found.warnings)

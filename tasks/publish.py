@@ -8,12 +8,15 @@ import pandas as pd
 from prefect import get_run_logger
 from prefect.runtime import flow_run
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.forecasting.omissions import omissions
 from macrorisk.forecasting.running import MADE, Request
 from macrorisk.models.pools.details import absences
 
 from ..storage.commit import commit
+from ..storage.findings import Findings
 from ..storage.runs import Parts, Run, read_run, stack
 from ..storage.store import Store
 from .base import step
@@ -54,15 +57,17 @@ def publish(
     results: Sequence[Parts],
     command: str,
     parameters: dict[str, Any],
-    findings: dict[str, Any],
+    findings: Findings,
+    economy: Economy,
 ) -> int:
     """Write the manifest, and return the run's number."""
     parts = {place: artifact for result in results for place, artifact in result.items()}
     given = {name: value for name, value in parameters.items() if value is not None}
-    draft = Run(command=command, parameters=given, findings=findings, prefect_run=flow_run.get_id())
+    declaration, flow = None if economy == US else economy.text, flow_run.get_id()
+    draft = Run(0, command, given, prefect_run=flow, findings=findings, declaration=declaration)
     run = commit(store, read_run(store, base_run) if base_run else Run(), parts, draft)
     log = get_run_logger()
-    for warning in findings["warnings"]:
+    for warning in findings.warnings:
         log.warning("%s", warning)
     log.info("Run %d is in %s", run.number, store.location)
     return run.number

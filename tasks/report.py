@@ -14,16 +14,16 @@ from ..storage.keys import code_key, key_of
 from ..storage.runs import Parts, part_name, read_run, stack
 from ..storage.store import Artifact, Store
 from .base import step
-from .outlook import Made, Today
+from .outlook import StepResult, TodaysForecasts
 from .stored.report import keep_report, report_link, stored_report
 
 
 @step("past scenario ranges")
-def trace_scenarios(today: Today, made: Parts) -> Made:
+def trace_scenarios(today: TodaysForecasts, made: Parts) -> StepResult:
     """Conditioning every past forecast takes seconds, so rows are kept from run to run."""
     store, table = today.inputs.store, "scenario_ranges"
     if today.leaders.correlated is None:
-        return Made({})
+        return StepResult({})
     part = part_name(today.leaders.correlated, week_of(today.inputs.as_of))
     rows = store.read(made["forecasts", part])
     days = [day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))]
@@ -41,7 +41,7 @@ def trace_scenarios(today: Today, made: Parts) -> Made:
         return both.assign(key=pd.array([keys[day] for day in both["origin"]], dtype="string"))
 
     artifact = store.build(Artifact(table, key_of(part, sorted(keys.values()))), compute)
-    return Made({(table, part): artifact})
+    return StepResult({(table, part): artifact})
 
 
 @step("report")
@@ -53,7 +53,7 @@ def write_report(store: Store, number: int) -> list[str]:
     for failure in report.failures:
         log.warning("%s", failure)
     log.info("The report is %s", address)
-    title = f"The report as of {run.findings['as_of']}{' (simulated data)' * store.simulated}"
+    title = f"The report as of {run.findings.as_of}{' (simulated data)' * store.simulated}"
     create_link_artifact(
         report_link(store, run),
         title,

@@ -12,13 +12,13 @@ from ..storage.keys import module_key
 from ..storage.runs import Parts, stack
 from ..storage.store import Artifact
 from .base import step
-from .outlook import Made, Today
+from .outlook import StepResult, TodaysForecasts
 
 
 @step("risk measures")
 def measure_risks(
-    today: Today, judged: Parts, models: Sequence[Model], preferences: Preferences
-) -> Made:
+    today: TodaysForecasts, judged: Parts, models: Sequence[Model], preferences: Preferences
+) -> StepResult:
     store, day, forecasts = today.inputs.store, today.inputs.as_of, today.forecasts()
     rankings = [artifact for artifact in judged.values() if artifact.table == "confidence_set"]
     key = today.key(account.__module__, astuple(preferences), rankings, module_key(__name__))
@@ -39,4 +39,4 @@ def measure_risks(
             # A user's model may break here, and the other results must still be published.
             warnings.append(f"Left out: the drivers of inflation risk failed: {error!r}.")
         made += map(store.write, explained, found or ())
-    return Made({(a.table, day.isoformat()): a for a in made}, tuple(warnings))
+    return StepResult({(a.table, day.isoformat()): a for a in made}, tuple(warnings))

@@ -17,12 +17,12 @@ from .terminal import console, say, say_warnings, show
 
 def show_outlook(store: Store, number: int) -> None:
     run = read_run(store, number)
-    found, leader, correlated = run.findings, run.findings["reference"], run.findings["correlated"]
-    day = date.fromisoformat(found["as_of"])
+    found, leader, correlated = run.findings, run.findings.reference, run.findings.correlated
+    day = date.fromisoformat(found.as_of)
 
     def table(name: str) -> pd.DataFrame:
         rows = read_table(store, run, name, own=True)
-        return rows.loc[rows["model"].isin(found["models"])] if "model" in rows else rows
+        return rows.loc[rows["model"].isin(found.models)] if "model" in rows else rows
 
     mark = " (simulated data)" if store.simulated else ""
     week = f"week {week_of(day)} of {quarter_name(quarter_of(day))}"
@@ -32,16 +32,16 @@ def show_outlook(store: Store, number: int) -> None:
     say(chances_sentence(table("events"), leader, day))
     say()
     ranking = table("confidence_set")
-    say(f"{leader} leads: {found['reason']}.{_window(ranking)}")
-    show(summary.leader_ranking_grid(ranking, found["ranked_on"] or JOINT))
+    say(f"{leader} leads: {found.reason}.{_window(ranking)}")
+    show(summary.leader_ranking_grid(ranking, found.ranked_on or JOINT))
     say(summary.calibration_sentence(table("calibration"), leader, week_of(day)))
     for _, rows in table("synthesis").groupby("scenario_set", sort=False):
         say()
         print_synthesis(rows, console(), brief=True)
     say()
     show(summary.freshness_grid(table("freshness")))
-    say_warnings(found["warnings"])
-    say(f"Run {number} made {found['made']} new forecasts{mark}. Results: {store.location}")
+    say_warnings(found.warnings)
+    say(f"Run {number} made {found.made} new forecasts{mark}. Results: {store.location}")
     say(f"Any table: macrorisk export forecasts{store_flag(store)}")
     say(f"Report{mark}: {store.files.address(run.report_path)}", "bold")
 

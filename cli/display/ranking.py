@@ -24,22 +24,22 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
     variable = variable or next(v for v in (JOINT, *VARIABLES) if v in set(ranking["variable"]))
     rows = ranking.loc[ranking["variable"] == variable]
     mark = " (simulated data)" if store.simulated else ""
-    window = f"{found['first_target']} to {found['last_target']}"
+    window = f"{found.first_target} to {found.last_target}"
     say(f"Mean {variable} log score on {window}; lower is better{mark}", "bold")
-    say(f"Excluded targets: {found['excluded']}. Models compared: {len(set(rows['model']))}.")
+    say(f"Excluded targets: {found.excluded}. Models compared: {len(set(rows['model']))}.")
     for horizon in sorted(set(rows["horizon"])):
         say()
         show(summary.ranking_grid(ranking, variable, horizon))
     say("* in the 90% model confidence set. † used data that are not real-time.")
     say()
-    show(_other_scores(ranking, calibration.loc[calibration["model"].isin(found["models"])]))
+    show(_other_scores(ranking, calibration.loc[calibration["model"].isin(found.models)]))
     left = unranked.loc[unranked["variable"] == variable]
     for model, group in left.groupby("model"):
         cells = (
             f"week {listed(sorted(group['week']), 12)}, horizon {listed(sorted(group['horizon']))}"
         )
         say(f"Not ranked: {model} ({cells}): {group['reason'].iloc[-1]}.", "yellow")
-    say_warnings(found["warnings"])
+    say_warnings(found.warnings)
     tables = "confidence_set, comparisons or calibration"
     say(f"Run {number}. Every figure: macrorisk export TABLE{store_flag(store)}, with {tables}")
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 from prefect.context import FlowRunContext
 from prefect.settings import get_current_settings
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
 from macrorisk.models.registry import get_model
 
@@ -36,17 +37,17 @@ def connect(address: str) -> Any:
 
 @contextmanager
 def cluster_workers(
-    address: str, store: Store, written: Artifact, models: list[str]
+    address: str, store: Store, written: Artifact, models: list[str], economy: Economy
 ) -> Iterator[None]:
     """Stop unless every worker has this code, sees `written` in the store, and reaches Prefect."""
     from distributed import KilledWorker
 
-    keys = {name: model_key(get_model(name)) for name in models}
+    keys = {name: model_key(get_model(name, economy)) for name in models}
     settings = get_current_settings()
     try:
         # A worker without macrorisk could not even load the check.
         client = connect(address)
-        for check in ((_importable(),), (_unfit, keys, store, written, settings)):
+        for check in ((_importable(),), (_unfit, keys, store, written, settings, economy)):
             for worker, fault in sorted(client.run(*check).items()):
                 if fault:
                     raise MacroriskError(f"the Dask worker at {worker} {fault}")
@@ -69,13 +70,15 @@ def _importable() -> Any:
     return check
 
 
-def _unfit(keys: dict[str, str], store: Store, written: Artifact, settings: Any) -> str | None:
+def _unfit(
+    keys: dict[str, str], store: Store, written: Artifact, settings: Any, economy: Economy
+) -> str | None:
     from prefect.client.orchestration import SyncPrefectClient
 
     route_clients()
     try:
         for name, key in keys.items():
-            if model_key(get_model(name)) != key:
+            if model_key(get_model(name, economy)) != key:
                 return f"has other code for {name}; install the same version, and restart it"
         if not store.has(written):
             return f"does not see the store {store.location}; use a shared folder or s3://"

@@ -53,5 +53,6 @@ def require_cluster() -> None:
 
 def backfill_workers(inputs: Inputs, models: list[str]) -> AbstractContextManager[None]:
     if address := setting("cluster"):
-        return cluster.cluster_workers(address, inputs.store, inputs.raw_files["used"], models)
+        written = inputs.raw_files["used"]
+        return cluster.cluster_workers(address, inputs.store, written, models, inputs.economy)
     return local_workers()

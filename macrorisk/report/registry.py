@@ -6,7 +6,7 @@ WEEKLY, EVALUATE, SYNTHESIZE = "weekly", "evaluate", "synthesize"
 
 
 class Entry(NamedTuple):
-    #: The module in `macrorisk.report.sections` that has `section(material)`.
+    #: The module in `macrorisk.report.sections` that has `section(run)`.
     module: str
     #: Its name in the contents.
     topic: str

@@ -74,14 +74,14 @@ def weekly_run(store: Store, number: int | None = None) -> Run:
 def latest_outlook(store: Store, number: int | None = None) -> Outlook:
     run = weekly_run(store, number)
     found = run.findings
-    data = load_data(store, run.parts("vintages", own=True), found["missing"])
+    data = load_data(store, run.parts("vintages", own=True), found.missing, run.economy)
     forecasts = read_table(store, run, "forecasts", own=True)
-    today = (forecasts["origin"] == found["as_of"]) & forecasts["model"].isin(found["models"])
+    today = (forecasts["origin"] == found.as_of) & forecasts["model"].isin(found.models)
     return Outlook(
-        data.known_on(date.fromisoformat(found["as_of"])),
+        data.known_on(date.fromisoformat(found.as_of)),
         forecasts.loc[today].reset_index(drop=True),
-        found["reference"],
-        found["correlated"],
+        found.reference,
+        found.correlated,
         store.simulated,
         run,
         store,

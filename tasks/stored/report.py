@@ -49,18 +49,18 @@ def stored_report(store: Store, run: Run, variable: str | None = None) -> Report
     """`variable` is the one on which an evaluation's ranking is shown."""
     if run.command == EVALUATE:
         return build_report(_evaluation(store, run, variable), EVALUATE)
-    return build_report(weekly_material(store, run))
+    return build_report(weekly_view(store, run))
 
 
 def synthesis_report(rows: pd.DataFrame, outlook: Outlook | None = None) -> Report:
     """A report on rows of the `synthesis` table, and on the weekly run behind them, if any."""
-    material = RunView(run={"Code": f"macrorisk {version('macrorisk')}"})
+    view = RunView(run={"Code": f"macrorisk {version('macrorisk')}"})
     if outlook:
-        material, model = weekly_material(outlook.store, outlook.run), rows["reference"].iloc[0]
-        material = material if model == "file" else replace(material, leader=model)
-    read = material.read
-    material = replace(material, read=lambda name: rows if name == "synthesis" else read(name))
-    return build_report(material, SYNTHESIZE)
+        view, model = weekly_view(outlook.store, outlook.run), rows["reference"].iloc[0]
+        view = view if model == "file" else replace(view, leader=model)
+    read = view.read
+    view = replace(view, read=lambda name: rows if name == "synthesis" else read(name))
+    return build_report(view, SYNTHESIZE)
 
 
 def keep_report(store: Store, run: Run, report: Report) -> str:
@@ -74,19 +74,19 @@ def report_link(store: Store, run: Run) -> str:
     return address if "://" in store.location else Path(address).as_uri()
 
 
-def weekly_material(store: Store, run: Run) -> RunView:
+def weekly_view(store: Store, run: Run) -> RunView:
     found = run.findings
-    day = date.fromisoformat(found["as_of"])
-    data = load_data(store, run.parts("vintages", own=True), found["missing"])
-    material = replace(
-        _material(store, run, week_of(day)),
+    day = date.fromisoformat(found.as_of)
+    data = load_data(store, run.parts("vintages", own=True), found.missing, run.economy)
+    view = replace(
+        _view(store, run, week_of(day)),
         as_of=day,
         info=data.known_on(day),
-        leader=found["reference"],
-        correlated=found["correlated"],
+        leader=found.reference,
+        correlated=found.correlated,
     )
-    ranked = material.table("confidence_set", horizon=HORIZON)
-    return replace(material, ranked_on=found["ranked_on"] or _ranked_on(ranked))
+    ranked = view.table("confidence_set", horizon=HORIZON)
+    return replace(view, ranked_on=found.ranked_on or _ranked_on(ranked))
 
 
 def _evaluation(store: Store, run: Run, variable: str | None) -> RunView:
@@ -101,8 +101,8 @@ def _evaluation(store: Store, run: Run, variable: str | None) -> RunView:
     week, horizon = rows[0]["week"], rows[0]["horizon"]
     shading = {name: held for name, held in run.parts("vintages").items() if name == RECESSIONS}
     return replace(
-        _material(store, run, week),
-        info=load_data(store, shading, {}).known_on(date.max),
+        _view(store, run, week),
+        info=load_data(store, shading, {}, run.economy).known_on(date.max),
         leader=rows[0]["model"],
         horizon=horizon,
         ranked_on=variable,
@@ -113,8 +113,8 @@ def _ranked_on(ranking: pd.DataFrame) -> str:
     return next((v for v in (JOINT, *VARIABLES) if v in set(ranking["variable"])), JOINT)
 
 
-def _material(store: Store, run: Run, week: int) -> RunView:
-    models = run.findings["models"]
+def _view(store: Store, run: Run, week: int) -> RunView:
+    models = run.findings.models
 
     def read(name: str) -> pd.DataFrame:
         if name not in TABLES:
@@ -135,7 +135,7 @@ def _facts(run: Run) -> dict[str, str]:
     facts = {
         "Run": f"{run.number} ({run.command}), finished {run.finished.replace('T', ' ')[:16]} UTC",
         "Prefect flow run": run.prefect_run,
-        "Models": ", ".join(run.findings["models"]),
+        "Models": ", ".join(run.findings.models),
         "Code": f"macrorisk {run.version}",
     }
     return {name: fact for name, fact in facts.items() if fact}

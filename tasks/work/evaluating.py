@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.evaluation.ranking import evaluate
 from macrorisk.evaluation.window import Window
 
@@ -17,10 +18,11 @@ def judge_week(
     scores: Sequence[Artifact],
     window: Window,
     models: Sequence[str],
+    economy: Economy,
     as_of: date | None,
     key: str,
 ) -> None:
     rows = stack([store.read(artifact) for artifact in scores], "scores")
-    evaluation = evaluate(rows, window, as_of, models)
+    evaluation = evaluate(rows, window, as_of, models, economy)
     for table in TABLES:
         store.write(Artifact(table, key), getattr(evaluation, table))

@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.evaluation.scores import score
 from macrorisk.forecasting.running import FAILED, MemberRecord, Request, inputs_of, run_models
 from macrorisk.realtime.outcomes import outcomes
@@ -39,7 +40,7 @@ def fit_block(inputs: Inputs, block: Block, members: Parts) -> Parts:
             units = zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True)
             rows = rows.assign(key=pd.array([update.todo[unit] for unit in units], dtype="string"))
             if table == "attempts":
-                read = ",".join(inputs_of(update.model))
+                read = ",".join(inputs_of(update.model, inputs.economy))
                 rows = rows.assign(code=codes[update.model], inputs=read, **provenance)
             if update.old:
                 old = store.read(Artifact(table, update.old))
@@ -60,8 +61,14 @@ def _records(inputs: Inputs, block: Block, members: Parts, until: date) -> dict[
     known = outcomes(inputs.data().known_on(until))
     parts = {name: members["forecasts", part_name(name, block.week)] for name in names}
     tables = {name: inputs.store.read(artifact) for name, artifact in parts.items()}
-    return {name: MemberRecord(rows, score(rows, known)) for name, rows in tables.items()}
+    return {
+        name: MemberRecord(rows, score(rows, known, inputs.economy))
+        for name, rows in tables.items()
+    }
 
 
-def score_part(store: Store, forecasts: Artifact, known: Artifact, scores: Artifact) -> None:
-    store.write(scores, stack([score(store.read(forecasts), store.read(known))], "scores"))
+def score_part(
+    store: Store, forecasts: Artifact, known: Artifact, scores: Artifact, economy: Economy
+) -> None:
+    rows = score(store.read(forecasts), store.read(known), economy)
+    store.write(scores, stack([rows], "scores"))

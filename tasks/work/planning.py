@@ -1,8 +1,8 @@
 """Which forecasts are still to be made.
 
 One model's forecasts for one week of the quarter are one part of the store. Each forecast has a
-key, a hash of its model's code and of the data released by its origin, and is made again only if
-that key has changed.
+key, a hash of its model's code, its economy's definitions and the data released by its origin,
+and is made again only if that key has changed.
 
 A failure may be the machine's, and pass. So a part that holds one is stored under a key that no
 plan looks for, and a pool's forecast that lacked a failed member says so in its own key.
@@ -96,6 +96,7 @@ def model_key(model: Model) -> str:
 
 def forecast_keys(data: Data) -> Callable[[str, tuple[str, ...], str], str]:
     """A function from a model's key, its inputs and an origin to the key of that forecast."""
+    economy = data.economy.digest
 
     @cache
     def known(name: str, origin: str) -> str:
@@ -105,7 +106,7 @@ def forecast_keys(data: Data) -> Callable[[str, tuple[str, ...], str], str]:
 
     @cache
     def key(code: str, names: tuple[str, ...], origin: str) -> str:
-        return key_of(code, origin, "".join(known(name, origin) for name in names))
+        return key_of(code, economy, origin, "".join(known(name, origin) for name in names))
 
     return key
 
@@ -130,9 +131,9 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request], made: Parts) -> lis
         todo, causes, lacking = {}, Counter[str](), _failed_members(inputs.store, made, model, week)
         # Not remembered between runs, as a notebook may edit a model in place.
         current = model_key(model)
-        absent = [name for name in inputs_of(model) if name in data.missing]
+        absent = [name for name in inputs_of(model, data.economy) if name in data.missing]
         for unit in sorted(units | lost):
-            due = key(current, inputs_of(model), unit[0]) + lacking(unit)
+            due = key(current, inputs_of(model, data.economy), unit[0]) + lacking(unit)
             was, code, status = held.get(unit, (None, None, None))
             if absent and was != due and status == MADE:
                 # A file that is not there today says nothing against what was made from it.

@@ -4,15 +4,15 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from macrorisk.attribution import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING, RECESSION
 from macrorisk.errors import Unavailable
-from macrorisk.omissions import listed
+from macrorisk.outlook.changes import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING, RECESSION
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
 from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Chart
 from macrorisk.report.drawing import axis, bars, dots, rule, sideways
 from macrorisk.report.headline import change_of, headline_forecasts
-from macrorisk.report.material import RunView
+from macrorisk.report.run_view import RunView
 from macrorisk.report.words import TAIL, at_risk, long_date, number, sentence_case, terms
+from macrorisk.words import listed
 
 _CAUSES = {
     "gdp": ("GDP", BLUE),

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.evaluation.window import Window
 
 from ..storage.keys import code_key, key_of, module_key
@@ -20,14 +21,15 @@ def judge(
     week: int,
     window: Window,
     models: Sequence[str],
+    economy: Economy,
     as_of: date | None = None,
 ) -> Parts:
     """Evaluate one week of the quarter, on the parts of `scores` that belong to it."""
     scores = sorted(artifact for parts in scored for artifact in parts.values())
     code = code_key("macrorisk.evaluation.ranking"), module_key(judge_week.__module__)
-    key = key_of(scores, window, sorted(models), as_of, code)
+    key = key_of(scores, window, sorted(models), as_of, economy.variables, code)
     name = f"{'/'.join(window.key.values())}/{week:02d}"
     parts = {(table, name): Artifact(table, key) for table in TABLES}
     if not all(map(store.has, parts.values())):
-        offload(judge_week, store, scores, window, models, as_of, key)
+        offload(judge_week, store, scores, window, models, economy, as_of, key)
     return parts
