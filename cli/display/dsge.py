@@ -25,7 +25,8 @@ from macrorisk.paths.stated_path import StatedPath
 from macrorisk.realtime.information import InformationSet
 
 from ...storage.estimates import stored_estimate
-from ...storage.settings import LIVE, today
+from ...storage.settings import LIVE, data_location, store_location, today
+from ...storage.store import Store
 from .. import options
 from ..loading import load_inputs
 from .paths import plausibility_record
@@ -48,7 +49,8 @@ class Setting:
     ) -> Self:
         model, day = ZlbDsge(draws=draws), options.parse_day(as_of, "--as-of") if as_of else None
         estimation.require_draws(model.draws)
-        source, place = options.prepare_run(data, store, None)
+        source, place = data_location(data), Store(store_location(store, data))
+        place.header()
         vintages, simulated = load_inputs(data, inputs_of(model))
         info = vintages.known_on(day or (today() if source == LIVE else vintages.newest_release))
         try:
