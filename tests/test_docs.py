@@ -10,15 +10,10 @@ import typer
 
 from macrorisk.cli.main import app
 from support.commands import Macrorisk
+from support.pages import blocks
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    text = page.read_text(encoding="utf-8")
-    found = re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
-    return [body for tag, body in found if re.fullmatch(language, tag)]
 
 
 def commands(page, language):

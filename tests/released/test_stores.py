@@ -1,0 +1,97 @@
+"""A store that the release wrote opens whole, and takes a new run."""
+
+import io
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from support.commands import stored
+from support.economies import one_variable
+
+pytestmark = pytest.mark.slow
+
+WEEKLY = ["weekly", "--as-of", "1999-02-28", "--models", "ar-garch,spf-garch-ccc"]
+#: They differ whenever code moves.
+HASHES = ["key", "code", "raw_files"]
+EXPORT = """
+import sys
+from macrorisk.cli.main import app
+from macrorisk.storage.schemas import TABLES
+for table in TABLES:
+    app(["export", table, "--store", sys.argv[1], "--output", table + ".csv"], standalone_mode=False)
+"""
+
+
+@pytest.fixture(scope="module")
+def old(release, prefect_server, tmp_path_factory):
+    """Runs the release's own code, in a folder of its own."""
+
+    def run(code, *arguments):
+        check = f"import macrorisk; assert macrorisk.__file__.startswith({str(release)!r})\n"
+        return subprocess.run(
+            [sys.executable, "-c", check + code, *map(str, arguments)],
+            cwd=run.folder,
+            env=prefect_server | {"PYTHONPATH": str(release)},
+            capture_output=True,
+            text=True,
+        )
+
+    run.folder = tmp_path_factory.mktemp("old")
+    run.command = lambda *words: run("from macrorisk.cli.main import main; main()", *words)
+    return run
+
+
+@pytest.fixture(scope="module")
+def flags(release, sample_folder):
+    return [*WEEKLY, "--data", sample_folder, "--scenarios", release / "examples" / "scenarios.csv"]
+
+
+@pytest.fixture(scope="module")
+def exported(old, flags):
+    """Each table of a weekly run of the release, as the release exports it."""
+    for done in (old.command(*flags, "--store", "store"), old(EXPORT, "store")):
+        assert done.returncode == 0, done.stderr
+    tables = {path.stem: path.read_text("utf-8") for path in old.folder.glob("*.csv")}
+    assert len(tables) == 20
+    return tables
+
+
+@pytest.fixture
+def store(old, exported, tmp_path):
+    return shutil.copytree(old.folder / "store", tmp_path / "store")
+
+
+def test_it_exports_the_same_tables_verifies_and_answers(inline, store, exported):
+    for table, text in exported.items():
+        assert inline("export", table, "--store", store) == text, table
+    assert "match their hashes" in inline("verify", "--store", store)
+    assert "Warning" not in inline.run("report", "--store", store).stderr
+    assert "recession" in inline("events", "--store", store)
+
+
+def test_a_new_run_makes_its_forecasts_again_once_and_gets_the_same_numbers(
+    inline, store, flags, exported, old
+):
+    count = len(stored(store, "attempts").drop_duplicates(["model", "origin", "horizon"]))
+    again = f"{count} stored forecasts were made again: their code has changed"
+    assert again in inline(*flags, "--store", store)
+    assert "made 0 new forecasts" in inline(*flags, "--store", store)
+    for table, text in exported.items():
+        was, now = (
+            pd.read_csv(io.StringIO(one), dtype=str).drop(columns=HASHES, errors="ignore")
+            for one in (text, inline("export", table, "--store", store))
+        )
+        pd.testing.assert_frame_equal(now, was, obj=table)
+    assert "match their hashes" in inline("verify", "--store", store)
+    # It is still of format 1, so a colleague who has not upgraded can read it.
+    for command in ("verify", "report"):
+        assert old.command(command, "--store", store).returncode == 0
+
+
+def test_the_release_refuses_another_economys_store(inline, old, tmp_path):
+    span = ["--from", "2015Q1", "--to", "2015Q1", "--weeks", "8"]
+    inline("backfill", *span, "--economy", one_variable(tmp_path), "--store", "other")
+    assert "has format 2" in old.command("runs", "--store", tmp_path / "other").stderr
