@@ -1,17 +1,21 @@
 """Fixtures for the whole suite."""
 
+import atexit
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from macrorisk.sources.folder import load
 from macrorisk.sources.sample.files import write_sample
 from support.commands import Macrorisk, clean_environment
 from support.inline import Inline
+from support.operations import DAY, MODEL
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -43,10 +47,28 @@ def us(us_folder):
 
 
 @pytest.fixture(scope="session")
-def sample_folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("sample")
-    write_sample(folder)
-    return folder
+def once(tmp_path_factory):
+    """`once(name, fill)` is a folder that one worker fills for all. A test must not change it."""
+    base = tmp_path_factory.getbasetemp()
+    base = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "once"
+
+    def filled(name, fill):
+        folder, done = base / name, base / f"{name}.done"
+        with FileLock(base / f"{name}.lock"):
+            if not done.exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                fill(folder)
+                done.touch()
+        return folder
+
+    base.mkdir(exist_ok=True)
+    return filled
+
+
+@pytest.fixture(scope="session")
+def sample_folder(once):
+    return once("sample", write_sample)
 
 
 @pytest.fixture(scope="session")
@@ -56,20 +78,27 @@ def sample(sample_folder):
 
 
 @pytest.fixture(scope="session")
-def prefect_server(tmp_path_factory):
+def prefect_server(once):
     """The environment of one Prefect server that commands join, which saves each its own start."""
-    environment = clean_environment(tmp_path_factory.mktemp("prefect"))
     script = (
         "from macrorisk.flows.runtime.session import configure, own_server\n"
         "configure()\n"
-        "with own_server() as url: print(url, flush=True); input()"
+        "with own_server() as url: print(url, flush=True); open(0).read()"
     )
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", script], env=environment, **pipes) as server:
+
+    def start(home):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        server = subprocess.Popen(
+            [sys.executable, "-c", script], env=clean_environment(home), **pipes
+        )
+        # Not at this worker's last test: its process lasts until every worker has finished.
+        atexit.register(server.communicate)
         url = server.stdout.readline().strip()
         assert url, "the Prefect server did not start"
-        yield environment | {"PREFECT_API_URL": url}
-        server.communicate("\n")
+        (home / "url").write_text(url)
+
+    home = once("prefect", start)
+    return clean_environment(home, PREFECT_API_URL=(home / "url").read_text())
 
 
 @pytest.fixture
@@ -81,4 +110,43 @@ def macrorisk(tmp_path, prefect_server):
 @pytest.fixture
 def inline(tmp_path):
     """The command in this process, without Prefect: for what does not depend on either."""
-    return Inline(tmp_path, clean_environment(tmp_path / "prefect"))
+    return Inline.at(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def backfill_flags(sample_folder):
+    """Six small blocks of work."""
+    span = ["--from", "1995Q1", "--to", "1997Q4", "--weeks", "1-6", "--horizons", "1"]
+    return ["backfill", *span, "--models", MODEL, "--data", sample_folder, "--workers", "1"]
+
+
+@pytest.fixture(scope="session")
+def backfilled(once, backfill_flags):
+    """The store of an undisturbed backfill."""
+
+    def fill(folder):
+        Inline.at(folder)(*backfill_flags, "--store", "store")
+
+    return once("backfilled", fill) / "store"
+
+
+@pytest.fixture(scope="session")
+def weekly_store(once, sample_folder):
+    """One weekly run, whose model came from a setting and which took every kind of flag."""
+
+    def fill(folder):
+        (folder / "my views.csv").write_text("scenario,p15,p50,p85\nBaseline,1,3,5\nslump,,0,\n")
+        Inline.at(folder)(
+            *("weekly", "--as-of", DAY, "--data", sample_folder, "--store", "store"),
+            *("--scenarios", "my views.csv", "--target", "1996Q3", "--units", "compounded"),
+            *("--no-backstop", "--conditional", "lay offs: growth given unemployment >= q95"),
+            MACRORISK_MODELS=MODEL,
+        )
+
+    return once("weekly", fill) / "store"
+
+
+@pytest.fixture
+def store(weekly_store, tmp_path):
+    """A copy of that run's store."""
+    return shutil.copytree(weekly_store, tmp_path / "a store")

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from unittest.mock import patch
 
-from support.commands import Macrorisk
+from support.commands import Macrorisk, clean_environment
 
 
 @dataclass(eq=False)
@@ -67,6 +67,10 @@ def without_prefect():
 
 class Inline(Macrorisk):
     """As `Macrorisk`, but for `start`."""
+
+    @classmethod
+    def at(cls, folder):
+        return cls(folder, clean_environment(folder / "prefect"))
 
     def run(self, *arguments, **environment):
         from macrorisk.cli.main import main

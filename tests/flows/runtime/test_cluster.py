@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 from distributed import Client
 from moto.server import ThreadedMotoServer
-from operations.helpers import PATIENCE, api, free_port, running, task_runs
 from pandas.testing import assert_frame_equal
 
 from macrorisk.storage.files import Files
 from support.commands import stored
+from support.operations import PATIENCE, api, free_port, running, task_runs
 
 
 @pytest.fixture(scope="module")

@@ -5,13 +5,13 @@ import shutil
 from datetime import date
 
 import pytest
-from operations.helpers import MODEL, api, assert_same, damage, live_environment, until
 
 from macrorisk.realtime.vintages import EXACT, Release
 from macrorisk.sources.alfred import wide
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import prune, verify
 from support.commands import Macrorisk, contents, stored
+from support.operations import MODEL, api, assert_same, damage, live_environment, until
 from support.proxy import CompanyProxy, network_variables
 from support.standin import StandIn
 

@@ -12,12 +12,12 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pytest
-from operations.helpers import MODEL, api, awkward_network, task_runs, until
 
 from macrorisk.errors import MacroriskError
 from macrorisk.flows.runtime import own_server, session
 from macrorisk.flows.runtime.health import Health, prefect_health
 from support.commands import clean_environment, stored
+from support.operations import MODEL, api, awkward_network, task_runs, until
 
 THEIRS = "http://me:secret@127.0.0.1:9/api"
 PROFILE = f'active = "work"\n[profiles.work]\nPREFECT_API_URL = "{THEIRS}"\n'

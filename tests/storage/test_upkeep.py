@@ -8,7 +8,6 @@ import shutil
 from datetime import date
 
 import pytest
-from operations.helpers import DAY, MODEL, assert_same, damage, files
 
 from macrorisk.errors import MacroriskError
 from macrorisk.sources.base import RawFile
@@ -18,6 +17,7 @@ from macrorisk.storage.runs import Run, head, read_run, run_numbers
 from macrorisk.storage.store import Artifact, Store
 from macrorisk.storage.upkeep import prune, verify
 from support.commands import Macrorisk, contents, stored
+from support.operations import DAY, MODEL, assert_same, damage, files
 
 LATER = "1996-05-10"
 WEEK_TABLES = ("forecasts", "attempts", "scores")

@@ -4,13 +4,13 @@ import json
 import shlex
 
 import pytest
-from operations.helpers import DAY, MODEL, assert_same, damage, files
 
 from macrorisk.errors import MacroriskError
 from macrorisk.storage.runs import find_run
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import verify
 from support.commands import contents, stored
+from support.operations import DAY, MODEL, assert_same, damage, files
 
 
 def advice(macrorisk, store):

@@ -3,12 +3,12 @@
 import shutil
 
 import pytest
-from operations.helpers import DAY, MODEL, api, until
 
 from macrorisk.storage.commit import commit
 from macrorisk.storage.keys import key_of
 from macrorisk.storage.runs import head
 from macrorisk.storage.store import Artifact, Store
+from support.operations import DAY, MODEL, api, until
 
 
 def test_a_missing_input_and_a_large_move_are_announced(macrorisk, store, sample_folder):

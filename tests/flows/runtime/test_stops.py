@@ -9,7 +9,11 @@ import sys
 from contextlib import contextmanager
 
 import pytest
-from operations.helpers import (
+
+from macrorisk.storage.store import Store
+from macrorisk.storage.upkeep import verify
+from support.commands import Macrorisk, clean_environment, stored
+from support.operations import (
     MODEL,
     PATIENCE,
     api,
@@ -23,10 +27,6 @@ from operations.helpers import (
     until,
     without_progress,
 )
-
-from macrorisk.storage.store import Store
-from macrorisk.storage.upkeep import verify
-from support.commands import Macrorisk, clean_environment, stored
 from support.standin import StandIn
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and limits")

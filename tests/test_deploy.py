@@ -15,7 +15,7 @@ import yaml
 from macrorisk.sources.download.proxies import exceptions
 from support.commands import clean_environment
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 
 
 def read(name):

@@ -12,7 +12,12 @@ from datetime import date, datetime
 import httpx
 import psutil
 import pytest
-from operations.helpers import (
+
+from macrorisk.storage.runs import read_run
+from macrorisk.storage.settings import NEW_YORK
+from macrorisk.storage.store import Store
+from support.commands import Macrorisk, clean_environment, contents
+from support.operations import (
     MODEL,
     PATIENCE,
     api,
@@ -25,11 +30,6 @@ from operations.helpers import (
     task_runs,
     until,
 )
-
-from macrorisk.storage.runs import read_run
-from macrorisk.storage.settings import NEW_YORK
-from macrorisk.storage.store import Store
-from support.commands import Macrorisk, clean_environment, contents
 from support.standin import KEY, StandIn
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
