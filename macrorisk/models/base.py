@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -58,6 +60,8 @@ class Model(ABC):
     #: The models whose forecasts it builds on, and for how many quarters before the origin.
     members: tuple["Model", ...] = ()
     member_quarters: int = 0
+    #: The dotted name of a module with `section(run)` and `TOPIC`, for its part of the report.
+    report_section: str | None = None
 
     @property
     def shares_fits(self) -> str:
@@ -80,7 +84,7 @@ class Model(ABC):
         lacking = [f"the variable {name}" for name in self.variables if name not in economy.names]
         lacking += [f"the series {name}" for name in self.inputs if name not in economy.inputs]
         if lacking:
-            raise Unavailable(f"{self.name} needs {listed(lacking)}, which {economy.name} lacks")
+            raise lacks(self, economy, *lacking)
         return self
 
     def as_stored(self, details: Mapping[str, float]) -> "Model":
@@ -102,3 +106,23 @@ class Model(ABC):
         marginals joined by a copula of the model's past errors.
         """
         return None
+
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+
+
+def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
+    """A copy with the economy's variables, horizons and inputs in place of `Model`'s defaults."""
+    made = copy(model)
+    if model.variables == Model.variables:
+        made.variables = economy.names
+    if model.horizons == Model.horizons:
+        made.horizons = economy.horizons
+    own = (name for name in model.inputs if name in economy.inputs and name not in Model.inputs)
+    made.inputs = tuple(dict.fromkeys((*economy.required, *own, *more_inputs)))
+    Model.for_economy(made, economy)
+    return made
+
+
+def lacks(model: Model, economy: Economy, *needs: str) -> Unavailable:
+    return Unavailable(f"{model.name} needs {listed(needs)}, which {economy.name} lacks")

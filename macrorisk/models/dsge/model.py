@@ -18,6 +18,7 @@ class ZlbDsge(Model):
     description = "New Keynesian DSGE model that switches to and from a zero lower bound"
     variables = ("growth", "inflation")
     inputs = INPUTS
+    report_section = "macrorisk.report.sections.policy_rate"
 
     def __init__(self, name: str = "zlb-dsge", draws: int | None = None) -> None:
         self.name, self.draws = name, POSTERIOR_DRAWS if draws is None else draws

@@ -18,7 +18,7 @@ class Dependence:
 
 
 def constant_correlation(shocks: Floats) -> Dependence:
-    """The sample correlation of `shocks`, which has a column for each of the three variables."""
+    """The sample correlation of `shocks`, which has a column for each variable."""
     correlation = sample_correlation(shocks)
     return _dependence(shocks, correlation, 0.0, 0.0)
 
@@ -34,7 +34,7 @@ def dynamic_correlation(shocks: Floats) -> Dependence:
 
 
 def _dependence(shocks: Floats, average: Floats, reaction: float, share: float) -> Dependence:
-    following = np.eye(3)
+    following = np.eye(len(average))
     log_likelihood = dcc_likelihood(shocks, average, reaction, share * (1 - reaction), following)
     if not np.isfinite(log_likelihood):
         raise ArithmeticError("the residuals' correlation matrix is singular")
@@ -54,6 +54,37 @@ def dcc_likelihood(
     shocks: Floats, average: Floats, reaction: float, persistence: float, following: Floats
 ) -> float:
     """The Gaussian copula's log likelihood. `following` gets the correlations of the next row."""
+    size = len(average)
+    if size == 3:
+        return _dcc_of_three(shocks, average, reaction, persistence, following)
+    q, total, rest, z = average.copy(), 0.0, 1 - reaction - persistence, np.empty(size)
+    for t in range(len(shocks) + 1):
+        for i in range(size):
+            for j in range(i + 1):
+                following[i, j] = following[j, i] = q[i, j] / np.sqrt(q[i, i] * q[j, j])
+        if t == len(shocks):
+            break
+        # Gaussian elimination: `z` is each shock less what those before it explain.
+        for i in range(size):
+            z[i] = shocks[t, i]
+            for j in range(i):
+                slope = following[j, i] / following[j, j]
+                z[i] -= slope * z[j]
+                for k in range(i, size):
+                    following[i, k] -= slope * following[j, k]
+            total -= 0.5 * (np.log(following[i, i]) + z[i] ** 2 / following[i, i])
+            total += 0.5 * shocks[t, i] ** 2
+            for j in range(i + 1):
+                news = reaction * shocks[t, i] * shocks[t, j]
+                q[i, j] = rest * average[i, j] + news + persistence * q[i, j]
+    return total
+
+
+@compiled()
+def _dcc_of_three(
+    shocks: Floats, average: Floats, reaction: float, persistence: float, following: Floats
+) -> float:
+    """`dcc_likelihood` in closed form, which is several times as fast."""
     q, total, rest = average.copy(), 0.0, 1 - reaction - persistence
     for t in range(len(shocks) + 1):
         a = following[0, 1] = following[1, 0] = q[1, 0] / np.sqrt(q[0, 0] * q[1, 1])
@@ -80,7 +111,7 @@ def _best_dynamics(shocks: Floats, average: Floats) -> tuple[float, float]:
     The peak is often at no reaction, where the likelihood is flat in the persistence and a
     gradient says nothing.
     """
-    spare, best, reaction, share = np.empty((3, 3)), -np.inf, 0.0, 0.0
+    spare, best, reaction, share = np.empty(average.shape), -np.inf, 0.0, 0.0
     for a in (0.002, 0.02, 0.06, 0.15):
         for b in (0.0, 0.4, 0.7, 0.85, 0.93, 0.98):
             value = dcc_likelihood(shocks, average, a, b * (1 - a), spare)

@@ -8,15 +8,13 @@ import numpy as np
 
 from macrorisk.arrays import Floats, Ints
 from macrorisk.densities.base import Density
-from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import Unavailable
+from macrorisk.models.financial_index import first_row_with_index
 from macrorisk.models.garch.mean import regress
 from macrorisk.models.garch.variance import Errors, Garch, fit_garch
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import InformationSet
 
-FIRST_ROW = parse_quarter("1968Q4")
-FIRST_ROW_WITH_NFCI = parse_quarter("1973Q1")
 ROLLING_ROWS = 100
 #: Ten years. With fewer rows, up to ten parameters would fit noise.
 MIN_ROWS = 40
@@ -56,11 +54,11 @@ def regression_table(
     in_variance = []
     if recipe.survey:
         in_mean.append(predictors.survey(info, variable, horizon))
-    first, last = FIRST_ROW, info.quarter
+    first, last = info.economy.history_from, info.quarter
     if recipe.extra == "iqr-var":
         in_variance.append(predictors.survey(info, variable, horizon, "spf_iqr"))
     elif recipe.extra:
-        first = FIRST_ROW_WITH_NFCI
+        first = first_row_with_index(info.economy)
         place = in_mean if recipe.extra == "nfci-mean" else in_variance
         place.append(predictors.financial_conditions(info))
     table = np.array(

@@ -6,8 +6,11 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.joint import CopulaJoint
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
-from macrorisk.models.base import Forecast, Model
+from macrorisk.models.base import Forecast, Model, adapted, lacks
+from macrorisk.models.financial_index import financial_index
 from macrorisk.models.garch.correlation import Dependence, constant_correlation, dynamic_correlation
 from macrorisk.models.garch.marginal import Marginal, Recipe, fit_marginal
 from macrorisk.models.garch.names import NAMES
@@ -16,16 +19,28 @@ from macrorisk.models.garch.t_copula import t_copula
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.predictive import Predictive
 
-_INDEPENDENT = Dependence(np.eye(3), 0.0)
-
 
 class GarchModel(Model):
     def __init__(self, name: str) -> None:
         parts = NAMES[name]
-        self.name, self.description, self.inputs = name, parts.description, parts.inputs
+        self.name, self.description = name, parts.description
         self.joint = parts.joint
         errors = parts.joint if parts.joint in ("t", "skewt") else "normal"
         self.recipe = Recipe(parts.survey, parts.extra, errors, parts.rolling)
+        self.inputs = self.for_economy(US).inputs
+
+    def for_economy(self, economy: Economy) -> "GarchModel":
+        """The forms with a survey forecast the variables that have one."""
+        surveys = {v.name: v.survey.partition(".")[0] for v in economy.variables if v.survey}
+        if self.recipe.survey and not surveys:
+            raise lacks(self, economy, "a survey of forecasters")
+        more = list(surveys.values()) if self.recipe.survey else []
+        if extra := self.recipe.extra:
+            more.append("spf_iqr" if extra == "iqr-var" else financial_index(self, economy))
+        model = adapted(self, economy, *more)
+        if self.recipe.survey:
+            model.variables = tuple(name for name in model.variables if name in surveys)
+        return model
 
     @property
     def shares_fits(self) -> str:
@@ -34,15 +49,13 @@ class GarchModel(Model):
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         fits, left_out = info.once((self.recipe, horizon), lambda: self._marginals(info, horizon))
         marginals = {variable: fit.density for variable, fit in fits.items()}
-        if left_out:
-            return Forecast(marginals, left_out=left_out)
-        dependence = self._dependence(list(fits.values()))
-        apart = sum(fit.garch.log_likelihood for fit in fits.values())
-        return Forecast(
-            marginals,
-            CopulaJoint(marginals, dependence.correlation, dependence.df),
-            details={"log_likelihood": apart + dependence.log_likelihood},
-        )
+        joint, total = None, sum(fit.garch.log_likelihood for fit in fits.values())
+        if (together := info.economy.joint) and all(variable in fits for variable in together):
+            dependence = self._dependence([fits[variable] for variable in together])
+            joined = {variable: marginals[variable] for variable in together}
+            joint = CopulaJoint(joined, dependence.correlation, dependence.df)
+            total += dependence.log_likelihood
+        return Forecast(marginals, joint, left_out, {} if left_out else {"log_likelihood": total})
 
     def predictive(self, info: InformationSet, variable: str, horizon: int) -> Predictive:
         return garch_predictive(info, self.recipe, variable, horizon)
@@ -60,7 +73,7 @@ class GarchModel(Model):
 
     def _dependence(self, fits: Sequence[Marginal]) -> Dependence:
         if self.joint is None:
-            return _INDEPENDENT
+            return Dependence(np.eye(len(fits)), 0.0)
         shocks = _common_rows(fits)
         if self.joint == "ccc":
             return constant_correlation(shocks)

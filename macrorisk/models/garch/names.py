@@ -41,11 +41,6 @@ class Parts:
         return self.window is not None
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        extra = {"nfci-mean": ["nfci"], "nfci-var": ["nfci"], "iqr-var": ["spf_iqr"], None: []}
-        return ("gdp", "unemployment", *(["spf"] if self.survey else []), *extra[self.extra])
-
-    @property
     def description(self) -> str:
         phrases = [
             MEANS[self.mean],

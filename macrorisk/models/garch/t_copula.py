@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from macrorisk.arrays import Floats
+from macrorisk.densities.joint import copula_logpdf
 from macrorisk.machine.compiling import compiled
 from macrorisk.models.garch.correlation import Dependence, sample_correlation
 from macrorisk.models.garch.variance import MAX_DF, MIN_DF
@@ -52,13 +53,38 @@ def _quantiles(rung: int) -> Floats:
     return np.arcsinh(-special.stdtrit(1 / _RUNGS[rung], special.ndtr(-_DEPTHS)))
 
 
-@compiled()
 def _fit_correlation(latent: Floats, df: float, correlation: Floats) -> float:
-    """Improve the 3 by 3 `correlation` in place, and return the copula's log likelihood.
+    """Improve `correlation` in place, and return the copula's log likelihood.
 
     This is the EM algorithm for a t distribution, held to a unit diagonal. At the peak the
     weighted scatter S and the correlation R differ by `R diag(slack) R` for some `slack`.
     """
+    (count, size), pace, last = latent.shape, 1.0, np.inf
+    if size == 3:
+        return _fit_of_three(latent, df, correlation)
+    for _ in range(2000):
+        least = np.linalg.eigvalsh(correlation)[0]
+        if not least > 1e-12:
+            break
+        if last < 1e-7:
+            return float(np.sum(copula_logpdf(latent, correlation, df)))
+        distance = np.sum(latent @ np.linalg.inv(correlation) * latent, axis=1)
+        scatter = latent.T * ((df + size) / (df + distance) / count) @ latent
+        slack = np.linalg.solve(correlation**2, scatter.diagonal() - 1)
+        step = np.tril(scatter - correlation * slack @ correlation - correlation, -1)
+        step += step.T
+        move = np.linalg.norm(step)
+        if move > last:
+            pace = max(pace / 2, 0.05)
+        # A step no longer than this keeps the matrix positive definite.
+        correlation += min(pace, 0.5 * least / max(move, 1e-300)) * step
+        last = move
+    return -np.inf
+
+
+@compiled()
+def _fit_of_three(latent: Floats, df: float, correlation: Floats) -> float:
+    """`_fit_correlation` in closed form, which is many times as fast."""
     a, b, c = correlation[0, 1], correlation[0, 2], correlation[1, 2]
     count, scatter, pace, last = len(latent), np.empty((3, 3)), 1.0, np.inf
     for _ in range(2000):
@@ -97,7 +123,6 @@ def _fit_correlation(latent: Floats, df: float, correlation: Floats) -> float:
         move = max(abs(da), abs(db), abs(dc))
         if move > last:
             pace = max(pace / 2, 0.05)
-        # A step no longer than this keeps the matrix positive definite.
         length, last = min(pace, 0.1 * volume / max(move, 1e-300)), move
         a, b, c = a + length * da, b + length * db, c + length * dc
     return -np.inf

@@ -29,6 +29,7 @@ class _Marginal(NamedTuple):
 class House(Model):
     description = "the survey, corrected by payrolls and its own misses; wider when jobs fall"
     inputs = ("gdp", "unemployment", "spf", "payrolls")
+    report_section = "macrorisk.report.sections.house"
 
     def __init__(self, name: str = "house") -> None:
         self.name = name

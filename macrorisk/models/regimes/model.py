@@ -39,6 +39,7 @@ class RegimeModel(Model):
 
     variables = ("growth",)
     inputs = ("gdp",)
+    report_section = "macrorisk.report.sections.regimes"
 
     def __init__(self, name: str = "msar", own_views: Iterable[View] = ()) -> None:
         self.name, self.rule = name, POOLED.get(name, "equal")
