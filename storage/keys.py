@@ -27,8 +27,9 @@ def code_key(*modules: str) -> str:
     pending = list(modules)
     while pending:
         name = pending.pop()
-        pending += homes(name)
-        if name not in digests and (read := _read(name)):
+        if moved := homes(name):
+            pending += moved
+        elif name not in digests and (read := _read(name)):
             digests[name] = read[0]
             pending += read[1]
     return key_of(sorted(digests.items()))

@@ -21,7 +21,8 @@ import sys
 from macrorisk.cli.main import app
 from macrorisk.storage.schemas import TABLES
 for table in TABLES:
-    app(["export", table, "--store", sys.argv[1], "--output", table + ".csv"], standalone_mode=False)
+    flags = ["--store", sys.argv[1], "--output", table + ".csv"]
+    app(["export", table, *flags], standalone_mode=False)
 """
 
 
