@@ -13,7 +13,7 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import MOST_DF, MOST_SLANT
 from macrorisk.economy.calendar import calendar_origin, target_span
-from macrorisk.economy.released import HORIZONS, VARIABLES
+from macrorisk.economy.reading import US
 from macrorisk.forecasting.backtest import backfill, load_data
 from macrorisk.models.gar.model import LEAST_DF, LEVELS, GrowthAtRisk, regression_rows
 
@@ -34,9 +34,9 @@ def run(data_folder: Path) -> list[tuple[str, float, float]]:
 
     first, last = target_span(*TARGETS)
     start = perf_counter()
-    for target, horizon in product(range(first, last + 1, EVERY), HORIZONS):
+    for target, horizon in product(range(first, last + 1, EVERY), US.horizons):
         info = data.known_on(calendar_origin(target - horizon, WEEK))
-        for variable in VARIABLES:
+        for variable in US.names:
             plain_fit(*regression_rows(info, variable, horizon))
     theirs = (perf_counter() - start) * EVERY
     label = f"gar, 120 quarters at 4 horizons (QuantReg and least_squares timed on {120 // EVERY})"

@@ -10,7 +10,7 @@ from arch import arch_model
 from macrorisk import load_data
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import calendar_origin, parse_quarter
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.reading import US
 from macrorisk.models.garch.marginal import Recipe, fit_marginal
 from macrorisk.models.garch.variance import fit_garch
 
@@ -27,7 +27,7 @@ def residual_series(folder: Path, count: int) -> list[Floats]:
             rng.random() < 0.5, "nfci-mean" if rng.random() < 0.3 else None, "normal", False
         )
         info = data.known_on(calendar_origin(quarter, week))
-        series.append(fit_marginal(info, recipe, VARIABLES[rng.integers(3)], horizon).residuals)
+        series.append(fit_marginal(info, recipe, US.names[rng.integers(3)], horizon).residuals)
     return series
 
 

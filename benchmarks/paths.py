@@ -9,7 +9,7 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.paths import Paths
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.reading import US
 from macrorisk.paths.bands import LEVELS, bands
 from macrorisk.paths.events import chance
 from macrorisk.paths.plausibility import plausibility
@@ -22,14 +22,14 @@ Answers = tuple[float, float, float]
 
 def simulate(draws: int) -> Floats:
     """Autoregressions, as draws by quarters by variables."""
-    values = np.random.default_rng(0).standard_normal((len(VARIABLES), QUARTERS, draws))
+    values = np.random.default_rng(0).standard_normal((len(US.names), QUARTERS, draws))
     for quarter in range(1, QUARTERS):
         values[:, quarter] += 0.7 * values[:, quarter - 1]
     return values.T
 
 
 def ours(values: Floats, weights: Floats | None = None) -> Answers:
-    paths = Paths(values, VARIABLES, FIRST, weights)
+    paths = Paths(values, US.names, FIRST, weights)
     stated = StatedPath("stated", "", dict.fromkeys(paths.cells(), STATED))
     return (
         float(bands(paths)["joint_upper"].to_numpy().sum()),

@@ -14,7 +14,6 @@ from macrorisk.arrays import Numbers
 from macrorisk.densities.paths import Paths
 from macrorisk.economy.calendar import calendar_origin, parse_quarter, quarter_name
 from macrorisk.economy.reading import US
-from macrorisk.economy.released import HORIZONS
 from macrorisk.evaluation.scores import score
 from macrorisk.forecasting.running import inputs_of, run_models
 from macrorisk.forecasting.schedule import backfill_requests
@@ -35,13 +34,13 @@ def record(data: Data, name: str) -> pd.DataFrame:
     realised = known.pivot(index="target", columns="variable", values="outcome")
     public = known.loc[known["variable"] == "growth"].set_index("target")["outcome_known"]
     requests = backfill_requests(
-        [get_model(name)], (FIRST, LAST), [WEEK], HORIZONS, data.newest_release
+        [get_model(name)], (FIRST, LAST), [WEEK], US.horizons, data.newest_release
     )
     forecasts = run_models(data, requests).forecasts
     scores = score(forecasts, known)
     recession = {}
     for quarter in range(US.history_from, LAST - 2):
-        growth = realised["growth"].reindex([quarter_name(quarter + h) for h in HORIZONS])
+        growth = realised["growth"].reindex([quarter_name(quarter + h) for h in US.horizons])
         if not np.isnan(values := growth.to_numpy(float)).any():
             path = Paths(values[None, :, None], ("growth",), quarter)
             recession[quarter] = holds(path, "recession")[0]

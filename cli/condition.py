@@ -7,12 +7,12 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .display.terminal import say, show
+from .display.terminal import deliver, say, show
 
 
 def condition(
     variable: Annotated[
-        str, typer.Argument(metavar="VARIABLE", help="growth, inflation or unemployment.")
+        str, typer.Argument(metavar="VARIABLE", help="The one to forecast, such as growth.")
     ],
     given: Annotated[
         list[str],
@@ -23,7 +23,7 @@ def condition(
     ],
     model: options.Model = None,
     target: options.Target = None,
-    format: Annotated[str, typer.Option(metavar="table|json")] = "table",
+    format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -38,7 +38,7 @@ def condition(
     from ..storage.exports import to_bytes
     from ..tasks.stored.outlook import latest_outlook
 
-    format = options.one_of(format, ("table", "json"), "--format")
+    as_json = options.is_json(format)
     scenario = Scenario.parse("conditional", variable, " and ".join(given))
     outlook = latest_outlook(options.open_store(store, data))
     model, rows = model or outlook.correlated, outlook.forecasts.dropna(subset="joint")
@@ -55,9 +55,9 @@ def condition(
     table = table.loc[
         (table["variable"] == scenario.variable) & table["scenario"].isin([MARGINAL, scenario.name])
     ]
-    if format == "json":
+    if as_json:
         table = table.drop(columns="density").assign(simulated=outlook.simulated)
-        options.deliver(to_bytes(table, "json", "scenarios"), None)
+        deliver(to_bytes(table, "json", "scenarios"), None)
         return
     mark = " (simulated data)" if outlook.simulated else ""
     words = table["given"].max()

@@ -1,12 +1,18 @@
 """`macrorisk dsge`: estimate the lower-bound model, see its responses, and hold a variable."""
 
-from typing import Annotated
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from macrorisk.errors import MacroriskError
+from macrorisk.errors import MacroriskError, Unavailable
 
 from . import options
+
+if TYPE_CHECKING:
+    from macrorisk.studies.dsge import DsgeStudy
 
 app = typer.Typer(
     help="The DSGE model with a lower bound: its estimates, responses and conditional paths.\n\n"
@@ -19,7 +25,6 @@ AsOf = Annotated[
     str | None,
     typer.Option("--as-of", metavar="DATE", help="The day of the data. Default: the newest."),
 ]
-Format = Annotated[str, typer.Option("--format", metavar="table|json")]
 AtBound = Annotated[
     bool, typer.Option("--at-bound", help="Stay in the lower-bound regime, not the normal one.")
 ]
@@ -33,7 +38,7 @@ Draws = Annotated[
 def estimate(
     as_of: AsOf = None,
     draws: Draws = None,
-    format: Format = "table",
+    format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -41,10 +46,10 @@ def estimate(
 
     Example: macrorisk dsge estimate --data sample
     """
-    from .display import dsge as view
+    from .display.dsge import show_estimate
 
-    as_json = view.is_json(format)
-    view.show_estimate(view.Setting.open(as_of, data, store, draws), as_json)
+    as_json, study = options.is_json(format), _open(as_of, data, store, draws)
+    show_estimate(study, study.estimate(), as_json)
 
 
 @app.command()
@@ -61,7 +66,7 @@ def responses(
         typer.Option("--set", metavar="NAME=VALUE", help="Change one of the parameters."),
     ] = None,
     as_of: AsOf = None,
-    format: Format = "table",
+    format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -69,19 +74,23 @@ def responses(
 
     Example: macrorisk dsge responses policy --published --set rate_smoothing=0.8
     """
-    from macrorisk.models.dsge.equations import SHOCKS
+    from macrorisk.models.dsge import parameters
+    from macrorisk.models.dsge.equations import BOUND, NORMAL, SHOCKS
+    from macrorisk.studies.dsge import impulse_responses
 
-    from .display import dsge as view
+    from .display.dsge import show_responses
 
-    shock, as_json = options.one_of(shock, SHOCKS, "the shock"), view.is_json(format)
+    shock, as_json = options.one_of(shock, SHOCKS, "the shock"), options.is_json(format)
     if published and as_of:
         raise MacroriskError("--published uses no data, so --as-of does not go with it")
     changed = _assignments(changes or [], "rate_smoothing=0.8")
     if several := [name for name, values in changed.items() if len(values) > 1]:
         raise MacroriskError(f"--set gives {several[0]} more than one value; use a decimal point")
-    setting = None if published else view.Setting.open(as_of, data, store)
+    study = None if published else _open(as_of, data, store)
     values = {name: value for name, [value] in changed.items()}
-    view.show_responses(setting, shock, at_bound, values, as_json)
+    mode, regime = study.mode() if study else parameters.published(), BOUND if at_bound else NORMAL
+    table = impulse_responses(parameters.changed(mode, values), shock, regime)
+    show_responses(study, table, shock, regime, values, as_json)
 
 
 @app.command()
@@ -101,7 +110,7 @@ def hold(
     at_bound: AtBound = False,
     as_of: AsOf = None,
     draws: Draws = None,
-    format: Format = "table",
+    format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -109,16 +118,15 @@ def hold(
 
     Example: macrorisk dsge hold policy_rate=4 --quarters 8 --data sample
     """
-    from pathlib import Path
-
     from macrorisk.densities.paths import Quantity
+    from macrorisk.models.dsge.equations import BOUND, NORMAL
     from macrorisk.models.dsge.outlook import QUARTERS
     from macrorisk.paths.path_reading import read_paths
     from macrorisk.paths.stated_path import StatedPath
 
-    from .display import dsge as view
+    from .display.dsge import show_held
 
-    as_json, stated, typed = view.is_json(format), [], {}
+    as_json, stated, typed = options.is_json(format), [], {}
     if quarters is not None and not 1 <= quarters <= QUARTERS:
         raise MacroriskError(f"--quarters must be from 1 to {QUARTERS}, not {quarters}")
     if len(held) == 1 and ("=" not in held[0] or Path(held[0][:200]).is_file()):
@@ -134,15 +142,50 @@ def hold(
                 f"{name} has {len(values)} values, for at most {quarters or QUARTERS} quarters"
             )
         values += values[-1:] * ((quarters or 0) - len(values))
-    setting = view.Setting.open(as_of, data, store, draws)
+    study = _open(as_of, data, store, draws)
     if typed:
         cells = {
             Quantity(name, quarter, quarter): value
             for name, values in typed.items()
-            for quarter, value in enumerate(values, setting.info.quarter)
+            for quarter, value in enumerate(values, study.info.quarter)
         }
         stated = [StatedPath(" ".join(held), " ".join(held), cells)]
-    view.show_held(setting, stated, at_bound, as_json)
+    regime = BOUND if at_bound else NORMAL
+    show_held(study, *study.hold(stated, regime), regime, as_json)
+
+
+def _open(
+    as_of: str | None, data: str | None, store: str | None, draws: int | None = None
+) -> "DsgeStudy":
+    """The study that the flags name. Its estimates are kept in the store."""
+    from macrorisk.forecasting.running import inputs_of
+    from macrorisk.models.dsge import estimation
+    from macrorisk.models.dsge.model import ZlbDsge
+    from macrorisk.models.dsge.observables import observables
+    from macrorisk.studies.dsge import DsgeStudy
+
+    from ..storage.estimates import stored_estimate
+    from ..storage.settings import LIVE, data_location, store_location, today
+    from ..storage.store import Store
+    from .loading import load_inputs
+
+    options.require_us("dsge")
+    model, day = ZlbDsge(draws=draws), options.parse_day(as_of, "--as-of") if as_of else None
+    estimation.require_draws(model.draws)
+    source, place = data_location(data), Store(store_location(store, data))
+    place.header()
+    vintages, simulated = load_inputs(data, inputs_of(model))
+    info = vintages.known_on(day or (today() if source == LIVE else vintages.newest_release))
+    try:
+        known = observables(info)
+    except Unavailable as reason:
+        raise MacroriskError(
+            f"{model.name} cannot run as of {info.origin}: {reason}; give it other --data,"
+            " or another --as-of"
+        ) from None
+    place.create(simulated)
+    info = replace(info, estimate=partial(stored_estimate, place))
+    return DsgeStudy(model, info, known, simulated)
 
 
 def _assignments(texts: list[str], example: str) -> dict[str, list[float]]:

@@ -8,7 +8,7 @@ from macrorisk.errors import MacroriskError
 
 from ..storage.schemas import TABLES
 from . import options
-from .display.terminal import note
+from .display.terminal import deliver, note
 
 FORMATS = ("csv", "json", "parquet", "xlsx")
 
@@ -43,4 +43,4 @@ def export(
         note("These results come from simulated data.")
     if rows.empty:
         note(f"The table {table} has no rows yet.")
-    options.deliver(to_bytes(rows, format, table), output, binary=format in ("parquet", "xlsx"))
+    deliver(to_bytes(rows, format, table), output, binary=format in ("parquet", "xlsx"))

@@ -27,7 +27,7 @@ from . import (
     views,
     weekly,
 )
-from .display.terminal import note
+from .display.terminal import note, note_library_warnings
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -92,6 +92,7 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     collect_garbage_rarely()
+    note_library_warnings()
     for stream in (sys.stdout, sys.stderr):
         # Exports are UTF-8 everywhere, also through a pipe on Windows.
         getattr(stream, "reconfigure", dict)(encoding="utf-8", errors="backslashreplace")

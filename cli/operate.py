@@ -36,6 +36,7 @@ def serve(
     from ..flows.runtime.stopping import stoppable
     from ..storage.settings import LIVE, SAMPLE, setting
 
+    options.require_us("serve")
     job = choices.Job.of(None, data, store, models)
     source, place = job.data, options.prepare_run(job, workers)
     simulated = source == SAMPLE or (source != LIVE and is_simulated(Path(source)))
@@ -86,6 +87,7 @@ def fetch(
 
     Example: macrorisk fetch us-data
     """
+    from macrorisk.economy.reading import US
     from macrorisk.sources import folder as folders
     from macrorisk.sources.live import FRED_NOTICE, refresh
     from macrorisk.sources.sample.files import sample_files
@@ -93,6 +95,7 @@ def fetch(
     from ..storage.settings import LIVE, SAMPLE, publishers, today
     from ..tasks.download import naming_outages
 
+    options.require_us("fetch")
     if options.one_of(data, (LIVE, SAMPLE), "--data") == SAMPLE:
         folders.save(folder, sample_files())
         say(f"Saved the simulated economy in {folder}.")
@@ -105,7 +108,7 @@ def fetch(
     refreshed = refresh(None, held, publishers(), today())
     folders.save(folder, refreshed.files)
     with naming_outages(refreshed.warnings):
-        folders.load(folder, ["gdp", "unemployment"])
+        folders.load(folder, US.required)
     for warning in refreshed.warnings:
         note(f"Warning: {warning}", "yellow")
     new = {(f.name, f.sha256) for f in refreshed.files if f.fetched} - {

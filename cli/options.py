@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -11,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from macrorisk.errors import MacroriskError
+
+from .display.terminal import deliver as deliver  # It was released under this name.
 
 if TYPE_CHECKING:
     from ..flows.choices import Job
@@ -74,13 +75,14 @@ Model = Annotated[
 ]
 Variable = Annotated[
     str | None,
-    _text("--variable", metavar="NAME", help="The scenarios' variable. Default: growth."),
+    _text("--variable", metavar="NAME", help="The scenarios' variable. Default: the first."),
 ]
 Target = Annotated[str | None, _text("--target", metavar="QUARTER", help="The target quarter.")]
+TableOrJson = Annotated[str, typer.Option("--format", metavar="table|json")]
 Units = Annotated[
     str,
     typer.Option(
-        "--units", metavar="log|compounded", help="How the scenarios state growth and inflation."
+        "--units", metavar="log|compounded", help="How your files state annualised rates."
     ),
 ]
 NoBackstop = Annotated[bool, typer.Option("--no-backstop", help="Add no backstop scenario.")]
@@ -111,26 +113,25 @@ def one_of(text: str, choices: Sequence[str], what: str) -> str:
     return text.strip().lower()
 
 
-def deliver(content: bytes, output: Path | None, binary: bool = False) -> None:
-    """Write a result to standard output, or to a file, which is replaced whole or not at all."""
-    from macrorisk.machine.disk import write_atomically
+def is_json(format: str) -> bool:
+    return one_of(format, ("table", "json"), "--format") == "json"
 
-    if output is None:
-        if binary and sys.stdout.isatty():
-            raise MacroriskError("this format is not text; name a file with --output")
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-        return
-    try:
-        old = output.stat() if output.exists() else None
-        if old and not (old.st_mode & 0o222 and os.access(output, os.W_OK)):
-            raise MacroriskError(f"cannot write {output}: it is read-only")
-        if old and not output.is_file():
-            output.write_bytes(content)  # A pipe or a device must not be replaced.
-        else:
-            write_atomically(output.resolve(), content)
-    except OSError as error:
-        raise MacroriskError(f"cannot write {output}: {error.strerror}") from None
+
+def is_compounded(units: str) -> bool:
+    return one_of(units, ("log", "compounded"), "--units") == "compounded"
+
+
+def require_us(command: str) -> None:
+    """Stop a command that has only the US's data, if the settings name another economy."""
+    from macrorisk.economy.reading import US
+
+    from ..storage.settings import economy_setting
+
+    if (economy := economy_setting()) != US:
+        raise MacroriskError(
+            f"{command} is only for the US, and the setting economy names {economy.name};"
+            " to run it for the US, set MACRORISK_ECONOMY=us"
+        )
 
 
 def set_workers(workers: int | None) -> None:

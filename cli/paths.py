@@ -1,7 +1,7 @@
 """`macrorisk events`, `bands` and `plausibility`: questions about the last weekly run's paths."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,7 +9,9 @@ from macrorisk.errors import MacroriskError
 
 from . import options
 
-Format = Annotated[str, typer.Option("--format", metavar="table|json")]
+if TYPE_CHECKING:
+    from .display.paths import PathsAnswer
+
 Tilt = Annotated[
     Path | None,
     typer.Option(
@@ -19,15 +21,38 @@ Tilt = Annotated[
         "mean, sd, variance and percentiles such as p10.",
     ),
 ]
-Units = Annotated[
-    str,
-    typer.Option(
-        "--units", metavar="log|compounded", help="How your files state growth and inflation."
-    ),
-]
 Draws = Annotated[
     int | None, typer.Option("--draws", metavar="N", help="How many paths. Default: 100000.")
 ]
+
+
+def _open(
+    store: str | None,
+    data: str | None,
+    model: str | None,
+    draws: int | None,
+    tilt: Path | None,
+    units: str,
+    format: str,
+    other_files: bool = False,
+) -> "PathsAnswer":
+    """The paths that the flags name."""
+    from macrorisk.forecasting.simulation import DRAWS
+    from macrorisk.scenarios.synthesis.reading import read_views
+    from macrorisk.scenarios.view_file import tilt_to_file
+
+    from ..tasks.stored.outlook import latest_outlook
+    from .display.paths import PathsAnswer
+
+    as_json, compounded = options.is_json(format), options.is_compounded(units)
+    views = read_views(tilt) if tilt else None
+    if compounded and not (views or other_files):
+        raise MacroriskError("--units describes a --tilt file; results are in log changes")
+    outlook = latest_outlook(options.open_store(store, data))
+    model = model.strip().lower() if model else outlook.reference
+    paths = outlook.paths(model, DRAWS if draws is None else draws)
+    paths = tilt_to_file(paths, views, compounded) if views else paths
+    return PathsAnswer(outlook, model, paths, as_json)
 
 
 def events(
@@ -38,9 +63,9 @@ def events(
     model: options.Model = None,
     tilt: Tilt = None,
     sheet: options.Sheet = None,
-    units: Units = "log",
+    units: options.Units = "log",
     draws: Draws = None,
-    format: Format = "table",
+    format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -56,18 +81,20 @@ def events(
 
     Example: macrorisk events 'growth < 0 in any quarter' --data sample
     """
-    from macrorisk.paths.events import STANDARD, chance, standard_events
-
-    from .display.paths import Answer
+    from macrorisk.paths.events import chance, standard_events
 
     [tilt] = options.on_sheet(sheet, tilt)
-    answer = Answer.open(store, data, model, draws, tilt, units, format)
+    answer = _open(store, data, model, draws, tilt, units, format)
     if questions:
         chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
     else:
         chances, left_out = standard_events(answer.paths)
     rows = [
-        {"event": text, "definition": STANDARD.get(text, text), **vars(found)}
+        {
+            "event": text,
+            "definition": dict(answer.paths.economy.events).get(text, text),
+            **vars(found),
+        }
         for text, found in chances.items()
     ]
     notes = [f"Left out: {name}: {reason}." for name, reason in left_out.items()]
@@ -91,9 +118,9 @@ def bands(
     model: options.Model = None,
     tilt: Tilt = None,
     sheet: options.Sheet = None,
-    units: Units = "log",
+    units: options.Units = "log",
     draws: Draws = None,
-    format: Format = "table",
+    format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -104,7 +131,7 @@ def bands(
     from macrorisk.economy.calendar import parse_span
     from macrorisk.paths import bands as method
 
-    from .display.paths import Answer, bands_grid
+    from .display.paths import bands_grid
 
     try:
         shares = [float(word) for word in levels.split(",")]
@@ -113,7 +140,7 @@ def bands(
     names = variables.lower().replace(",", " ").split() if variables else None
     span = parse_span(target) if target else None
     [tilt] = options.on_sheet(sheet, tilt)
-    answer = Answer.open(store, data, model, draws, tilt, units, format)
+    answer = _open(store, data, model, draws, tilt, units, format)
     rows = method.bands(answer.paths.select(names, span), shares).to_dict("records")
     notes = ["A joint band holds all the variables and quarters shown at once."]
     answer.give("bands", rows, notes, bands_grid(rows), left=2)
@@ -131,9 +158,9 @@ def plausibility(
     model: options.Model = None,
     tilt: Tilt = None,
     sheet: options.Sheet = None,
-    units: Units = "log",
+    units: options.Units = "log",
     draws: Draws = None,
-    format: Format = "table",
+    format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -144,11 +171,11 @@ def plausibility(
     from macrorisk.paths import plausibility as method
     from macrorisk.paths.path_reading import read_paths
 
-    from .display.paths import Answer, is_compounded, plausibility_record
+    from .display.paths import plausibility_record
 
     file, tilt = options.on_sheet(sheet, file, tilt)
-    stated = read_paths(file, is_compounded(units))
-    answer = Answer.open(store, data, model, draws, tilt, units, format, other_files=True)
+    stated = read_paths(file, options.is_compounded(units))
+    answer = _open(store, data, model, draws, tilt, units, format, other_files=True)
     found = [method.plausibility(answer.paths, path) for path in stated]
     notes = list(dict.fromkeys(note for result in found for note in result.notes))
     answer.give("paths", [*map(plausibility_record, found)], notes)

@@ -1,13 +1,16 @@
 """`macrorisk regress` and `macrorisk shadow-rate`: the density regression, without a store."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from macrorisk.errors import MacroriskError
 
 from . import options, risk
+
+if TYPE_CHECKING:
+    from macrorisk.studies.regression import RegressionStudy
 
 AsOf = Annotated[
     str | None,
@@ -95,38 +98,52 @@ def regress(
     from macrorisk.models.density_regression.fit import METHODS, Options
     from macrorisk.models.density_regression.rivals import RIVALS
     from macrorisk.models.density_regression.sample import LAGS, MOST_AHEAD
+    from macrorisk.studies.regression import RegressionStudy
 
     from ..storage.settings import risk_preferences
-    from .display.regress import Study
-    from .display.risk import parse_edges
+    from .display.risk import show_risks
 
     format = options.one_of(format, ("table", "csv"), "--format")
     model = options.one_of(model, (*METHODS, *RIVALS), "--model")
     steps = within(options.parse_numbers(ahead, "--ahead"), range(1, MOST_AHEAD + 1), "horizon")
     given = _estimator_flags(model, components, shrinkage, sweeps)
     settings = Options(model if model in METHODS else METHODS[0], rescale=file is not None, **given)
-    preferences, edges = (
-        risk_preferences(target_band, risk_exponents, risk_weight),
-        parse_edges(bins),
-    )
+    preferences = risk_preferences(target_band, risk_exponents, risk_weight)
+    edges = risk.parse_edges(bins)
     if model in RIVALS and (bins or history):
         raise MacroriskError(f"--bins and --history explain the mixture, not the benchmark {model}")
     file, shocks = options.on_sheet(sheet, file, shocks)
     if file is None:
         if column or group or lags is not None:
             raise MacroriskError("--column, --group and --lags describe a file; name one")
-        study = Study.of_consumer_prices(data, as_of, format)
+        study, simulated = _consumer_prices("regress without a file", data, as_of)
     elif column is None or as_of:
         raise MacroriskError("a file needs --column NAME, and has no vintages for --as-of")
     else:
-        study = Study.of_file(file, column, group or [], LAGS if lags is None else lags, format)
+        lags, simulated = LAGS if lags is None else lags, False
+        study = RegressionStudy.of_file(file, column, group or [], lags)
     compared = study.use_shocks(shocks)
     if compared and history < 8:
         raise MacroriskError(f"to compare shocks to {min(compared)}, give --history of 8 or more")
     study.forecast(model, steps, settings, preferences, edges)
     if history:
         study.look_back(history, steps[0], settings, preferences, compared)
-    study.answer.give()
+    show_risks(study.summary, format, simulated)
+
+
+def _consumer_prices(
+    command: str, data: str | None, as_of: str | None
+) -> tuple["RegressionStudy", bool]:
+    """The study of US consumer prices, and whether its data are simulated."""
+    from macrorisk.models.density_regression.inflation import INPUTS
+    from macrorisk.studies.regression import RegressionStudy
+
+    from .loading import load_inputs
+
+    options.require_us(command)
+    day = options.parse_day(as_of, "--as-of") if as_of else None
+    known, simulated = load_inputs(data, INPUTS)
+    return RegressionStudy.of_consumer_prices(known, day), simulated
 
 
 def _estimator_flags(
@@ -172,11 +189,11 @@ def shadow_rate(
     Example: macrorisk shadow-rate --data sample
     """
     from ..storage.settings import risk_preferences
-    from .display.regress import Study
+    from .display.risk import show_risks
 
     format = options.one_of(format, ("table", "csv"), "--format")
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)
     [shocks] = options.on_sheet(sheet, shocks)
-    study = Study.of_consumer_prices(data, as_of, format)
+    study, simulated = _consumer_prices("shadow-rate", data, as_of)
     study.shadow_rate(shocks, preferences)
-    study.answer.give()
+    show_risks(study.summary, format, simulated)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from . import options
-from .display.terminal import note, say, show
+from .display.terminal import deliver, note, say, show
 
 #: For each paper, the module whose `replicate` computes its tables, and the inputs that it needs.
 PAPERS = {
@@ -41,6 +41,7 @@ def replicate(
     if inputs:
         from .loading import load_inputs
 
+        options.require_us(f"replicate {paper}")
         known, simulated = load_inputs(data, inputs)
         rows = compute(known)
     else:
@@ -52,7 +53,7 @@ def replicate(
             note(remark)
         rows = rows.drop(columns="note", errors="ignore")
         rows = rows.assign(simulated=True) if simulated else rows
-        options.deliver(to_bytes(rows, "csv", paper), None)
+        deliver(to_bytes(rows, "csv", paper), None)
         return
 
     for table, group in rows.groupby("table", sort=False):

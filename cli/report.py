@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from . import options
-from .display.terminal import note, say
+from .display.terminal import deliver, note, say
 
 if TYPE_CHECKING:
     from macrorisk.report.page import Report
@@ -43,7 +43,7 @@ def report(
 
 def write_report(made: "Report", output: Path) -> None:
     """Says where on standard error, which keeps a command's own result fit for a pipe."""
-    options.deliver(made.html().encode(), output)
+    deliver(made.html().encode(), output)
     _warn(made)
     note(f"Report{' (simulated data)' * made.simulated}: {output}")
 

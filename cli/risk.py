@@ -1,6 +1,6 @@
 """`macrorisk risk`, and the flags that state a user's preferences over risks."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,9 +8,14 @@ from macrorisk.errors import MacroriskError
 
 from . import options
 
+if TYPE_CHECKING:
+    from macrorisk.arrays import Floats
+
+MOST_EDGES = 40
+
 TargetBand = Annotated[
     str | None,
-    typer.Option("--target-band", metavar="LOW,HIGH", help="The inflation target. Default: 2."),
+    typer.Option("--target-band", metavar="LOW,HIGH", help="The target. Default: 2 in the US."),
 ]
 Exponents = Annotated[
     str | None,
@@ -35,8 +40,11 @@ Format = Annotated[str, typer.Option("--format", metavar="table|csv")]
 
 def risk(
     variable: Annotated[
-        str, typer.Argument(metavar="[VARIABLE]", help="inflation, growth or unemployment.")
-    ] = "inflation",
+        str | None,
+        typer.Argument(
+            metavar="[VARIABLE]", help="Default: the one with a policy target, such as inflation."
+        ),
+    ] = None,
     model: options.Model = None,
     target: options.Target = None,
     bins: Bins = None,
@@ -53,50 +61,37 @@ def risk(
 
     Example: macrorisk risk --target-band 1,3 --bins 0,2,4 --data sample
     """
-    from macrorisk.densities.codec import decode
-    from macrorisk.economy.calendar import parse_quarter, quarter_name
-    from macrorisk.economy.released import VARIABLES
-    from macrorisk.evaluation.leader import HORIZON
-    from macrorisk.models.registry import get_model, model_names
+    from macrorisk.studies.risk_summary import summarise
 
     from ..storage.settings import risk_preferences
     from ..tasks.stored.outlook import latest_outlook
-    from .display.risk import NOT_CAUSAL, Answer, parse_edges
+    from .display.risk import show_risks
 
-    format = options.one_of(format, ("table", "csv"), "--format")
-    variable, edges = options.one_of(variable, VARIABLES, "the variable"), parse_edges(bins)
-    given = target_band, risk_exponents, risk_weight
-    if variable != "inflation" and any(given):
-        raise MacroriskError(f"the target band is inflation's; for {variable}, use --bins")
+    format, edges = options.one_of(format, ("table", "csv"), "--format"), parse_edges(bins)
     outlook = latest_outlook(options.open_store(store, data))
+    info, economy = outlook.info, outlook.info.economy
+    usual = (economy.targeted or economy.main).name
+    variable = options.one_of(variable or usual, economy.names, "the variable")
+    given = target_band, risk_exponents, risk_weight
+    targeted = economy.variable(variable) == economy.targeted
+    if any(given) and not targeted:
+        why = f"the target band is {usual}'s" if economy.targeted else "there is no policy target"
+        raise MacroriskError(f"{why}; for {variable}, use --bins")
     preferences = risk_preferences(*given, otherwise=outlook.run.parameters)
-    preferences = preferences if variable == "inflation" else None
-    info, model = outlook.info, model or outlook.reference
-    rows = outlook.forecasts.loc[outlook.forecasts["variable"] == variable]
-    if model not in set(rows["model"]):
-        others = ", ".join(sorted(set(rows["model"]))) or "none"
-        raise MacroriskError(
-            f"{model} has no forecast of {variable} on {info.origin}; --model can be: {others}"
-        )
-    rows = rows.loc[rows["model"] == model].sort_values("target")
-    densities = dict(zip(rows["target"], map(decode, rows["density"]), strict=True))
-    quarter = parse_quarter(target) if target else info.quarter + HORIZON
-    if quarter_name(quarter) not in densities:
-        if target:
-            raise MacroriskError(f"{model} forecasts {', '.join(densities)}, not {target}")
-        quarter = parse_quarter(min(densities))
+    asked = model or outlook.reference, variable, target, preferences if targeted else None, edges
+    show_risks(summarise(info, outlook.forecasts, *asked), format, outlook.simulated)
 
-    answer = Answer(format, outlook.simulated)
-    title = f"{variable.capitalize()} from {model} as of {info.origin}, in percent"
-    answer.add_forecasts(title, densities, preferences)
-    known = get_model(model) if model in model_names() else None
-    if known and (predictive := known.predictive(info, variable, quarter - info.quarter)):
-        answer.add_drivers(predictive, preferences, edges)
-        if preferences is None and edges is None:
-            answer.notes.append(f"For what drives {variable}, give --bins.")
-        answer.notes += [NOT_CAUSAL] * ("policy rate" in predictive.groups)
-    else:
-        answer.notes.append(f"{model} has no predictors to split its risk among; try --model.")
-    if not rows["real_time"].to_numpy().all():
-        answer.notes.append("This forecast is not real-time: it rests on later information.")
-    answer.give()
+
+def parse_edges(text: str | None) -> "Floats | None":
+    import numpy as np
+
+    if text is None:
+        return None
+    try:
+        edges = np.array([float(word.replace("−", "-")) for word in text.split(",")])
+    except ValueError:
+        edges = np.array([np.nan])
+    if len(edges) > MOST_EDGES or not np.isfinite(edges).all() or (np.diff(edges) <= 0).any():
+        wanted = f"up to {MOST_EDGES} rising numbers, like 0,2,4"
+        raise MacroriskError(f"--bins must be {wanted}, not {text!r}")
+    return edges

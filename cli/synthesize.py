@@ -16,7 +16,7 @@ def synthesize(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A CSV file or workbook, one row a scenario.")
     ],
-    format: Annotated[str, typer.Option(metavar="table|json")] = "table",
+    format: options.TableOrJson = "table",
     model: options.Model = None,
     variable: options.Variable = None,
     target: options.Target = None,
@@ -43,7 +43,7 @@ def synthesize(
 
     from .display.synthesis import print_synthesis, synthesis_json
 
-    format = options.one_of(format, ("table", "json"), "--format")
+    as_json = options.is_json(format)
     chosen = Options(
         model=model,
         variable=variable,
@@ -72,7 +72,7 @@ def synthesize(
         from ..tasks.stored.report import synthesis_report
 
         write_report(synthesis_report(rows, outlook), report)
-    if format == "json":
+    if as_json:
         print(synthesis_json(rows, simulated))
         return
     if simulated:

@@ -14,12 +14,12 @@ from typing import Any
 MOVES = {
     "attribution": "outlook.changes",
     "backtest": "forecasting.backtest",
-    "cli.dsge_view": "cli.display.dsge",
+    "cli.dsge_view": "cli.display.dsge studies.dsge cli.options",
     "cli.outlook_view": "cli.display.outlook",
-    "cli.paths_view": "cli.display.paths",
+    "cli.paths_view": "cli.display.paths cli.options",
     "cli.ranking_view": "cli.display.ranking",
-    "cli.regress_view": "cli.display.regress",
-    "cli.risk_view": "cli.display.risk",
+    "cli.regress_view": "studies.regression",
+    "cli.risk_view": "studies.risk_summary cli.risk",
     "cli.synthesis_view": "cli.display.synthesis",
     "cli.terminal": "cli.display.terminal",
     "counterfactual": "outlook.counterfactual",
@@ -65,7 +65,7 @@ MOVES = {
     "scenarios.past_ranges": "scenarios.conditional.past_ranges",
     "scenarios.path_reading": "paths.path_reading",
     "scenarios.path_tables": "outlook.path_tables",
-    "scenarios.path_tilting": "paths.path_tilting",
+    "scenarios.path_tilting": "paths.path_tilting scenarios.view_file",
     "scenarios.plausibility": "paths.plausibility",
     "scenarios.reading": "scenarios.synthesis.reading",
     "scenarios.results": "scenarios.synthesis.results",
@@ -83,6 +83,8 @@ MOVES = {
     "scenarios.weights": "scenarios.synthesis.weights",
     "schedule": "forecasting.schedule",
     "shapley": "risk.shapley",
+    "sources.base": "tables.files",
+    "sources.fred": "sources.fred_series",
     "sources.layouts": "sources.alfred.layouts",
     "sources.wide": "sources.alfred.wide",
     "storage.outlook": "tasks.stored.outlook",
@@ -95,8 +97,13 @@ MOVES = {
 }
 #: Within a module that moved, the new name of what was renamed.
 RENAMED: dict[str, dict[str, str]] = {
+    "cli.dsge_view": {"Setting": "DsgeStudy"},
+    "cli.paths_view": {"Answer": "PathsAnswer"},
+    "cli.regress_view": {"Study": "RegressionStudy"},
+    "cli.risk_view": {"Answer": "RiskSummary"},
     "forecasting": {"Record": "MemberRecord"},
     "report.material": {"Material": "RunView"},
+    "sources.fred": {"Series": "FredSeries"},
 }
 
 

@@ -1,61 +1,27 @@
-"""The paths that a command's flags name, and its answer as text or JSON."""
+"""The answer to a question about a weekly run's paths, as text or JSON."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Self
-
-import orjson
+from typing import Any
 
 from macrorisk.densities.paths import Paths, Quantity
-from macrorisk.errors import MacroriskError
-from macrorisk.forecasting.simulation import DRAWS
-from macrorisk.paths.path_tilting import tilt_to_file
+from macrorisk.economy.declaration import Economy
 from macrorisk.paths.plausibility import Plausibility
-from macrorisk.scenarios.synthesis.options import UNITS
-from macrorisk.scenarios.synthesis.reading import read_views
+from macrorisk.words import listed
 
-from ...tasks.stored.outlook import Outlook, latest_outlook
-from .. import options
-from .terminal import say, show
+from ...tasks.stored.outlook import Outlook
+from .terminal import deliver_json, say, show
 
 Records = Sequence[dict[Any, Any]]
 
 
-def is_compounded(units: str) -> bool:
-    return options.one_of(units, UNITS, "--units") == "compounded"
-
-
 @dataclass(frozen=True)
-class Answer:
+class PathsAnswer:
     outlook: Outlook
     model: str
     paths: Paths
     as_json: bool
-
-    @classmethod
-    def open(
-        cls,
-        store: str | None,
-        data: str | None,
-        model: str | None,
-        draws: int | None,
-        tilt: Path | None,
-        units: str,
-        format: str,
-        other_files: bool = False,
-    ) -> Self:
-        as_json = options.one_of(format, ("table", "json"), "--format") == "json"
-        compounded, views = is_compounded(units), read_views(tilt) if tilt else None
-        if compounded and not (views or other_files):
-            raise MacroriskError("--units describes a --tilt file; results are in log changes")
-        outlook = latest_outlook(options.open_store(store, data))
-        model = model.strip().lower() if model else outlook.reference
-        paths = outlook.paths(model, DRAWS if draws is None else draws)
-        return cls(
-            outlook, model, tilt_to_file(paths, views, compounded) if views else paths, as_json
-        )
 
     def give(
         self,
@@ -82,8 +48,7 @@ class Answer:
                 key: records,
                 "notes": notes,
             }
-            layout = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE
-            options.deliver(orjson.dumps(document, option=layout), None)
+            deliver_json(document)
             return
         marks = " (simulated data)" * outlook.simulated + " (not real-time)" * (not real_time)
         say(
@@ -94,8 +59,15 @@ class Answer:
         for record in records:
             if "sentence" in record:
                 say(record["sentence"])
-        for line in [*notes, "Growth and inflation are annualised log changes, in percent."]:
+        for line in [*notes, *units_notes(outlook.info.economy)]:
             say(line, "dim")
+
+
+def units_notes(economy: Economy) -> list[str]:
+    """A sentence on the annualised variables, if there are any."""
+    names = economy.annualised
+    kind = "are annualised log changes" if len(names) > 1 else "is an annualised log change"
+    return [f"{listed(names).capitalize()} {kind}, in percent."] if names else []
 
 
 def bands_grid(rows: Records) -> list[list[str]]:

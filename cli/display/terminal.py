@@ -1,14 +1,17 @@
 """Text and tables on the terminal. Results go to standard output, all else to standard error."""
 
+import os
+import sys
 import warnings
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from macrorisk.errors import MacroriskWarning
+from macrorisk.errors import MacroriskError, MacroriskWarning
 
 
 def literal(text: str, style: str = "") -> Text:
@@ -48,7 +51,36 @@ def show(grid: Sequence[Sequence[str]], left: int = 1) -> None:
     console().print(table)
 
 
-def _note_library_warnings() -> None:
+def deliver(content: bytes, output: Path | None, binary: bool = False) -> None:
+    """Write a result to standard output, or to a file, which is replaced whole or not at all."""
+    from macrorisk.machine.disk import write_atomically
+
+    if output is None:
+        if binary and sys.stdout.isatty():
+            raise MacroriskError("this format is not text; name a file with --output")
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        old = output.stat() if output.exists() else None
+        if old and not (old.st_mode & 0o222 and os.access(output, os.W_OK)):
+            raise MacroriskError(f"cannot write {output}: it is read-only")
+        if old and not output.is_file():
+            output.write_bytes(content)  # A pipe or a device must not be replaced.
+        else:
+            write_atomically(output.resolve(), content)
+    except OSError as error:
+        raise MacroriskError(f"cannot write {output}: {error.strerror}") from None
+
+
+def deliver_json(document: dict[str, Any]) -> None:
+    import orjson
+
+    layout = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE | orjson.OPT_SERIALIZE_NUMPY
+    deliver(orjson.dumps(document, option=layout), None)
+
+
+def note_library_warnings() -> None:
     """Each of the library's warnings is one line, given once, whichever command read the file."""
     usual, given = warnings.showwarning, set()
 
@@ -61,6 +93,3 @@ def _note_library_warnings() -> None:
 
     warnings.showwarning = give
     warnings.simplefilter("always", MacroriskWarning)
-
-
-_note_library_warnings()

@@ -5,15 +5,14 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from macrorisk.cli.display import dsge as dsge_view
 from macrorisk.cli.main import app
 from macrorisk.errors import MacroriskError
 
 
 @pytest.fixture
 def dsge(sample, tmp_path, monkeypatch):
-    monkeypatch.setattr(dsge_view, "load_inputs", lambda data, inputs: (sample, True))
-    monkeypatch.setattr(dsge_view, "DRAWS", 2000)
+    monkeypatch.setattr("macrorisk.cli.loading.load_inputs", lambda *_: (sample, True))
+    monkeypatch.setattr("macrorisk.studies.dsge.DRAWS", 2000)
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):

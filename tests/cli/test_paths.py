@@ -7,7 +7,6 @@ import pytest
 from typer.testing import CliRunner
 
 from macrorisk.cli import options
-from macrorisk.cli.display import paths as paths_view
 from macrorisk.cli.main import app
 from macrorisk.errors import MacroriskError
 from macrorisk.storage.runs import Run
@@ -23,7 +22,7 @@ def run(monkeypatch, tmp_path):
     info, store = sample_data().known_on(ORIGIN), Store(str(tmp_path))
     outlook = Outlook(info, day_forecasts(), "spf-garch", None, True, Run(), store)
     monkeypatch.setattr(options, "open_store", lambda *_: store)
-    monkeypatch.setattr(paths_view, "latest_outlook", lambda _: outlook)
+    monkeypatch.setattr("macrorisk.tasks.stored.outlook.latest_outlook", lambda _: outlook)
     return lambda *words: CliRunner().invoke(app, [*map(str, words)], catch_exceptions=False).stdout
 
 

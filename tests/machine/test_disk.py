@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from macrorisk.cli.options import deliver
+from macrorisk.cli.display.terminal import deliver
 from macrorisk.errors import MacroriskError
 from macrorisk.machine import disk
 from macrorisk.storage.files import Files

@@ -1,7 +1,7 @@
-"""From a sample to the tables of `regress` and `shadow-rate`."""
+"""The density regression on its own: forecasts, their drivers over time, and the shadow rate."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -19,42 +19,41 @@ from macrorisk.models.density_regression.fit import Options, fit
 from macrorisk.models.density_regression.inflation import POLICY_RATE
 from macrorisk.models.density_regression.rivals import RIVALS, rival_forecast
 from macrorisk.models.density_regression.sample import Sample
+from macrorisk.realtime.information import Data
 from macrorisk.realtime.series import Quarterly
 from macrorisk.risk.measures import Preferences
 from macrorisk.studies import shadow_rate, user_tables
 from macrorisk.studies.risk_history import drivers_over_time, shock_correlations
-
-from .. import options
-from ..loading import load_inputs
-from .risk import NOT_CAUSAL, Answer
+from macrorisk.studies.risk_summary import NOT_CAUSAL, RiskSummary
 
 #: Gibbs chains with a larger split R-hat have not settled.
 _MOST_RHAT = 1.1
 
 
 @dataclass
-class Study:
+class RegressionStudy:
+    """Each exercise adds its tables and notes to `summary`."""
+
     name: str
     sample: Sample
     #: The sample as it would have been with an earlier last quarter.
     until: Callable[[int], Sample]
-    answer: Answer
+    summary: RiskSummary = field(default_factory=RiskSummary)
 
     @classmethod
-    def of_consumer_prices(cls, data: str | None, as_of: str | None, format: str) -> Self:
-        day = options.parse_day(as_of, "--as-of") if as_of else None
-        known, simulated = load_inputs(data, inflation.INPUTS)
-        day = day or inflation.newest_day(known.known_on(date.max))
-        info, answer = known.known_on(day), Answer(format, simulated)
+    def of_consumer_prices(cls, data: Data, day: date | None) -> Self:
+        """The paper's US sample, by default on the last day on which no input was too old."""
+        day = day or inflation.newest_day(data.known_on(date.max))
+        info, summary = data.known_on(day), RiskSummary()
         if not info.real_time:
-            answer.notes.append("This is not real-time: some inputs have only a later vintage.")
+            summary.notes.append("This is not real-time: some inputs have only a later vintage.")
         until = partial(inflation.paper_sample, info)
-        return cls(f"CPI inflation as of {day}", inflation.paper_sample(info), until, answer)
+        return cls(f"CPI inflation as of {day}", inflation.paper_sample(info), until, summary)
 
     @classmethod
-    def of_file(cls, file: Path, column: str, groups: list[str], lags: int, format: str) -> Self:
+    def of_file(cls, file: Path, column: str, groups: list[str], lags: int) -> Self:
         sample = user_tables.read_sample(file, column, groups, lags)
-        return cls(column, sample, sample.until, Answer(format))
+        return cls(column, sample, sample.until)
 
     def use_shocks(self, file: Path | None) -> dict[str, Quarterly]:
         """Put monetary shocks in the policy rate's place, and return any others."""
@@ -62,7 +61,7 @@ class Study:
         if POLICY_RATE not in self.sample.names:
             return shocks
         if (monetary := shocks.pop(POLICY_RATE, None)) is None:
-            self.answer.notes.append(f"{NOT_CAUSAL} --shocks puts monetary shocks in its place.")
+            self.summary.notes.append(f"{NOT_CAUSAL} --shocks puts monetary shocks in its place.")
             return shocks
         if np.isnan(monetary.at(self.sample.last)):
             last = quarter_name(self.sample.last)
@@ -80,27 +79,27 @@ class Study:
         preferences: Preferences,
         edges: Floats | None,
     ) -> None:
-        sample, answer = self.sample, self.answer
+        sample, summary = self.sample, self.summary
         targets = {quarter_name(sample.last + step): step for step in steps}
         title = f"{self.name}, from data to {quarter_name(sample.last)} ({model})"
-        answer.notes += sample.remarks(steps[0])
+        summary.notes += sample.remarks(steps[0])
         if model in RIVALS:
             made = {
                 target: rival_forecast(model, sample.regression(h), h, settings.rescale)
                 for target, h in targets.items()
             }
-            answer.add_forecasts(title, made, preferences)
+            summary.add_forecasts(title, made, preferences)
             return
         with counting("Draws", len(steps) * gibbs.CHAINS * gibbs.KEPT) as advance:
             fits = {t: fit(sample, h, settings, lambda: advance(1)) for t, h in targets.items()}
-        answer.add_forecasts(title, {t: one.forecast for t, one in fits.items()}, preferences)
-        answer.add_drivers(fits[min(fits)].predictive, preferences, edges)
+        summary.add_forecasts(title, {t: one.forecast for t, one in fits.items()}, preferences)
+        summary.add_drivers(fits[min(fits)].predictive, preferences, edges)
         details = pd.DataFrame({target: one.details for target, one in fits.items()}).T
-        answer.tables["estimation"] = "The estimation", details
+        summary.tables["estimation"] = "The estimation", details
         if max(one.details.get("rhat", 1) for one in fits.values()) > _MOST_RHAT:
-            answer.notes.append(f"Warning: R-hat is above {_MOST_RHAT}; raise --sweeps.")
+            summary.notes.append(f"Warning: R-hat is above {_MOST_RHAT}; raise --sweeps.")
         if any(one.details.get("unsettled_starts") for one in fits.values()):
-            answer.notes.append("Warning: some starts were still climbing at the last sweep.")
+            summary.notes.append("Warning: some starts were still climbing at the last sweep.")
 
     def look_back(
         self,
@@ -117,11 +116,13 @@ class Study:
             samples = map(self.until, origins)
             table = drivers_over_time(samples, ahead, settings, preferences, lambda: advance(1))
         title = "What drove the balance of risk, refitted for each target quarter"
-        self.answer.tables["history"] = title, table
-        self.answer.notes.append("The history is not real-time: every refit uses the same vintage.")
+        self.summary.tables["history"] = title, table
+        self.summary.notes.append(
+            "The history is not real-time: every refit uses the same vintage."
+        )
         if shocks:
             title = "Contributions against the shocks of the quarter of the forecast"
-            self.answer.tables["shocks"] = title, shock_correlations(table, ahead, shocks)
+            self.summary.tables["shocks"] = title, shock_correlations(table, ahead, shocks)
 
     def shadow_rate(self, shocks: Path | None, preferences: Preferences) -> None:
         actual = self.sample.predictors[:, self.sample.names.index(POLICY_RATE)]
@@ -133,13 +134,13 @@ class Study:
             )
         table = found.table.set_index("quarter")
         title = f"The inflation-risk shadow rate, with {preferences}"
-        self.answer.tables["shadow_rate"] = title, table
-        self.answer.notes.append(
+        self.summary.tables["shadow_rate"] = title, table
+        self.summary.notes.append(
             f"The weight on risk, against smoothing, is {found.weight:.3f}. The correlation with "
             f"the policy rate is {table.corr().iloc[0, 1]:.2f}."
         )
         if not found.matched:
-            self.answer.notes.append("Warning: no weight makes it as volatile as the policy rate.")
+            self.summary.notes.append("Warning: no weight makes it as volatile as the policy rate.")
         if table["shadow_rate"].isin(shadow_rate.RATES[[0, -1]].tolist()).to_numpy().any():
             low, high = shadow_rate.RATES[[0, -1]]
-            self.answer.notes.append(f"Warning: it reaches an end of the search, {low} to {high}.")
+            self.summary.notes.append(f"Warning: it reaches an end of the search, {low} to {high}.")

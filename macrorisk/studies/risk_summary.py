@@ -1,0 +1,104 @@
+"""Forecasts' risk measures and their drivers, as titled tables with notes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.arrays import Floats
+from macrorisk.densities.base import Density
+from macrorisk.densities.codec import decode
+from macrorisk.economy.calendar import parse_quarter, quarter_name
+from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.evaluation.leader import HORIZON
+from macrorisk.models.registry import get_model, model_names
+from macrorisk.realtime.information import InformationSet
+from macrorisk.risk import drivers
+from macrorisk.risk.measures import Preferences, risk_measures, tail_means
+from macrorisk.risk.predictive import Predictive
+from macrorisk.tables.schemas import QUANTILES
+
+NOT_CAUSAL = (
+    "The policy rate responds to the outlook, so its effect here is a correlation, not a cause."
+)
+
+
+@dataclass
+class RiskSummary:
+    #: By name: each table's title, and its figures.
+    tables: dict[str, tuple[str, pd.DataFrame]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def add_forecasts(
+        self, title: str, densities: Mapping[str, Density], preferences: Preferences | None
+    ) -> None:
+        """`densities` are by target quarter. Without `preferences` only the tails are measured."""
+        summary, measures = {}, {}
+        for target, density in densities.items():
+            quantiles = {name: density.ppf(QUANTILES[name]) for name in ("q05", "q50", "q95")}
+            summary[target] = {"mean": density.mean(), "sd": density.sd()} | quantiles
+            summary[target] |= tail_means(density)
+            measures[target] = risk_measures(density, preferences) if preferences else {}
+        self.tables["forecasts"] = title, pd.DataFrame(summary, dtype=float).T
+        if preferences:
+            table = pd.DataFrame(measures, dtype=float).T
+            self.tables["risks"] = f"Risk, with {preferences}", table
+            if not np.isfinite(table.to_numpy()).all():
+                self.notes.append("n/a: the density's tails are too heavy for those exponents.")
+
+    def add_drivers(
+        self, predictive: Predictive, preferences: Preferences | None, edges: Floats | None
+    ) -> None:
+        target = quarter_name(int(predictive.targets[-1]))
+        if preferences:
+            try:
+                table = drivers.risk_drivers(predictive, preferences)
+                self.tables["drivers"] = f"What drives the risk in {target}", table
+            except Unavailable as reason:
+                self.notes.append(f"No drivers of the risk: {reason}.")
+        if edges is not None:
+            title = f"What drives the chance of each outcome in {target}, in percent"
+            self.tables["bins"] = title, 100 * drivers.bin_drivers(predictive, edges)
+        if self.tables.keys() & {"drivers", "bins"}:
+            self.notes.append("The past average and the groups' parts add up to the forecast.")
+
+
+def summarise(
+    info: InformationSet,
+    forecasts: pd.DataFrame,
+    model: str,
+    variable: str,
+    target: str | None,
+    preferences: Preferences | None,
+    edges: Floats | None,
+) -> RiskSummary:
+    """One model's forecasts of a day, with the drivers of `target`, by default next quarter."""
+    rows = forecasts.loc[forecasts["variable"] == variable]
+    if model not in set(rows["model"]):
+        others = ", ".join(sorted(set(rows["model"]))) or "none"
+        raise MacroriskError(
+            f"{model} has no forecast of {variable} on {info.origin}; --model can be: {others}"
+        )
+    rows = rows.loc[rows["model"] == model].sort_values("target")
+    densities = dict(zip(rows["target"], map(decode, rows["density"]), strict=True))
+    quarter = parse_quarter(target) if target else info.quarter + HORIZON
+    if quarter_name(quarter) not in densities:
+        if target:
+            raise MacroriskError(f"{model} forecasts {', '.join(densities)}, not {target}")
+        quarter = parse_quarter(min(densities))
+
+    summary = RiskSummary()
+    title = f"{variable.capitalize()} from {model} as of {info.origin}, in percent"
+    summary.add_forecasts(title, densities, preferences)
+    known = get_model(model, info.economy) if model in model_names() else None
+    if known and (predictive := known.predictive(info, variable, quarter - info.quarter)):
+        summary.add_drivers(predictive, preferences, edges)
+        if preferences is None and edges is None:
+            summary.notes.append(f"For what drives {variable}, give --bins.")
+        summary.notes += [NOT_CAUSAL] * ("policy rate" in predictive.groups)
+    else:
+        summary.notes.append(f"{model} has no predictors to split its risk among; try --model.")
+    if not rows["real_time"].to_numpy().all():
+        summary.notes.append("This forecast is not real-time: it rests on later information.")
+    return summary
