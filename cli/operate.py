@@ -82,21 +82,21 @@ def fetch(
     data: Annotated[
         str, typer.Option("--data", metavar="live|sample", help="What to save.")
     ] = "live",
+    economy: options.Economy = None,
 ) -> None:
     """Save the publishers' files in a folder, for use offline with --data DIR.
 
     Example: macrorisk fetch us-data
     """
-    from macrorisk.economy.reading import US
     from macrorisk.sources import folder as folders
     from macrorisk.sources.live import FRED_NOTICE, refresh
     from macrorisk.sources.sample.files import sample_files
 
-    from ..storage.settings import LIVE, SAMPLE, publishers, today
+    from ..storage.settings import LIVE, SAMPLE, data_location, economy_setting, publishers, today
     from ..tasks.download import naming_outages
 
-    options.require_us("fetch")
-    if options.one_of(data, (LIVE, SAMPLE), "--data") == SAMPLE:
+    chosen = economy_setting(economy)
+    if data_location(options.one_of(data, (LIVE, SAMPLE), "--data"), chosen) == SAMPLE:
         folders.save(folder, sample_files())
         say(f"Saved the simulated economy in {folder}.")
         return
@@ -105,10 +105,10 @@ def fetch(
     except OSError as error:
         raise MacroriskError(f"cannot read {folder}: {error.strerror}") from None
     held = folders.read_all(folder) if present else []
-    refreshed = refresh(None, held, publishers(), today())
+    refreshed = refresh(None, held, publishers(), today(), chosen)
     folders.save(folder, refreshed.files)
-    with naming_outages(refreshed.warnings):
-        folders.load(folder, US.required)
+    with naming_outages(refreshed.warnings, chosen):
+        folders.load(folder, chosen.required, chosen)
     for warning in refreshed.warnings:
         note(f"Warning: {warning}", "yellow")
     new = {(f.name, f.sha256) for f in refreshed.files if f.fetched} - {

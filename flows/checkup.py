@@ -18,7 +18,7 @@ from macrorisk.errors import MacroriskError
 if TYPE_CHECKING:
     from macrorisk.economy.declaration import Economy
     from macrorisk.models.base import Model
-    from macrorisk.sources.download.probe import Finding
+    from macrorisk.sources.probe import Finding
 
 PASS, WARNING, FAIL = "pass", "warning", "FAIL"
 #: Seconds for one check. Those of Prefect and the publishers have shorter limits of their own.
@@ -86,7 +86,8 @@ class Checkup:
     def _live(self) -> bool:
         from ..storage.settings import LIVE, setting
 
-        return (setting("data", self._data) or LIVE).lower() == LIVE
+        in_files = any(series.file for series in self._economy.series)
+        return not in_files and (setting("data", self._data) or LIVE).lower() == LIVE
 
     @cached_property
     def _chosen(self) -> "list[Model]":
@@ -130,7 +131,7 @@ class Checkup:
             self._simulated = True
             return "the simulated sample"
         self._simulated = folder.is_simulated(Path(place))
-        data = folder.load(place, self._inputs)
+        data = folder.load(place, self._inputs, self._economy)
         gaps = (f"{why}; add it, or go without {name}" for name, why in data.missing.items())
         found = Line(PASS, "data", f"{place}, with releases up to {data.newest_release}")
         return [found, *(Line(WARNING, "data", gap) for gap in gaps)]
@@ -157,20 +158,20 @@ class Checkup:
         return [found, *(Line(WARNING, "Prefect", warning) for warning in health.warnings)]
 
     def _check_network(self) -> list[Line]:
-        from macrorisk.sources.download.probe import certificates_in_use, proxy_in_use
+        from macrorisk.sources.probe import certificates_in_use, proxy_in_use
 
         from ..storage.settings import download_settings
 
         return self._as_lines([proxy_in_use(download_settings()), certificates_in_use()])
 
     def _check_publishers(self) -> str | list[Line]:
-        from macrorisk.sources.download.probe import probe
+        from macrorisk.sources.probe import probe
 
         from ..storage.settings import download_settings
 
         if not self._live:
             return "none is asked, and no key is needed, as the data are not live"
-        return self._as_lines(probe(self._inputs, download_settings()))
+        return self._as_lines(probe(self._inputs, download_settings(), economy=self._economy))
 
     def _as_lines(self, findings: "Iterable[Finding]") -> list[Line]:
         return [

@@ -8,7 +8,7 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 
-from macrorisk.sources.base import RawFile
+from macrorisk.tables.files import RawFile
 
 from . import seal
 from .inputs import held_raw, keep_raw

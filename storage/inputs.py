@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
-import pandas as pd
-
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
-from macrorisk.sources.base import RawFile
+from macrorisk.tables.files import RawFile
+from macrorisk.tables.schemas import TABLES
 
 from .keys import key_of
 from .runs import Parts, Run, read_run
@@ -71,9 +70,8 @@ def keep_raw(store: Store, files: Mapping[str, Sequence[RawFile]]) -> Artifact:
     )
     for file in {file.sha256: file for group in files.values() for file in group}.values():
         store.put_raw(file.content)
-    columns = pd.Index(["input", "name", "fetched", "sha256"])
     listing = Artifact("raw_files", key_of(rows))
-    return store.build(listing, lambda: pd.DataFrame(rows, columns=columns))
+    return store.build(listing, lambda: TABLES["raw_files"].frame(rows))
 
 
 def held_raw(store: Store, listing: Artifact) -> tuple[list[RawFile], list[str]]:

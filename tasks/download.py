@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.sources.live import FAILED, STALE, Refreshed, refresh
 from macrorisk.sources.registry import sources
@@ -13,11 +15,11 @@ from ..storage.settings import publishers, today
 from ..storage.store import Store
 
 
-def download(store: Store, base: Run, names: Sequence[str]) -> Refreshed:
+def download(store: Store, base: Run, names: Sequence[str], economy: Economy = US) -> Refreshed:
     """Every file to hold from now on, and a warning for each that could not be fetched."""
-    refreshed = refresh(names, held_downloads(store, base), publishers(), today())
+    refreshed = refresh(names, held_downloads(store, base), publishers(), today(), economy)
     if any(file.fetched for file in refreshed.files):
-        store.create(simulated=False)
+        store.create(False, economy)
         keep_downloads(store, refreshed.files)
     return refreshed
 
@@ -27,12 +29,12 @@ def outages(warnings: Sequence[str]) -> list[str]:
 
 
 @contextmanager
-def naming_outages(warnings: Sequence[str]) -> Iterator[None]:
+def naming_outages(warnings: Sequence[str], economy: Economy = US) -> Iterator[None]:
     """If a needed input turns out missing or old, say first why its download failed."""
     try:
         yield
     except MacroriskError as error:
-        needed = [source for source in sources() if source.required]
+        needed = sources(economy.required, economy)
         names = {series.code for source in needed for series in source.fred}
         names |= {name for source in needed for name in source.philadelphia}
         causes = [line for line in outages(warnings) if line.partition(FAILED)[0] in names]

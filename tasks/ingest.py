@@ -13,8 +13,8 @@ from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import folder
-from macrorisk.sources.base import RawFile
-from macrorisk.sources.registry import SOURCES
+from macrorisk.sources.registry import sources
+from macrorisk.tables.files import RawFile
 
 from ..storage.inputs import Inputs, keep_raw, load_vintages
 from ..storage.keys import code_key, key_of
@@ -63,10 +63,10 @@ def ingest(
     failed = outages(collected.warnings)
     # Announced now, as an outage matters most when it stops the run.
     emit_outages(failed)
-    with naming_outages(failed):
+    with naming_outages(failed, economy):
         for name, files in collected.files.items():
             try:
-                artifacts[name], rows = _vintages(store, base, name, files)
+                artifacts[name], rows = _vintages(store, base, name, files, economy)
             except Unavailable as reason:
                 missing[name] = str(reason)
                 continue
@@ -74,7 +74,7 @@ def ingest(
                 loaded[name] = load_vintages(store, artifacts[name])
             else:
                 loaded[name], parsed[name] = Vintages.from_frame(rows), rows
-        as_of = choose_day(Data(loaded, missing, economy))
+        as_of = choose_day(folder.measurable(Data(loaded, missing, economy)))
 
     store.create(collected.simulated, economy)
     listings = {"used": keep_raw(store, collected.files)}
@@ -82,7 +82,7 @@ def ingest(
         store.write(artifacts[name], rows)
     log = get_run_logger()
     log.info("Parsed %s; as of %s", ", ".join(parsed) or "nothing new", as_of)
-    warnings = (*collected.warnings, *folder.doubts(collected.files, loaded), *skipped)
+    warnings = (*collected.warnings, *folder.doubts(collected.files, loaded, economy), *skipped)
     return Inputs(
         store, base.number, as_of, artifacts, missing, listings, warnings, tuple(failed), economy
     )
@@ -98,31 +98,31 @@ def _collect(
         return _Collected(folder.select(sample_files(), names), simulated=True)
     if data == LIVE:
         store.check_kind(False, economy)
-        refreshed = download(store, base, names)
-        return _Collected(folder.select(refreshed.files, names), False, refreshed.warnings)
+        refreshed = download(store, base, names, economy)
+        return _Collected(folder.select(refreshed.files, names, economy), False, refreshed.warnings)
     path = Path(data)
-    files = folder.read_folder(path, names)
-    return _Collected(files, folder.is_simulated(path), folder.ignored(path))
+    files = folder.read_folder(path, names, economy)
+    return _Collected(files, folder.is_simulated(path), folder.ignored(path, economy))
 
 
 def _vintages(
-    store: Store, base: Run, name: str, files: Sequence[RawFile]
+    store: Store, base: Run, name: str, files: Sequence[RawFile], economy: Economy
 ) -> tuple[Artifact, pd.DataFrame | None]:
     """An input's artifact, with its rows if the store does not hold them yet."""
     identities = [(file.name, file.sha256, file.fetched) for file in files]
-    key = key_of(name, identities, code_key(folder.__name__))
+    key = key_of(name, economy.input_of(name).definition, identities, code_key(folder.__name__))
     held = base.artifact("vintages", name)
     intact = held is not None and store.has(held)
     if held and intact and held.key.startswith(key):
         return held, None
     before = held if intact else _predecessor(store, held) if held else None
-    if not SOURCES[name].remembers:
+    if not sources([name], economy)[0].remembers:
         before = None
     # What came before is an input too. It ends the key, so the same files still match above.
     artifact = Artifact("vintages", key + (_mark(before) if before else ""))
     if store.has(artifact):
         return artifact, None
-    return artifact, folder.parse(name, files, store.read(before) if before else None)
+    return artifact, folder.parse(name, files, store.read(before) if before else None, economy)
 
 
 def _mark(before: Artifact) -> str:

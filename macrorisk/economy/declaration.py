@@ -58,6 +58,12 @@ class Series:
     #: The parts that stand for it in the `freshness` table.
     shown: tuple[str, ...] = ()
 
+    @property
+    def definition(self) -> str:
+        """All that decides which vintages its files give."""
+        source = self.fred, self.file, self.reader, self.where, self.columns, self.scale
+        return repr((source, self.frequency, self.bounds, self.release_lag, self.revised_within))
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -190,6 +196,10 @@ class Economy:
         declared, part = self.input_of(series), [*series.split("."), ""][1]
         labels = dict(declared.part_labels) if part else {}
         return labels.get(part, labels.get("*", declared.label)).replace("{}", part)
+
+    def error(self, key: str, cause: str) -> MacroriskError:
+        """A fault of the declaration that shows only when it is used."""
+        return MacroriskError(f"{self.path.name if self.path else self.name}, {key}: {cause}")
 
     def excludes(self, quarter: int) -> bool:
         return any(first <= quarter <= last for first, last in self.exclude)

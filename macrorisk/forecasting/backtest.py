@@ -9,6 +9,7 @@ import pandas as pd
 
 from macrorisk.economy.calendar import WEEKS, parse_day, target_span, within
 from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US, read_economy
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.scores import score
 from macrorisk.forecasting.running import MemberRecord, Request, Results, run_models
@@ -29,10 +30,20 @@ from macrorisk.sources import folder
 Models = str | Model | Iterable[str | Model]
 
 
-def load_data(source: str | Path = "sample", inputs: Iterable[str] | None = None) -> Data:
-    """The vintages in a data folder, or the simulated sample's. By default, of every input."""
+def load_data(
+    source: str | Path = "sample",
+    inputs: Iterable[str] | None = None,
+    economy: str | Path | Economy = "us",
+) -> Data:
+    """The vintages in a data folder, or the simulated sample's. By default, of every input.
+
+    `economy` is `"us"`, the path of an economy's file, or an `Economy`.
+    """
+    economy = read_economy(economy)
     if source != "sample":
-        return folder.load(source, inputs)
+        return folder.load(source, inputs, economy)
+    if economy != US:
+        raise MacroriskError(f"{economy.name} has no sample data; name a folder as the source")
     from macrorisk.sources.sample.files import sample_files
 
     return folder.parse_all(folder.select(sample_files(), inputs))

@@ -11,9 +11,10 @@ import numpy as np
 from macrorisk.realtime.vintages import Release
 from macrorisk.sources import fred
 from macrorisk.sources.alfred import wide
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.download.alfred import Alfred
 from macrorisk.sources.download.web import DownloadFailed
+from macrorisk.sources.fred_series import FredSeries
+from macrorisk.tables.files import RawFile
 
 #: This many updates in a row are folded into one file, so that years of them stay quick to read.
 FOLD = 26
@@ -21,13 +22,13 @@ FOLD = 26
 UPDATE_DAYS = 120
 
 
-def files_of(series: fred.Series, held: Sequence[RawFile]) -> list[RawFile]:
+def files_of(series: FredSeries, held: Sequence[RawFile]) -> list[RawFile]:
     own = (file for file in held if file.name.startswith(f"alfred/{series.code}_"))
     return sorted(own, key=lambda file: file.name)
 
 
 def updated(
-    series: fred.Series, held: list[RawFile], alfred: Alfred, today: date
+    series: FredSeries, held: list[RawFile], alfred: Alfred, today: date
 ) -> tuple[list[RawFile], str | None]:
     """The series' files with ALFRED's new vintages, and a warning if an old one had changed."""
     days = [day for day in alfred.vintage_days(series.code) if day <= today]
@@ -59,7 +60,7 @@ def _span(file: RawFile) -> tuple[date, date]:
     return date.fromisoformat(first), date.fromisoformat(last)
 
 
-def _file(series: fred.Series, releases: Sequence[Release], today: date) -> RawFile:
+def _file(series: FredSeries, releases: Sequence[Release], today: date) -> RawFile:
     if not releases:
         raise DownloadFailed(f"it has no vintage up to {today}")
     name = f"alfred/{series.code}_{releases[0].known_from}_{releases[-1].known_from}.csv"
@@ -69,7 +70,7 @@ def _file(series: fred.Series, releases: Sequence[Release], today: date) -> RawF
     return file
 
 
-def _folded(series: fred.Series, files: list[RawFile], today: date) -> list[RawFile]:
+def _folded(series: FredSeries, files: list[RawFile], today: date) -> list[RawFile]:
     recent = files[1:][-FOLD:]
     spans = [(last - first).days for first, last in map(_span, recent)]
     if len(recent) < FOLD or max(spans) > UPDATE_DAYS:

@@ -1,40 +1,18 @@
 """What every source has in common."""
 
-import hashlib
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
-from fnmatch import fnmatchcase
-from functools import cached_property
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from macrorisk.moves import forwarding
 from macrorisk.realtime.vintages import Vintages
+from macrorisk.sources.copies import Copy
+from macrorisk.sources.fred_series import FredSeries
+from macrorisk.tables.files import RawFile
 
-if TYPE_CHECKING:
-    from macrorisk.sources.copies import Copy
-    from macrorisk.sources.fred import Series
-
-#: Only these count as data, so that a backup such as `UNRATE.csv.bak` is left alone.
-EXTENSIONS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls")
-
-
-@dataclass(frozen=True)
-class RawFile:
-    """A publisher's file, byte for byte.
-
-    `name` is its path within the data folder, with forward slashes. `fetched` is the day on
-    which it was downloaded, where that was recorded.
-    """
-
-    name: str
-    content: bytes = field(repr=False)
-    fetched: date | None = None
-
-    @cached_property
-    def sha256(self) -> str:
-        return hashlib.sha256(self.content).hexdigest()
+__getattr__ = forwarding(__name__)
 
 
 @dataclass(frozen=True)
@@ -45,7 +23,7 @@ class Download:
     setting: str
     name: str
     publisher: str
-    read: Callable[[RawFile], "Copy"]
+    read: Callable[[RawFile], Copy]
 
     @property
     def stem(self) -> str:
@@ -74,22 +52,8 @@ class Source:
     #: Whether `parse` looks at the last vintages, which then count among its inputs.
     remembers: bool = False
     #: What a live run downloads: series from ALFRED, the Philadelphia Fed's files, or another.
-    fred: tuple["Series", ...] = ()
+    fred: tuple[FredSeries, ...] = ()
     philadelphia: tuple[str, ...] = ()
     download: Download | None = None
     #: Warnings about the files, given the vintages that were made from them.
     doubts: Callable[[Sequence[RawFile], Vintages], list[str]] = lambda files, vintages: []
-
-
-def matches(name: str, patterns: Iterable[str]) -> bool:
-    """Whether a data file's name fits a pattern, in any letter case. `*` stops at a slash."""
-    name = name.casefold()
-    return name.endswith(EXTENSIONS) and any(
-        name.count("/") == pattern.count("/") and fnmatchcase(name, pattern.casefold())
-        for pattern in patterns
-    )
-
-
-def any_format(name: str) -> str:
-    """The pattern for a publisher's file, also when it was saved again in another format."""
-    return name.rpartition(".")[0] + ".*"

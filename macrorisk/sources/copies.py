@@ -12,8 +12,7 @@ from macrorisk.arrays import Days, Floats
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, Release, changes
 from macrorisk.sources import dating
-from macrorisk.sources.base import RawFile
-from macrorisk.sources.fred import Series
+from macrorisk.tables.files import RawFile
 from macrorisk.tables.table import Table
 
 
@@ -64,7 +63,7 @@ def vintages(
     parts = []
     for name in first.series:
         known = first.release(name, start)
-        days = Series(name, frequency, delay).usual_days(known.periods)
+        days = dating.usual_days(known.periods, frequency, delay)
         if dated:
             parts.append(dating.backdated(name, known.periods, known.values, days, start))
         else:

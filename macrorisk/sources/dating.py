@@ -1,18 +1,29 @@
 """The rules for days that every source shares."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Days, Floats
-from macrorisk.realtime.vintages import BACKDATED
-from macrorisk.sources.base import RawFile
+from macrorisk.economy.declaration import Frequency
+from macrorisk.realtime.vintages import BACKDATED, Release, changes
+from macrorisk.tables.files import RawFile
 
 
 def in_hand(file: RawFile) -> date:
     """The day by which we certainly had a file. Nothing in it became known later."""
     return file.fetched or date.today()
+
+
+def usual_days(periods: Days, frequency: Frequency, delay: int) -> Days:
+    """`delay` days after each period ends."""
+    if frequency == "weekly":
+        return periods + np.timedelta64(delay, "D")
+    length = np.timedelta64(3 if frequency == "quarterly" else 1, "M")
+    following = periods.astype("datetime64[M]") + length
+    return (following + np.timedelta64(delay - 1, "D")).astype("datetime64[D]")
 
 
 def rows(
@@ -27,6 +38,16 @@ def backdated(series: str, periods: Days, values: Floats, days: Days, until: dat
     """Stand-ins for the time before the first vintage, which came on `until`."""
     early = days < np.datetime64(until)
     return rows(series, periods[early], values[early], days[early], BACKDATED)
+
+
+def with_history(series: str, releases: Sequence[Release], days: Days) -> pd.DataFrame:
+    """The releases' rows, and before them the first one's values, backdated to `days`."""
+    first = releases[0]
+    if first.basis == BACKDATED:
+        days = np.minimum(days, np.datetime64(first.known_from))
+        return joined([rows(series, first.periods, first.values, days, BACKDATED)])
+    early = backdated(series, first.periods, first.values, days, first.known_from)
+    return joined([early, changes(series, releases)])
 
 
 def joined(parts: list[pd.DataFrame]) -> pd.DataFrame:

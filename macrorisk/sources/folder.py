@@ -8,14 +8,18 @@ from pathlib import Path
 import orjson
 import pandas as pd
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable, warn
 from macrorisk.machine.disk import write_atomically
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import fred, listing
-from macrorisk.sources.base import RawFile, Source, matches
-from macrorisk.sources.registry import SOURCES, sources
+from macrorisk.sources.base import Source
+from macrorisk.sources.registry import sources
+from macrorisk.tables.files import RawFile, matches
 from macrorisk.tables.read import read_bytes
+from macrorisk.words import listed
 
 #: Marks a folder of simulated data.
 SIMULATED = "SIMULATED.txt"
@@ -31,31 +35,35 @@ LOOKALIKES = {
 }
 
 
-def select(files: Iterable[RawFile], inputs: Iterable[str] | None) -> dict[str, list[RawFile]]:
+def select(
+    files: Iterable[RawFile], inputs: Iterable[str] | None, economy: Economy = US
+) -> dict[str, list[RawFile]]:
     """For each input, the files that it is made from, in the order of their names."""
     ordered = sorted(files, key=lambda file: file.name)
-    return {source.name: _own(source, ordered) for source in sources(inputs)}
+    return {source.name: _own(source, ordered, economy) for source in sources(inputs, economy)}
 
 
-def _own(source: Source, files: Sequence[RawFile]) -> list[RawFile]:
+def _own(source: Source, files: Sequence[RawFile], economy: Economy) -> list[RawFile]:
     own = {file.name for file in files if matches(file.name, source.patterns)}
-    free = [file for file in files if file.name in own or not listing.is_claimed(file.name)]
+    free = [f for f in files if f.name in own or not listing.is_claimed(f.name, economy)]
     own |= {file.name for series in source.fred for file in fred.own_files(series, free)}
     return [file for file in files if file.name in own]
 
 
-def read_folder(folder: Path, inputs: Iterable[str] | None) -> dict[str, list[RawFile]]:
+def read_folder(
+    folder: Path, inputs: Iterable[str] | None, economy: Economy = US
+) -> dict[str, list[RawFile]]:
     """Like `select`, and opens no file that is named for another input."""
-    wanted = sources(inputs)
-    files = _read(folder, listing.candidates(folder, wanted))
-    return select(files, [source.name for source in wanted])
+    wanted = sources(inputs, economy)
+    files = _read(folder, listing.candidates(folder, wanted, economy))
+    return select(files, [source.name for source in wanted], economy)
 
 
 def parse(
-    name: str, files: Sequence[RawFile], previous: pd.DataFrame | None = None
+    name: str, files: Sequence[RawFile], previous: pd.DataFrame | None = None, economy: Economy = US
 ) -> pd.DataFrame:
     """One input's vintages. Raises `Unavailable` only for a missing input that is optional."""
-    source = SOURCES[name]
+    [source] = sources([name], economy)
     try:
         return source.parse(files, previous)
     except Unavailable as error:
@@ -66,43 +74,60 @@ def parse(
         raise
 
 
-def parse_all(selected: Mapping[str, Sequence[RawFile]]) -> Data:
+def parse_all(selected: Mapping[str, Sequence[RawFile]], economy: Economy = US) -> Data:
     inputs, missing = {}, {}
     for name, files in selected.items():
         try:
-            inputs[name] = Vintages.from_frame(parse(name, files))
+            inputs[name] = Vintages.from_frame(parse(name, files, None, economy))
         except Unavailable as error:
             missing[name] = str(error)
-    for doubt in doubts(selected, inputs):
+    for doubt in doubts(selected, inputs, economy):
         warn(doubt)
-    return Data(inputs, missing)
+    return measurable(Data(inputs, missing, economy))
 
 
-def doubts(selected: Mapping[str, Sequence[RawFile]], inputs: Mapping[str, Vintages]) -> list[str]:
+def measurable(data: Data) -> Data:
+    """The data, unless a variable cannot be computed from its series as it is declared."""
+    for variable in (v for v in data.economy.variables if v.input in data.inputs):
+        key, vintages = f"variables.{variable.name}", data.inputs[variable.input]
+        if (release := vintages.latest(variable.series)) is None:
+            cause = f"the data have no {variable.series}, only {listed(vintages.names)}"
+            raise data.economy.error(f"{key}.series", cause)
+        if variable.measure != "level" and (low := release.values.min()) <= 0:
+            cause = f"{variable.measure} needs a positive level, and {variable.series} has {low:g}"
+            raise data.economy.error(f"{key}.measure", f'{cause}; for a rate, write "level"')
+    return data
+
+
+def doubts(
+    selected: Mapping[str, Sequence[RawFile]], inputs: Mapping[str, Vintages], economy: Economy = US
+) -> list[str]:
     """A warning for each file that was read, but gives worse vintages than the right one would."""
     return [
         doubt
-        for name, vintages in inputs.items()
-        for doubt in SOURCES[name].doubts(selected[name], vintages)
+        for source in sources(inputs, economy)
+        for doubt in source.doubts(selected[source.name], inputs[source.name])
     ]
 
 
-def load(folder: Path | str, inputs: Iterable[str] | None = None) -> Data:
+def load(folder: Path | str, inputs: Iterable[str] | None = None, economy: Economy = US) -> Data:
     """The vintages of these inputs, or of all, from a data folder."""
-    return parse_all(read_folder(Path(folder), inputs))
+    return parse_all(read_folder(Path(folder), inputs, economy), economy)
 
 
 def is_simulated(folder: Path) -> bool:
     return listing.is_there(folder / SIMULATED)
 
 
-def ignored(folder: Path) -> list[str]:
-    """A sentence for each file that looks like an input and is not used."""
+def ignored(folder: Path, economy: Economy = US) -> list[str]:
+    """A sentence for each file that looks like a built-in reader's input and is not used."""
+    if not any(series.reader for series in economy.series):
+        return []
     return [
         f"{name} is not used: {reason}"
         for name in listing.names(folder)
         for pattern, reason in LOOKALIKES.items()
-        if matches(name, [pattern])
+        if matches(name, [pattern]) and all(name != series.file for series in economy.series)
     ]
 
 

@@ -1,58 +1,32 @@
 """Any series of the St. Louis Fed's FRED, with its vintages from ALFRED."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from macrorisk.arrays import Days
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, changes
+from macrorisk.moves import forwarding
+from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release
 from macrorisk.sources import dating
 from macrorisk.sources.alfred import forms, recognition
 from macrorisk.sources.alfred.grid import UNCHANGED, Grid
 from macrorisk.sources.alfred.replies import UNITS_ADVICE
-from macrorisk.sources.base import RawFile, Source, matches
+from macrorisk.sources.base import Source
+from macrorisk.sources.fred_series import FredSeries
+from macrorisk.tables.files import RawFile, is_zip
 from macrorisk.tables.limits import check_cells
+
+__getattr__ = forwarding(__name__)
 
 #: The most days from a period's start to a vintage that ends with it. The longest so far, in
 #: government shutdowns, are 253 for quarters and 80 for months.
 LONGEST_DELAY = {"quarterly": 330, "monthly": 120, "weekly": 60}
 
 
-@dataclass(frozen=True)
-class Series:
-    """A FRED series. Weeks are dated by their Friday, months and quarters by their first day."""
-
-    code: str
-    frequency: Literal["quarterly", "monthly", "weekly"]
-    #: A backdated value counts as known this many days after its period ends.
-    delay: int = 30
-    #: Values outside these bounds mean a wrong file, a wrong unit or a slip of the hand.
-    bounds: tuple[float, float] = (-np.inf, np.inf)
-    #: No more days than this pass without a revision. None for a series that may never have one.
-    revised_within: int | None = None
-
-    @property
-    def patterns(self) -> tuple[str, ...]:
-        return f"{self.code}.*", f"{self.code}[-_ ]*", f"alfred/{self.code}_*"
-
-    def is_named(self, name: str) -> bool:
-        """Whether a file's name is the series'. An archive's may be, as ALFRED's `UNRATE_1.zip`."""
-        return matches(f"{name}.csv" if recognition.is_zip(name) else name, self.patterns)
-
-    def usual_days(self, periods: Days) -> Days:
-        if self.frequency == "weekly":
-            return periods + np.timedelta64(self.delay, "D")
-        length = np.timedelta64(3 if self.frequency == "quarterly" else 1, "M")
-        following = periods.astype("datetime64[M]") + length
-        return (following + np.timedelta64(self.delay - 1, "D")).astype("datetime64[D]")
-
-
-def source(name: str, title: str, series: Series, required: bool = False) -> Source:
+def source(name: str, title: str, series: FredSeries, required: bool = False) -> Source:
     """The input `name`, whose one series has the same name."""
 
     def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
@@ -61,18 +35,13 @@ def source(name: str, title: str, series: Series, required: bool = False) -> Sou
     return Source(name, title, series.patterns, parse, required, fred=(series,))
 
 
-def vintages(name: str, series: Series, files: Sequence[RawFile]) -> pd.DataFrame:
+def vintages(name: str, series: FredSeries, files: Sequence[RawFile]) -> pd.DataFrame:
     """Every vintage in the files, and backdated rows for the time before the first."""
     found = releases(series, files)
-    first, days = found[0], series.usual_days(found[0].periods)
-    if first.basis == BACKDATED:
-        days = np.minimum(days, np.datetime64(first.known_from))
-        return dating.joined([dating.rows(name, first.periods, first.values, days, BACKDATED)])
-    early = dating.backdated(name, first.periods, first.values, days, first.known_from)
-    return dating.joined([early, changes(name, found)])
+    return dating.with_history(name, found, series.usual_days(found[0].periods))
 
 
-def own_files(series: Series, files: Sequence[RawFile]) -> list[RawFile]:
+def own_files(series: FredSeries, files: Sequence[RawFile]) -> list[RawFile]:
     """The files that are named for the series, and those whose header shows it.
 
     Beside a file of its name, only another with vintages counts: not a user's own table that has
@@ -84,13 +53,13 @@ def own_files(series: Series, files: Sequence[RawFile]) -> list[RawFile]:
         for file in files
         if series.is_named(file.name)
         or (
-            not (named and recognition.is_zip(file.name))
+            not (named and is_zip(file.name))
             and recognition.holds(file, series.code, vintages=named)
         )
     ]
 
 
-def releases(series: Series, files: Sequence[RawFile]) -> list[Release]:
+def releases(series: FredSeries, files: Sequence[RawFile]) -> list[Release]:
     """The releases that the files hold between them, oldest first.
 
     A plain file is a release on the day it was fetched, unless ALFRED's vintages reach that far.
@@ -122,7 +91,7 @@ def releases(series: Series, files: Sequence[RawFile]) -> list[Release]:
     return [replace(r, basis=ASSUMED) if r.known_from in copies else r for r in found]
 
 
-def _checked(series: Series, grid: Grid) -> Grid:
+def _checked(series: FredSeries, grid: Grid) -> Grid:
     name, periods = grid.file.name, grid.periods
     months = periods.astype("datetime64[M]")
     if series.frequency == "weekly":
@@ -161,7 +130,7 @@ def _checked(series: Series, grid: Grid) -> Grid:
     return grid
 
 
-def _merged(series: Series, grids: Sequence[Grid]) -> list[Release]:
+def _merged(series: FredSeries, grids: Sequence[Grid]) -> list[Release]:
     periods = np.unique(np.concatenate([grid.periods for grid in grids]))
     said: dict[date, list[tuple[Grid, np.ndarray, np.ndarray]]] = {}
     for grid in grids:
@@ -189,7 +158,7 @@ def _merged(series: Series, grids: Sequence[Grid]) -> list[Release]:
     return found
 
 
-def _check_complete(series: Series, newest: Release, grids: Sequence[Grid]) -> None:
+def _check_complete(series: FredSeries, newest: Release, grids: Sequence[Grid]) -> None:
     """A file that was cut between two rows looks whole, but its last vintages end too early."""
     last: date = newest.periods[-1].item()
     if (newest.known_from - last).days > LONGEST_DELAY[series.frequency]:

@@ -4,7 +4,6 @@ Only what a model reads is kept: `fred_qd.CPIAUCSL`, `fred_qd.FEDFUNDS`, and eac
 factors, as `fred_qd.factor5.PCDGx` for one whose transformation code is 5.
 """
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
@@ -17,19 +16,14 @@ from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import month_end
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.sources import copies, dating
-from macrorisk.sources.base import Download, RawFile, Source
+from macrorisk.sources.base import Download, Source
 from macrorisk.sources.fred import LONGEST_DELAY
 from macrorisk.tables.cells import header_key
+from macrorisk.tables.files import RawFile, month_named
 from macrorisk.tables.read import Table, read_table
 
 NAMED = ("CPIAUCSL", "FEDFUNDS")
 
-#: The publisher marks a corrected file between the year and the month: `2026-rev-08-qd.csv`.
-_MONTH = re.compile(
-    r"(?<!\d)((?:19|20)\d\d)(?:[-_ ]?r(?:ev[a-z]*)?\d*[-_ ]|[-_ ]?rev[a-z]*|[-_]?m|[-_])"
-    r"(1[0-2]|0?[1-9])(?!\d)",
-    re.IGNORECASE,
-)
 _LABELS = ("sasdate", "factors", "transform")
 
 
@@ -81,11 +75,6 @@ def _numbers(table: Table, columns: list[int]) -> Floats:
             if not np.isinf(values).any():
                 return values.reshape(len(table), len(columns))
     return table.matrix(columns)
-
-
-def month_named(name: str) -> tuple[int, int] | None:
-    found = _MONTH.search(name)
-    return (int(found[1]), int(found[2])) if found else None
 
 
 def vintage_day(file: RawFile) -> date | None:

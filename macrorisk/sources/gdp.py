@@ -15,10 +15,12 @@ from macrorisk.economy.calendar import month_end
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, Vintages, changes
 from macrorisk.sources import dating, fred, rtdsm
-from macrorisk.sources.base import RawFile, Source
+from macrorisk.sources.base import Source
+from macrorisk.sources.fred_series import FredSeries
+from macrorisk.tables.files import RawFile
 
-REAL = fred.Series("GDPC1", "quarterly", bounds=(50, 1_000_000), revised_within=150)
-PRICES = fred.Series("GDPCTPI", "quarterly", bounds=(5, 1_000), revised_within=150)
+REAL = FredSeries("GDPC1", "quarterly", bounds=(50, 1_000_000), revised_within=150)
+PRICES = FredSeries("GDPCTPI", "quarterly", bounds=(5, 1_000), revised_within=150)
 
 #: The month of ALFRED's first vintage of real GDP.
 ALFRED_BEGINS = date(1991, 12, 1)
@@ -152,7 +154,6 @@ SOURCE = Source(
     "real GDP and its price index",
     (*rtdsm.PATTERNS, *REAL.patterns, *PRICES.patterns),
     parse,
-    required=True,
     remembers=True,
     doubts=doubts,
     fred=(REAL, PRICES),

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
 from macrorisk.machine.disk import if_present
 from macrorisk.sources.alfred import recognition
-from macrorisk.sources.base import Source, matches
+from macrorisk.sources.base import Source
 from macrorisk.sources.registry import sources
+from macrorisk.tables.files import matches
 
 
 @contextmanager
@@ -48,12 +50,12 @@ def within(paths: Iterable[str]) -> Callable[[str], bool]:
     return lambda name: name.casefold() in folders
 
 
-def is_claimed(name: str) -> bool:
+def is_claimed(name: str, economy: Economy) -> bool:
     """Whether a file's name says which input it is."""
-    return any(matches(name, source.patterns) for source in sources())
+    return any(matches(name, source.patterns) for source in sources(None, economy))
 
 
-def candidates(folder: Path, wanted: Sequence[Source]) -> list[str]:
+def candidates(folder: Path, wanted: Sequence[Source], economy: Economy) -> list[str]:
     """The files named for these inputs, and the unclaimed ones that mention a series of theirs."""
     patterns = [pattern for source in wanted for pattern in source.patterns]
     series = [each for source in wanted for each in source.fred]
@@ -64,7 +66,7 @@ def candidates(folder: Path, wanted: Sequence[Source]) -> list[str]:
     def is_candidate(name: str) -> bool:
         if matches(name, patterns) or any(each.is_named(name) for each in series):
             return True
-        if not codes or not recognition.may_be_data(name) or is_claimed(name):
+        if not codes or not recognition.may_be_data(name) or is_claimed(name, economy):
             return False
         with _reading(folder / name):
             if not stat.S_ISREG((folder / name).stat().st_mode):

@@ -8,16 +8,20 @@ from pathlib import Path
 
 import orjson
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.sources import archive, fred, rtdsm, spf, spf_dates
-from macrorisk.sources.base import Download, RawFile
+from macrorisk.sources import archive, rtdsm, spf, spf_dates
+from macrorisk.sources.base import Download
 from macrorisk.sources.download.alfred import Alfred, KeyRefused
 from macrorisk.sources.download.failures import DownloadFailed
 from macrorisk.sources.download.links import linked
 from macrorisk.sources.download.publishers import FILES, FRED_NOTICE, Publishers, fred_key
 from macrorisk.sources.download.web import Web
 from macrorisk.sources.folder import SIMULATED
+from macrorisk.sources.fred_series import FredSeries
 from macrorisk.sources.registry import sources
+from macrorisk.tables.files import RawFile
 from macrorisk.tables.read import read_bytes
 
 __all__ = ["FRED_NOTICE", "Publishers", "Refreshed", "fred_key", "refresh"]
@@ -42,14 +46,18 @@ class Refreshed:
 
 
 def refresh(
-    inputs: Iterable[str] | None, held: Sequence[RawFile], publishers: Publishers, today: date
+    inputs: Iterable[str] | None,
+    held: Sequence[RawFile],
+    publishers: Publishers,
+    today: date,
+    economy: Economy = US,
 ) -> Refreshed:
     """Download what is new for these inputs. `held` is what the last refresh returned.
 
     `today` is the day by the clock, not a run's as-of date. Where a download fails, the copy held
     stays and a warning says how old it is. Only a missing or refused key is an error.
     """
-    wanted, alfred = sources(inputs), Alfred(publishers, fred_key())
+    wanted, alfred = sources(inputs, economy), Alfred(publishers, fred_key())
     if any(file.name == SIMULATED for file in held):
         raise MacroriskError("live data cannot be added to simulated data")
     work = _Refresh({file.name: file for file in held}, _read_checks(held), today)
@@ -73,7 +81,7 @@ class _Refresh:
     today: date
     warnings: list[str] = field(default_factory=list)
 
-    def update_series(self, series: fred.Series, alfred: Alfred) -> None:
+    def update_series(self, series: FredSeries, alfred: Alfred) -> None:
         held = archive.files_of(series, list(self.files.values()))
         try:
             files, warning = archive.updated(series, held, alfred, self.today)

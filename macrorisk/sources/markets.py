@@ -7,9 +7,10 @@ import pandas as pd
 
 from macrorisk.errors import Unavailable
 from macrorisk.sources import copies
-from macrorisk.sources.base import Download, RawFile, Source, any_format
+from macrorisk.sources.base import Download, Source
 from macrorisk.tables import dates
 from macrorisk.tables.cells import header_key
+from macrorisk.tables.files import RawFile, any_format
 from macrorisk.tables.read import Table, read_table
 
 PREMIUM = "ebp_csv.csv"

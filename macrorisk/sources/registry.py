@@ -1,44 +1,65 @@
-"""Every input that a model can ask for. Another FRED series is one more line."""
+"""The source of each series that an economy declares."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
 
+from macrorisk.economy.declaration import Economy, Series
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.sources import fred, fred_qd, gdp, markets, spf
+from macrorisk.sources import fred, fred_qd, gdp, long_table, markets, spf
 from macrorisk.sources.base import Source
-from macrorisk.sources.fred import Series
+from macrorisk.sources.fred_series import FredSeries
 
-_UNRATE = Series("UNRATE", "monthly", bounds=(0.5, 100), revised_within=450)
-_PAYEMS = Series("PAYEMS", "monthly", bounds=(10_000, 1_000_000), revised_within=90)
-_AWHMAN = Series("AWHMAN", "monthly", bounds=(20, 60), revised_within=240)
-_FEDFUNDS = Series("FEDFUNDS", "monthly", bounds=(-5, 50))
-_CNP16OV = Series("CNP16OV", "monthly", bounds=(10_000, 2_000_000))
-_USRECQ = Series("USRECQ", "quarterly", bounds=(0, 1))
-# The index for a week comes out on the Wednesday after it.
-_NFCI = Series("NFCI", "weekly", delay=5, bounds=(-50, 50), revised_within=60)
-
-SOURCES: dict[str, Source] = {
+#: The publishers' files that need a parser of their own, by the name that `reader` gives.
+READERS = {
     source.name: source
     for source in (
         gdp.SOURCE,
-        fred.source("unemployment", "the unemployment rate", _UNRATE, required=True),
         spf.MEDIAN_SOURCE,
         spf.RANGE_SOURCE,
-        # The pattern `NFCI-*` also finds the Chicago Fed's own nfci-data-series-csv.csv.
-        fred.source("nfci", "the NFCI", _NFCI),
-        fred.source("payrolls", "payroll employment", _PAYEMS),
-        fred.source("hours", "weekly hours in manufacturing", _AWHMAN),
-        fred.source("policy_rate", "the federal funds rate", _FEDFUNDS),
-        fred.source("population", "the adult civilian population", _CNP16OV),
-        fred.source("recessions", "the NBER's recessions", _USRECQ),
         fred_qd.SOURCE,
         *markets.SOURCES,
     )
 }
 
 
-def sources(inputs: Iterable[str] | None = None) -> list[Source]:
+def sources(inputs: Iterable[str] | None = None, economy: Economy = US) -> list[Source]:
     """The sources of these inputs, each once, or of all."""
-    names = list(dict.fromkeys(SOURCES if inputs is None else inputs))
-    if unknown := [name for name in names if name not in SOURCES]:
-        raise MacroriskError(f"there is no input {unknown[0]!r}; choose from {', '.join(SOURCES)}")
-    return [SOURCES[name] for name in names]
+    known = _declared(economy)
+    names = list(dict.fromkeys(known if inputs is None else inputs))
+    if unknown := [name for name in names if name not in known]:
+        raise MacroriskError(f"there is no input {unknown[0]!r}; choose from {', '.join(known)}")
+    return [known[name] for name in names]
+
+
+@lru_cache(maxsize=8)
+def _declared(economy: Economy) -> dict[str, Source]:
+    return {
+        series.name: replace(_source(series, economy), required=series.name in economy.required)
+        for series in economy.series
+    }
+
+
+def _source(series: Series, economy: Economy) -> Source:
+    # "The unemployment rate" loses its capital within a sentence, and "CPI inflation" does not.
+    title = next((v.label for v in economy.variables if v.input == series.name), series.label)
+    title = title[0].lower() + title[1:] if title[1:2].islower() else title
+    if series.file:
+        return long_table.source(series, title)
+    if series.fred:
+        rules = series.frequency, series.release_lag, series.bounds, series.revised_within
+        return fred.source(series.name, title, FredSeries(series.fred, *rules))
+    key, reader = f"series.{series.name}", READERS.get(str(series.reader))
+    if reader is None:
+        cause = f"there is no reader {series.reader!r}; choose from {', '.join(READERS)}"
+        raise economy.error(f"{key}.reader", cause)
+    frequency = "monthly" if reader in markets.SOURCES else "quarterly"
+    if (series.name, series.frequency) != (reader.name, frequency):
+        right = f'[series.{reader.name}] with frequency = "{frequency}"'
+        raise economy.error(key, f"its reader needs it to be {right}")
+    return reader
+
+
+#: The sources of the US, by name.
+SOURCES = _declared(US)

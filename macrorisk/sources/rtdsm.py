@@ -10,7 +10,7 @@ from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, Release
 from macrorisk.sources import dating
 from macrorisk.sources.alfred import layouts
-from macrorisk.sources.base import RawFile, any_format, matches
+from macrorisk.tables.files import RawFile, any_format, matches
 from macrorisk.tables.read import read_table
 
 REAL, PRICES = "routputMvQd.xlsx", "pMvQd.xlsx"

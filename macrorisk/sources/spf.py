@@ -17,7 +17,8 @@ from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, EXACT
 from macrorisk.sources import dating, spf_dates
 from macrorisk.sources.alfred import layouts
-from macrorisk.sources.base import RawFile, Source, any_format, matches
+from macrorisk.sources.base import Source
+from macrorisk.tables.files import RawFile, any_format, matches
 from macrorisk.tables.read import Table, read_table
 
 STEPS = range(5)

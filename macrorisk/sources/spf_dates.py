@@ -5,8 +5,8 @@ from datetime import date
 
 from macrorisk.economy.calendar import quarter_name, quarter_of
 from macrorisk.errors import MacroriskError
-from macrorisk.sources.base import RawFile
 from macrorisk.tables import dates, delimited
+from macrorisk.tables.files import RawFile
 from macrorisk.tables.limits import check_size
 
 NAME = "spf-release-dates.txt"

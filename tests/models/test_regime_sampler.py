@@ -14,7 +14,7 @@ from macrorisk.models.regimes.predictive import growth_densities, growth_paths, 
 from macrorisk.models.regimes.series import yearly_growth
 from macrorisk.models.regimes.views import BUILT_IN, View, vague
 from macrorisk.sources import fred, gdp
-from macrorisk.sources.base import RawFile
+from macrorisk.tables.files import RawFile
 
 rng_of = np.random.default_rng
 

@@ -7,7 +7,7 @@ import pytest
 
 from macrorisk.economy.calendar import parse_quarter, quarter_name
 from macrorisk.sources import folder, rtdsm
-from macrorisk.sources.base import RawFile
+from macrorisk.tables.files import RawFile
 
 
 @pytest.fixture(scope="module")

@@ -8,9 +8,9 @@ import pytest
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import folder, fred_qd
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.download.publishers import FILES
 from macrorisk.sources.live import Publishers, refresh
+from macrorisk.tables.files import RawFile
 from macrorisk.tasks.download import outages
 from support.standin import KEY, PRICES, StandIn
 

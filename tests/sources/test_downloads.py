@@ -13,9 +13,9 @@ from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release, Vintages
 from macrorisk.sources import folder
 from macrorisk.sources.alfred import wide
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.registry import sources
 from macrorisk.sources.sample import formats
+from macrorisk.tables.files import RawFile
 
 MONTHS = np.arange("2014-01", "2016-01", dtype="datetime64[M]").astype("datetime64[D]")
 

@@ -12,9 +12,9 @@ import pytest
 
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.sources import folder
-from macrorisk.sources.base import RawFile, matches
 from macrorisk.sources.registry import SOURCES
 from macrorisk.sources.sample import files
+from macrorisk.tables.files import RawFile, matches
 
 DAY = date(2024, 3, 1)
 FLAGS = RawFile("USRECQ.csv", b"observation_date,USRECQ\n2023-10-01,0\n", DAY)

@@ -13,9 +13,9 @@ from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import EXACT, Release, Vintages
 from macrorisk.sources import fred, gdp
 from macrorisk.sources.alfred import wide
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.folder import parse
 from macrorisk.sources.sample import formats
+from macrorisk.tables.files import RawFile
 
 WIDE = (
     "date,UNRATE_20081107,UNRATE_20081003\n"

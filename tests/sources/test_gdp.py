@@ -11,8 +11,8 @@ from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import EXACT, Release
 from macrorisk.sources import folder, fred, gdp, rtdsm
 from macrorisk.sources.alfred import wide
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.sample import formats
+from macrorisk.tables.files import RawFile
 
 QUARTERS = np.array(["2008-01-01", "2008-04-01", "2008-07-01"], dtype="datetime64[D]")
 OCT, NOV, DEC = date(2008, 10, 1), date(2008, 11, 1), date(2008, 12, 1)

@@ -10,7 +10,7 @@ import httpx
 import pytest
 import truststore
 
-from macrorisk.sources.download import probe
+from macrorisk.sources import probe
 from macrorisk.sources.download.proxies import proxy_for
 from macrorisk.sources.live import CHECKS, refresh
 from support.proxy import HOST, CompanyProxy, network_variables

@@ -6,8 +6,8 @@ import pytest
 
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.sources import folder
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.sample import formats
+from macrorisk.tables.files import RawFile
 
 HEADER = ["YEAR", "QUARTER", *(f"UNEMP{column}" for column in range(1, 7))]
 ROWS = [[2018, 4, 1, 2, 3, 4, 5, 6], [2019, 1, 1, 2, 3, 4, 5, "#N/A"], [2019, 2, 1, 2, 3, 4, 5, 6]]

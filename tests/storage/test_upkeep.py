@@ -10,13 +10,14 @@ from datetime import date
 import pytest
 
 from macrorisk.errors import MacroriskError
-from macrorisk.sources.base import RawFile
 from macrorisk.storage.commit import commit
 from macrorisk.storage.downloads import held_downloads, keep_downloads
 from macrorisk.storage.runs import Run, head, read_run, run_numbers
 from macrorisk.storage.store import Artifact, Store
 from macrorisk.storage.upkeep import prune, verify
-from support.commands import Macrorisk, contents, stored
+from macrorisk.tables.files import RawFile
+from support.commands import contents, stored
+from support.inline import Inline
 from support.operations import DAY, MODEL, assert_same, damage, files
 
 LATER = "1996-05-10"
@@ -24,14 +25,14 @@ WEEK_TABLES = ("forecasts", "attempts", "scores")
 
 
 @pytest.fixture(scope="module")
-def two_runs(tmp_path_factory, prefect_server, weekly_store, sample_folder):
+def two_runs(tmp_path_factory, weekly_store, sample_folder):
     """A second weekly run, a quarter later, whose file of unemployment has other bytes."""
     folder = tmp_path_factory.mktemp("two-runs")
     store = shutil.copytree(weekly_store, folder / "store")
     data = shutil.copytree(sample_folder, folder / "data")
     (data / "UNRATE.csv").write_bytes((data / "UNRATE.csv").read_bytes() + b"\n")
     flags = ["--as-of", LATER, "--models", MODEL, "--data", data, "--store", store]
-    Macrorisk(folder, prefect_server)("weekly", *flags)
+    Inline.at(folder)("weekly", *flags)
     return store
 
 
@@ -40,32 +41,32 @@ def history(two_runs, tmp_path):
     return shutil.copytree(two_runs, tmp_path / "history")
 
 
-def test_runs_are_listed_and_each_can_be_exported(macrorisk, history):
-    first, second = macrorisk("runs", "--store", history).splitlines()[2:]
+def test_runs_are_listed_and_each_can_be_exported(inline, history):
+    first, second = inline("runs", "--store", history).splitlines()[2:]
     assert first.startswith("1") and f"weekly --as-of {DAY}" in first
     assert second.startswith("2") and f"weekly --as-of {LATER}" in second
-    assert macrorisk.table("forecasts", "--store", history, "--run", 1)["origin"].max() == DAY
+    assert inline.table("forecasts", "--store", history, "--run", 1)["origin"].max() == DAY
     assert stored(history, "forecasts")["origin"].max() == LATER
-    assert "no run 3" in macrorisk.refusal("export", "scores", "--store", history, "--run", 3)
+    assert "no run 3" in inline.refusal("export", "scores", "--store", history, "--run", 3)
 
 
 def test_prune_changes_no_table_and_old_forecasts_still_trace_to_their_files(
-    macrorisk, history, two_runs, sample_folder
+    inline, history, two_runs, sample_folder
 ):
     before = contents(history)
     assert prune(Store(str(history)), 1, dry_run=True)[0] == 1
     assert contents(history) == before
-    assert "Deleted 1 runs" in macrorisk("prune", "--keep", 1, "--store", history)
+    assert "Deleted 1 runs" in inline("prune", "--keep", 1, "--store", history)
     assert len(files(history, "forecasts")) == 1
     assert verify(Store(str(history)))[1] == []
     assert_same(history, two_runs, ("forecasts", "scores", "scenarios", "synthesis", "vintages"))
 
-    traced = macrorisk("trace", MODEL, DAY, "--store", history)
+    traced = inline("trace", MODEL, DAY, "--store", history)
     [sha256] = re.findall(r"UNRATE\.csv .*raw/(\w+)\s*$", traced, re.MULTILINE)
     original = (sample_folder / "UNRATE.csv").read_bytes()
     assert sha256 == hashlib.sha256(original).hexdigest()
     assert (history / "raw" / sha256).read_bytes() == original
-    assert "no forecast" in macrorisk.refusal("trace", MODEL, "1996-02-13", "--store", history)
+    assert "no forecast" in inline.refusal("trace", MODEL, "1996-02-13", "--store", history)
 
 
 def test_prune_spares_a_running_runs_files_and_other_peoples(history):
@@ -93,7 +94,7 @@ def test_prune_keeps_all_raw_files_while_it_cannot_tell_which_are_needed(history
 
 
 def test_files_whose_runs_are_pruned_still_get_commands_that_rebuild_them(
-    macrorisk, history, backfilled
+    inline, history, backfilled
 ):
     place, other = Store(str(history)), Store(str(backfilled))
     parts = {(t, f"{MODEL}/01"): head(other).artifact(t, f"{MODEL}/01") for t in WEEK_TABLES}
@@ -104,20 +105,20 @@ def test_files_whose_runs_are_pruned_still_get_commands_that_rebuild_them(
     prune(place, 1)
     damage(history / last.artifact("freshness", DAY).path)
     damage(history / parts["forecasts", f"{MODEL}/01"].path)
-    for line in macrorisk.run("verify", "--store", history).stdout.splitlines():
-        macrorisk(*shlex.split(line.rpartition(": macrorisk ")[2]))
+    for line in inline.run("verify", "--store", history).stdout.splitlines():
+        inline(*shlex.split(line.rpartition(": macrorisk ")[2]))
     assert DAY in set(stored(history, "freshness")["origin"])
     assert set(stored(backfilled, "forecasts").query("week == 1")["origin"]) <= set(
         stored(history, "forecasts")["origin"]
     )
 
 
-def test_damage_to_a_superseded_file_is_cleared_by_the_printed_prune(macrorisk, history, store):
+def test_damage_to_a_superseded_file_is_cleared_by_the_printed_prune(inline, history, store):
     [old] = files(store, "scores")
     damage(history / old.relative_to(store))
-    said = macrorisk.run("verify", "--store", history).stdout
+    said = inline.run("verify", "--store", history).stdout
     assert "only older runs need it" in said
-    macrorisk(*shlex.split(said.rpartition(": macrorisk ")[2]))
+    inline(*shlex.split(said.rpartition(": macrorisk ")[2]))
     assert verify(Store(str(history)))[1] == []
     assert run_numbers(Store(str(history))) == [2]
 

@@ -17,13 +17,13 @@ from datetime import date
 from pathlib import Path
 
 from macrorisk.sources import folder, fred, rtdsm, spf, spf_dates
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.registry import SOURCES
 from macrorisk.sources.sample import formats
 from macrorisk.sources.sample.files import sample_files
 from macrorisk.storage.runs import head, newest_first, read_table
 from macrorisk.storage.schemas import FORMAT, TABLES
 from macrorisk.storage.store import Store
+from macrorisk.tables.files import RawFile
 
 FIRST, LAST = date(1988, 12, 1), date(1996, 2, 16)
 MODELS = "spf-garch,spf-garch-ccc"

@@ -31,10 +31,10 @@ from macrorisk.economy.calendar import month_end, parse_quarter
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
 from macrorisk.sources import folder, fred, fred_qd, rtdsm, spf, spf_dates
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.download.publishers import PAGES, PHILADELPHIA, Publishers
 from macrorisk.sources.registry import SOURCES
 from macrorisk.sources.sample import formats
+from macrorisk.tables.files import RawFile
 from macrorisk.tables.read import read_table
 
 KEY = "0123456789abcdef0123456789abcdef"

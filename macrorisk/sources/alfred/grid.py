@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from macrorisk.arrays import Days, Floats
-from macrorisk.sources.base import RawFile
+from macrorisk.tables.files import RawFile
 
 #: In a grid of vintages: this day says nothing about this period.
 UNCHANGED = np.inf

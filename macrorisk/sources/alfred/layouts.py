@@ -15,8 +15,8 @@ import numpy as np
 from macrorisk.arrays import Days
 from macrorisk.sources.alfred import forms, replies
 from macrorisk.sources.alfred.grid import UNCHANGED, Grid
-from macrorisk.sources.base import RawFile
 from macrorisk.tables import cells
+from macrorisk.tables.files import RawFile
 from macrorisk.tables.limits import check_cells, check_size
 from macrorisk.tables.read import Table, read_table
 

@@ -10,7 +10,7 @@ from typing import IO
 from macrorisk.errors import MacroriskError
 from macrorisk.sources.alfred import forms, layouts
 from macrorisk.sources.alfred.grid import Grid
-from macrorisk.sources.base import EXTENSIONS, RawFile
+from macrorisk.tables.files import EXTENSIONS, RawFile, is_zip
 from macrorisk.tables.limits import MAX_BYTES, check_size
 from macrorisk.tables.workbook import ZIP
 
@@ -18,10 +18,6 @@ from macrorisk.tables.workbook import ZIP
 HEAD = 2**16
 
 _FROM_FRED = ("observation_date", "period_start_date", "realtime_start")
-
-
-def is_zip(name: str) -> bool:
-    return name.casefold().endswith(".zip")
 
 
 def may_be_data(name: str) -> bool:

@@ -4,8 +4,8 @@ import orjson
 
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.sources.alfred import forms
-from macrorisk.sources.base import RawFile
 from macrorisk.tables import delimited, workbook
+from macrorisk.tables.files import RawFile
 from macrorisk.tables.limits import check_cells
 from macrorisk.tables.read import Table
 

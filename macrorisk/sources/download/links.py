@@ -7,7 +7,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 
 from macrorisk.sources.download.failures import DownloadFailed
 from macrorisk.sources.download.request import Reply
-from macrorisk.sources.fred_qd import month_named
+from macrorisk.tables.files import month_named
 
 
 def _panel(path: str, label: str) -> tuple[object, ...] | None:

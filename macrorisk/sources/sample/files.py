@@ -11,12 +11,12 @@ from macrorisk.economy.calendar import month_end, quarter_name
 from macrorisk.realtime.vintages import Release
 from macrorisk.sources import rtdsm, spf, spf_dates
 from macrorisk.sources.alfred import wide
-from macrorisk.sources.base import RawFile
 from macrorisk.sources.folder import SIMULATED, save
 from macrorisk.sources.sample import agencies, formats, policy
 from macrorisk.sources.sample.economy import QUARTERS, Economy, simulate
 from macrorisk.sources.sample.forecasters import Survey, survey
 from macrorisk.sources.sample.markets import market_files
+from macrorisk.tables.files import RawFile
 
 SEED = 1947
 

@@ -9,6 +9,8 @@ from urllib.parse import quote
 
 import httpx
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.sources.download import certificates
 from macrorisk.sources.download.alfred import KeyRefused, answer
@@ -62,10 +64,13 @@ def certificates_in_use() -> Finding:
 
 
 def probe(
-    inputs: Iterable[str] | None, publishers: Publishers, deadline: float = DEADLINE
+    inputs: Iterable[str] | None,
+    publishers: Publishers,
+    deadline: float = DEADLINE,
+    economy: Economy = US,
 ) -> list[Finding]:
     """The key, and each publisher that a run with these inputs would ask, by one small request."""
-    wanted = sources(inputs)
+    wanted = sources(inputs, economy)
     publishers = replace(publishers, timeout=min(deadline, publishers.timeout))
     jobs: list[Callable[[], list[Finding]]] = []
     if codes := [series.code for source in wanted for series in source.fred]:
