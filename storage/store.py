@@ -27,6 +27,7 @@ from macrorisk.errors import MacroriskError
 from . import seal
 from .files import Files
 from .schemas import FORMAT
+from .typed import typed
 
 _HEADER = "store.json"
 
@@ -167,13 +168,8 @@ class Store:
         return file.read(columns, use_threads=False).to_pandas(use_threads=False)
 
     def write(self, artifact: Artifact, rows: pd.DataFrame) -> Artifact:
-        table = pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
-        # A column of text that happens to be all empty must not change type between files.
-        fields = [
-            field.with_type(pa.string()) if field.type in (pa.null(), pa.large_string()) else field
-            for field in table.schema
-        ]
-        table, sink = table.cast(pa.schema(fields)), io.BytesIO()
+        """Raises `ValueError` if the rows are not as their table is declared."""
+        table, sink = typed(artifact.table, rows), io.BytesIO()
         with pq.ParquetWriter(sink, table.schema, compression="zstd", store_schema=False) as writer:
             writer.write_table(table)
             writer.add_key_value_metadata({"macrorisk": seal.BLANK})

@@ -1,7 +1,7 @@
 """Judge models on their record: the confidence set, pairwise comparisons and calibration."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any
 
@@ -17,24 +17,14 @@ from macrorisk.evaluation.confidence_set import SIZE, confidence_set
 from macrorisk.evaluation.records import Cell, cells
 from macrorisk.evaluation.scores import worst_if_undefined
 from macrorisk.evaluation.window import Window
+from macrorisk.tables.schemas import TABLES
 
 #: With fewer targets, nothing is ranked or tested.
 MIN_TARGETS = 20
 #: A model with a smaller share of the targets is left out, lest it shrink the others' sample.
 MIN_COVERAGE = 0.9
 
-_KEY = dict.fromkeys(["first_target", "last_target", "excluded"], str)
-_KEY |= {"week": int, "horizon": int, "variable": str, "model": str}
-_VERDICT = {"statistic": float, "p_value": float}
-_COLUMNS: dict[str, dict[str, Any]] = {
-    "confidence_set": {"observations": int, "mean_score": float, "p_value": float}
-    | {"included": bool, "real_time": bool}
-    | dict.fromkeys(["crps", "quantile_score", "rmse", "dm_statistic", "dm_p_value"], float),
-    "calibration": {"test": str, **_VERDICT, "observations": int},
-    "comparisons": {"against": str, **_VERDICT},
-    "unranked": {"observations": int, "reason": str},
-}
-#: The rest of a row after its cell's key: the model, and then the table's `_COLUMNS`.
+#: The rest of a row after its cell's key: the model, and then the table's other columns.
 Rows = list[tuple[Any, ...]]
 
 
@@ -63,7 +53,7 @@ def evaluate(
 
     Only forecasts from the calendar's origins count, and only outcomes public by `as_of`.
     """
-    parts: dict[str, Rows] = {name: [] for name in _COLUMNS}
+    parts: dict[str, Rows] = {table.name: [] for table in fields(Evaluation)}
     for cell in cells(scores, window, as_of, models):
         ranked, common, unranked = admit(cell)
         ranking, comparisons = _compare(cell, ranked, common) if ranked.any() else ([], [])
@@ -71,7 +61,7 @@ def evaluate(
         key = (*window.key.values(), cell.week, cell.horizon, cell.variable)
         for part, rows in zip(parts.values(), found, strict=True):
             part.extend(key + row for row in rows)
-    return Evaluation(**{name: _table(rows, _KEY | _COLUMNS[name]) for name, rows in parts.items()})
+    return Evaluation(**{name: TABLES[name].frame(rows) for name, rows in parts.items()})
 
 
 def admit(cell: Cell) -> tuple[Bools, Bools, Rows]:
@@ -143,7 +133,3 @@ def _calibrate(cell: Cell, economy: Economy) -> Rows:
             done[key] = calibration_tests(pits, level, overlap, cell.targets[own])
         rows.extend((name, test, *verdict, len(pits)) for test, verdict in done[key].items())
     return rows
-
-
-def _table(rows: Rows, types: dict[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=pd.Index(types)).astype(types)

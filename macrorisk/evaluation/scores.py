@@ -7,12 +7,9 @@ from macrorisk.arrays import Floats, Numbers
 from macrorisk.densities.codec import decode_batches
 from macrorisk.economy.declaration import JOINT, Economy
 from macrorisk.economy.reading import US
-from macrorisk.tables.schemas import QUANTILES
+from macrorisk.tables.schemas import QUANTILES, TABLES
 
-COLUMNS = [
-    *("model", "origin", "horizon", "variable", "week", "target", "outcome", "outcome_known"),
-    *("log_score", "crps", "pit", "error", "quantile_score", "real_time", "overlaps"),
-]
+COLUMNS = TABLES["scores"].names
 _FORECAST = ["model", "origin", "horizon"]
 _QUANTILE_COLUMN = {level: name for name, level in QUANTILES.items()}
 
@@ -38,10 +35,7 @@ def score(forecasts: pd.DataFrame, outcomes: pd.DataFrame, economy: Economy = US
     rows = forecasts.merge(known, on=["variable", "target"], validate="many_to_one")
     with np.errstate(all="ignore"):
         parts = [_marginal_scores(rows, economy), _joint_scores(rows, economy.joint)]
-    table = pd.concat(parts, ignore_index=True)
-    types = dict.fromkeys(["model", "origin", "variable", "target", "outcome_known"], str)
-    types |= {"horizon": int, "week": int, "real_time": bool, "overlaps": bool, "outcome": float}
-    table = table.reindex(columns=COLUMNS).astype(types)
+    table = TABLES["scores"].frame(pd.concat(parts, ignore_index=True))
     return table.sort_values([*_FORECAST, "variable"], ignore_index=True)
 
 

@@ -22,11 +22,11 @@ from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
 from macrorisk.realtime.information import Data, InformationSet
-from macrorisk.tables.schemas import QUANTILES
+from macrorisk.tables.schemas import QUANTILES, TABLES
 
 MADE, LEFT_OUT, FAILED = "made", "left out", "failed"
 
-_PLACE = ["model", "origin", "horizon", "variable", "week", "target"]
+_FORECASTS, _ATTEMPTS = TABLES["forecasts"].names, TABLES["attempts"].names
 _SUMMARY = ["mean", "sd", *QUANTILES]
 _CONTENT = ["real_time", "overlaps", "density", "joint", "details"]
 
@@ -86,12 +86,12 @@ def run_models(
             if model.members:
                 info = _with_members(info, model, horizon, records or {})
             rows += _attempt(model, info, horizon)
-    table = pd.DataFrame(rows, columns=pd.Index([*_PLACE, "status", "reason", *_CONTENT]))
+    table = pd.DataFrame(rows, columns=pd.Index([*_ATTEMPTS, *_CONTENT]))
     _summarise(table, data.economy.joint)
-    made = table.loc[table["status"] == MADE, [*_PLACE, *_SUMMARY, *_CONTENT]]
+    made = table.loc[table["status"] == MADE, _FORECASTS]
     return Results(
         made.astype({"real_time": bool, "overlaps": bool}).reset_index(drop=True),
-        table.loc[:, [*_PLACE, "status", "reason"]],
+        table.loc[:, _ATTEMPTS],
     )
 
 

@@ -11,30 +11,25 @@ would hand a forecast data from after its own date.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.models.base import Model
-from macrorisk.outlook.counterfactual import RECESSION, Figure, Figures, Replay
+from macrorisk.outlook.counterfactual import Figure, Figures, Replay
 from macrorisk.realtime.information import Data, InformationSet
 from macrorisk.realtime.inventory import inventory
 from macrorisk.risk.shapley import shapley
+from macrorisk.tables.schemas import TABLES
 from macrorisk.words import listed
-
-__all__ = ["CALENDAR", "NOTHING", "NOT_COMPARED", "NOT_SPLIT", "RECESSION", "changes"]
 
 WEEK = timedelta(days=7)
 #: The causes that are not inputs. The last two have their reason in `detail`.
 CALENDAR, NOTHING, NOT_SPLIT, NOT_COMPARED = "calendar", "nothing", "not split", "not compared"
-
-_COLUMNS: dict[str, Any] = dict.fromkeys(["model", "origin", "variable", "target", "figure"], str)
-_COLUMNS |= {"cause": str, "since": str, "before": float, "after": float, "part": float}
-_COLUMNS |= {"detail": str}
 
 
 def changes(
@@ -50,13 +45,13 @@ def changes(
     copula is estimated, and `forecasts` any that are at hand, to spare a pool's members' refits.
     """
     origin, since = info.origin, info.origin - WEEK
-    old, new = (data.known_on(day, inputs_of(model)) for day in (since, origin))
+    old, new = (data.known_on(day, inputs_of(model, data.economy)) for day in (since, origin))
     released = [name for name in new.inputs if _digest(new, name) != _digest(old, name)]
     replay = Replay(model, data, info, since, forecasts, scores)
 
     def knowing(news: frozenset[str]) -> Data:
         late = {name: data.inputs[name].until(since) for name in released if name not in news}
-        return Data({**data.inputs, **late}, data.missing)
+        return replace(data, inputs={**data.inputs, **late})
 
     today = cache(lambda news: replay.figures(knowing(news), origin))
     before, after = replay.figures(data, since), today(frozenset(released))
@@ -78,8 +73,8 @@ def changes(
             found = {c: (own[c], details[c]) for c in causes} or {NOTHING: (0.0, "")}
         ends = since.isoformat(), before.values.get(figure, np.nan), value
         rows += [(model.name, origin.isoformat(), *figure, c, *ends, *found[c]) for c in found]
-    table = pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(_COLUMNS)
-    return table.sort_values(list(_COLUMNS)[:6], ignore_index=True)
+    table = TABLES["changes"]
+    return table.frame(rows).sort_values(list(table.key), ignore_index=True)
 
 
 def _split(
@@ -115,11 +110,11 @@ def _digest(info: InformationSet, name: str) -> str:
 
 
 def _release(info: InformationSet, name: str) -> str:
-    rows = inventory(InformationSet(info.origin, {name: info.inputs[name]})).dropna(
-        subset="known_from"
-    )
+    alone = InformationSet(info.origin, {name: info.inputs[name]}, economy=info.economy)
+    rows = inventory(alone).dropna(subset="known_from")
     if rows.empty:
         return name
     newest = rows.loc[rows["known_from"] == rows["known_from"].max()]
-    title = "the survey" if name == "spf" else listed(newest["title"])
+    surveys = [v.survey.partition(".")[0] for v in info.economy.variables if v.survey]
+    title = info.economy.label_of(name) if name in surveys else listed(newest["title"])
     return f"{title} up to {newest['last_period'].max()}, released on {rows['known_from'].max()}"

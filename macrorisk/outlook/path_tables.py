@@ -10,15 +10,10 @@ from macrorisk.densities.paths import Paths
 from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import Unavailable
 from macrorisk.paths.bands import bands
-from macrorisk.paths.events import STANDARD, standard_events
+from macrorisk.paths.events import standard_events
 from macrorisk.realtime.information import InformationSet
+from macrorisk.tables.schemas import TABLES
 from macrorisk.words import listed
-
-_EVENTS = ["model", "origin", "event", "week", "probability", "error", "draws", "definition"]
-_BANDS = [
-    *("model", "origin", "horizon", "variable", "level", "week", "target", "median"),
-    *("pointwise_lower", "pointwise_upper", "joint_lower", "joint_upper"),
-]
 
 
 @dataclass(frozen=True)
@@ -35,7 +30,7 @@ def path_tables(
     info: InformationSet, models: Iterable[str], paths_of: Callable[[str], Paths]
 ) -> PathTables:
     """One model's failure is recorded, and the others go on."""
-    origin, week = info.origin.isoformat(), info.week
+    origin, week, defined = info.origin.isoformat(), info.week, dict(info.economy.events)
     events, ranges, failed = [], [], []
     missing: dict[tuple[str, str], list[str]] = defaultdict(list)
     for model in sorted(models):
@@ -51,7 +46,7 @@ def path_tables(
             continue
         chances, left_out = standard_events(paths)
         events += [
-            (model, origin, name, week, found.probability, found.error, len(paths), STANDARD[name])
+            (model, origin, name, week, found.probability, found.error, len(paths), defined[name])
             for name, found in sorted(chances.items())
         ]
         for reason in dict.fromkeys(left_out.values()):
@@ -62,8 +57,8 @@ def path_tables(
             for row in bands(paths).assign(origin=origin, week=week).to_dict("records")
         ]
     return PathTables(
-        pd.DataFrame(events, columns=pd.Index(_EVENTS)),
-        pd.DataFrame(ranges, columns=pd.Index(_BANDS)).sort_values(_BANDS[:5], ignore_index=True),
+        TABLES["events"].frame(events),
+        TABLES["bands"].frame(ranges).sort_values(list(TABLES["bands"].key), ignore_index=True),
         tuple(f"{what} from {listed(who)}: {why}." for (what, why), who in missing.items()),
         tuple(failed),
     )

@@ -1,4 +1,4 @@
-"""The weekly run's account of inflation risk: its course over time, and its drivers."""
+"""The weekly run's account of the targeted variable's risk: its course, and its drivers."""
 
 import math
 from collections.abc import Sequence
@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.leader import HORIZON
 from macrorisk.models.base import Model
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.drivers import balance_history, recent_drivers
 from macrorisk.risk.measures import Preferences
+from macrorisk.tables.schemas import TABLES
 
 #: The model that is explained whenever it has a forecast, as it was made for that.
 PREFERRED = "density-regression"
@@ -25,15 +28,20 @@ class Account(NamedTuple):
 
 
 def candidates(
-    models: Sequence[Model], forecasts: pd.DataFrame, leader: str, confidence_set: pd.DataFrame
+    models: Sequence[Model],
+    forecasts: pd.DataFrame,
+    leader: str,
+    confidence_set: pd.DataFrame,
+    economy: Economy = US,
 ) -> list[Model]:
-    """The models with a forecast of next quarter's inflation, the best to explain first.
+    """The models that forecast the targeted variable next quarter, the best to explain first.
 
-    After the leader come the others by their record on inflation, real-time ones first.
+    After the leader come the others by their record on it, real-time ones first.
     """
+    variable = economy.targeted and economy.targeted.name
 
     def due(table: pd.DataFrame) -> pd.DataFrame:
-        return table.loc[(table["variable"] == "inflation") & (table["horizon"] == HORIZON)]
+        return table.loc[(table["variable"] == variable) & (table["horizon"] == HORIZON)]
 
     ranked = due(confidence_set).to_dict("records")
     places = {row["model"]: (not row["real_time"], row["mean_score"]) for row in ranked}
@@ -49,15 +57,17 @@ def account(
     info: InformationSet, models: Sequence[Model], preferences: Preferences
 ) -> Account | None:
     """The account of the first of `models` that has predictors, if any has."""
+    targeted = info.economy.targeted
     for model in models:
-        if predictive := model.predictive(info, "inflation", HORIZON):
+        if targeted and (predictive := model.predictive(info, targeted.name, HORIZON)):
             place = {"model": model.name, "origin": info.origin.isoformat(), "horizon": HORIZON}
             try:
                 history = balance_history(predictive, preferences)
                 drivers = recent_drivers(predictive, preferences, QUARTERS)
             except Unavailable as reason:
                 raise Unavailable(f"{model.name}: {reason}") from None
-            first = [*place, "target"]
-            tables = (table.assign(**place) for table in (history, drivers))
-            return Account(*(t.loc[:, list(dict.fromkeys([*first, *t.columns]))] for t in tables))
+            return Account(
+                TABLES["risk_history"].frame(history.assign(**place)),
+                TABLES["risk_drivers"].frame(drivers.assign(**place)),
+            )
     return None

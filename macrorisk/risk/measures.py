@@ -1,4 +1,4 @@
-"""Risk measures of any density. For inflation, those of Kilian and Manganelli:
+"""Risk measures of any density. Against a policy target, those of Kilian and Manganelli:
 
     deflation_risk = -E[(low - inflation)^below, where inflation < low]
     excess_inflation_risk = E[(inflation - high)^above, where inflation > high]
@@ -20,17 +20,18 @@ from macrorisk.arrays import Numbers
 from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode
 from macrorisk.densities.partial_moments import ABOVE, BELOW, partial_moment
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.parameters import require_number
 from macrorisk.tables import cells
+from macrorisk.tables.schemas import TABLES
 
 BALANCE = "balance_of_risk"
 MEASURES = ("deflation_risk", "excess_inflation_risk", BALANCE, "expected_loss")
 TAILS = ("expected_shortfall", "expected_longrise")
 TAIL_LEVEL = 0.05
 MOST_EXPONENT = 6
-
-_PLACE = ["model", "origin", "horizon", "variable", "week", "target"]
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,16 @@ class Preferences:
             raise MacroriskError(f"the risk weight must be 0 to 1, not {self.weight:g}")
 
     @classmethod
-    def parse(cls, band: str | None, exponents: str | None, weight: str | None) -> Self:
-        """Read `2` or `1,3` for the band and the exponents, and `0.5` for the weight."""
-        ends = _numbers("the target band", band or "2", "2 or 1,3")
+    def parse(
+        cls, band: str | None, exponents: str | None, weight: str | None, economy: Economy = US
+    ) -> Self:
+        """Read `2` or `1,3` for the band and the exponents, and `0.5` for the weight.
+
+        Without a band, it is the economy's policy target.
+        """
+        target = economy.targeted.target if economy.targeted else None
+        default = cls.low if target is None else target
+        ends = _numbers("the target band", band, "2 or 1,3") if band else [default]
         powers = _numbers("the risk exponents", exponents or "2", "2 or 3,2")
         share = _numbers("the risk weight", weight or "0.5", "0.5", most=1)
         return cls(ends[0], ends[-1], powers[0], powers[-1], share[0])
@@ -104,22 +112,24 @@ def tail_means(density: Density, level: float = TAIL_LEVEL) -> dict[str, Numbers
     return dict(zip(TAILS, (shortfall, longrise), strict=True))
 
 
-def risk_table(forecasts: pd.DataFrame, preferences: Preferences) -> pd.DataFrame:
+def risk_table(
+    forecasts: pd.DataFrame, preferences: Preferences, economy: Economy = US
+) -> pd.DataFrame:
     """A row for each forecast and measure. A measure that is not finite has none."""
-    rows = []
+    rows, targeted = [], economy.targeted and economy.targeted.name
     for forecast in forecasts.to_dict("records"):
         density = decode(forecast["density"])
-        found = risk_measures(density, preferences) if forecast["variable"] == "inflation" else {}
-        place = [forecast[column] for column in _PLACE]
+        found = risk_measures(density, preferences) if forecast["variable"] == targeted else {}
+        shared = forecast | asdict(preferences)
         found |= tail_means(density)
-        rows += [(*place, name, float(v)) for name, v in found.items() if np.isfinite(v)]
-    table = pd.DataFrame(rows, columns=pd.Index([*_PLACE, "measure", "value"]))
-    return table.assign(**asdict(preferences))
+        rows += [shared | {"measure": m, "value": v} for m, v in found.items() if np.isfinite(v)]
+    return TABLES["risks"].frame(rows)
 
 
-def too_heavy(risks: pd.DataFrame) -> list[str]:
-    """A warning for each model in a `risk_table` that lacks one of inflation's measures."""
-    counts = risks.loc[risks["variable"] == "inflation"].value_counts(["model", "horizon"])
+def too_heavy(risks: pd.DataFrame, economy: Economy = US) -> list[str]:
+    """A warning for each model in a `risk_table` that lacks a measure against the target."""
+    targeted = economy.targeted and economy.targeted.name
+    counts = risks.loc[risks["variable"] == targeted].value_counts(["model", "horizon"])
     short = sorted(
         {m for (m, _), count in counts.to_dict().items() if count < len(MEASURES + TAILS)}
     )

@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-import pandas as pd
 import pytest
 
 from macrorisk.errors import MacroriskError
@@ -10,6 +9,7 @@ from macrorisk.storage.commit import commit
 from macrorisk.storage.keys import key_of
 from macrorisk.storage.runs import Run, head, read_table, run_numbers
 from macrorisk.storage.store import Artifact, Store
+from support.tables import whole_rows
 
 
 @pytest.fixture
@@ -20,11 +20,15 @@ def place(tmp_path):
 
 
 def forecasts(store, **keys):
-    """The three tables of one part, with a forecast of the given key at each origin."""
-    rows = pd.DataFrame({"origin": list(keys), "key": list(keys.values())})
-    rows = rows.assign(model="m", horizon=0, variable="growth")
-    tables = ("forecasts", "attempts", "scores")
-    return {(t, "m/01"): store.write(Artifact(t, key_of(repr(keys))), rows) for t in tables}
+    """The three tables of one part, with the given key and target at each origin."""
+    marks = list(keys.values())
+    return {
+        (table, "m/01"): store.write(
+            Artifact(table, key_of(repr(keys))),
+            whole_rows(table, origin=list(keys), key=marks, target=marks),
+        )
+        for table in ("forecasts", "attempts", "scores")
+    }
 
 
 def test_each_keeps_what_it_made_and_neither_brings_back_an_old_forecast(place):
@@ -32,7 +36,7 @@ def test_each_keeps_what_it_made_and_neither_brings_back_an_old_forecast(place):
     commit(place, base, forecasts(place, a="first", b="old", c="first"), Run())
     last = commit(place, base, forecasts(place, a="old", b="second", d="second"), Run())
     for table in ("forecasts", "attempts", "scores"):
-        assert read_table(place, last, table)["key"].tolist() == ["first", "second"] * 2
+        assert read_table(place, last, table)["target"].tolist() == ["first", "second"] * 2
     assert last.artifact("forecasts", "m/01").key == last.artifact("attempts", "m/01").key
 
 
@@ -46,7 +50,7 @@ def test_many_at_once_each_get_a_number_and_lose_nothing(place):
 
 def test_a_run_for_an_earlier_day_takes_back_no_outcome(place):
     def outcomes(count):
-        rows = pd.DataFrame({"variable": "growth", "target": range(count)})
+        rows = whole_rows("outcomes", target=[f"2000Q{n + 1}" for n in range(count)])
         return {("outcomes", "all"): place.write(Artifact("outcomes", key_of(count)), rows)}
 
     commit(place, Run(), outcomes(3), Run())

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,39 +10,50 @@ import pandas as pd
 
 from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode, encode
+from macrorisk.densities.joint import Joint
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.conditional.conditioning import condition
 from macrorisk.scenarios.conditional.conditions import Scenario, in_words
+from macrorisk.tables.schemas import TABLES
 
 #: The name of the unconditional forecast in the table.
 MARGINAL = "marginal"
 #: Ends the name of a built-in scenario's variant with each variable exactly at its quantile.
 AT_QUANTILE = "-at-quantile"
-#: The names of the growth scenarios that a synthesis weighs.
-BAD_GROWTH, GOOD_GROWTH = "stagflation", "goldilocks"
-
-#: The scenarios of Schick and Opschoor (2026), each followed by its mirror image.
-BUILT_IN = (
-    Scenario.parse(BAD_GROWTH, "growth", "inflation >= q90 and unemployment >= q90"),
-    Scenario.parse(GOOD_GROWTH, "growth", "inflation <= q10 and unemployment <= q10"),
-    Scenario.parse("inflation-surge", "inflation", "growth <= q10 and unemployment <= q10"),
-    Scenario.parse("disinflation", "inflation", "growth >= q90 and unemployment >= q90"),
-    Scenario.parse("slump", "unemployment", "growth <= q10 and inflation <= q10"),
-    Scenario.parse("boom", "unemployment", "growth >= q90 and inflation >= q90"),
-)
-_BOTH_KINDS = (*BUILT_IN, *(one.at_threshold(one.name + AT_QUANTILE) for one in BUILT_IN))
 
 _LEVELS = {f"q{percent:02}": percent / 100 for percent in (5, 10, 15, 50, 85, 90, 95)}
-_COLUMNS: dict[str, Any] = {
-    **{"model": str, "origin": str, "horizon": int, "variable": str, "scenario": str},
-    **{"week": int, "target": str, **dict.fromkeys(_LEVELS, float)},
-    **{"given": str, "probability": float, "density": str},
-}
 
 
-def check_names(extra: Sequence[Scenario]) -> None:
+def built_in(economy: Economy) -> list[Scenario]:
+    """The scenarios that an economy declares, parsed."""
+    scenarios = []
+    for name, variable, given in economy.scenarios:
+        if name == MARGINAL or name.endswith(AT_QUANTILE):
+            cause = f"its name cannot be {MARGINAL}, or end in {AT_QUANTILE}"
+            raise economy.error(f"scenarios.{name}", cause)
+        try:
+            scenarios.append(Scenario.parse(name, variable, given, economy))
+        except MacroriskError as error:
+            cause = str(error).removeprefix(f"scenario {name!r}: ")
+            raise economy.error(f"scenarios.{name}", cause) from None
+    return scenarios
+
+
+def with_variants(economy: Economy) -> list[Scenario]:
+    """The built-in scenarios, and then the variant of each that has only one-sided bounds."""
+    scenarios = built_in(economy)
+    return scenarios + [
+        one.at_threshold(one.name + AT_QUANTILE)
+        for one in scenarios
+        if len({c.variable for c in one.conditions if c.relation != "="}) == len(one.conditions)
+    ]
+
+
+def check_names(extra: Sequence[Scenario], economy: Economy = US) -> None:
     """Refuse names that would give two rows of the table one key."""
-    taken = {MARGINAL, *(one.name for one in _BOTH_KINDS)}
+    taken = {MARGINAL, *(one.name for one in with_variants(economy))}
     for (name, variable), count in Counter((one.name, one.variable) for one in extra).items():
         if name in taken:
             raise MacroriskError(f"the scenario name {name!r} is built in; choose another")
@@ -56,7 +68,7 @@ def possible(
     kept, warnings = [], []
     for scenario in extra:
         try:
-            _conditional_rows(forecasts, correlated_model, [scenario])
+            _conditional_rows(_joints(forecasts, correlated_model), scenario)
         except MacroriskError as error:
             warnings.append(f"Left out: {error}.")
         else:
@@ -65,48 +77,60 @@ def possible(
 
 
 def scenario_table(
-    forecasts: pd.DataFrame, correlated_model: str | None, extra: Sequence[Scenario] = ()
+    forecasts: pd.DataFrame,
+    correlated_model: str | None,
+    extra: Sequence[Scenario] = (),
+    economy: Economy = US,
 ) -> pd.DataFrame:
     """Every model's marginals, and one model's scenarios at each horizon where it has a joint.
 
-    `probability` is that of the conditions: 1 for a marginal, and null with an equality.
+    `probability` is that of the conditions: 1 for a marginal, and null with an equality. A built-in
+    scenario that cannot be given has no rows, and `possible` says why.
     """
-    check_names(extra)
+    check_names(extra, economy)
     rows = [
         _row(forecast, decode(forecast["density"]))
         | {"scenario": MARGINAL, "given": "", "probability": 1.0}
         for forecast in forecasts.to_dict("records")
     ]
-    scenarios = (*_BOTH_KINDS, *extra) if correlated_model else extra
-    rows += _conditional_rows(forecasts, correlated_model, scenarios)
-    table = pd.DataFrame(rows, columns=pd.Index(_COLUMNS)).astype(_COLUMNS)
+    joints = _joints(forecasts, correlated_model)
+    for scenario in with_variants(economy):
+        with suppress(MacroriskError):
+            rows += _conditional_rows(joints, scenario)
+    for scenario in extra:
+        rows += _conditional_rows(joints, scenario)
+    table = TABLES["scenarios"].frame(rows)
     return table.sort_values(["model", "origin", "horizon", "variable"], ignore_index=True)
 
 
+def _joints(forecasts: pd.DataFrame, model: str | None) -> list[tuple[dict[Any, Any], Joint]]:
+    """A row of `forecasts` for each of the model's joint densities, and that density."""
+    own = forecasts.loc[forecasts["model"] == model].dropna(subset="joint")
+    if own.empty and model is not None:
+        raise MacroriskError(f"{model} has no joint forecast to draw scenarios from")
+    rows = own.drop_duplicates(["origin", "horizon"]).to_dict("records")
+    return [(row, decode(row["joint"])) for row in rows]
+
+
 def _conditional_rows(
-    forecasts: pd.DataFrame, correlated_model: str | None, scenarios: Sequence[Scenario]
+    joints: list[tuple[dict[Any, Any], Joint]], scenario: Scenario
 ) -> list[dict[str, Any]]:
-    own = forecasts.loc[forecasts["model"] == correlated_model].dropna(subset="joint")
-    if own.empty and correlated_model is not None:
-        raise MacroriskError(f"{correlated_model} has no joint forecast to draw scenarios from")
-    if own.empty and scenarios:
+    if not joints:
         raise MacroriskError(
-            f"the scenario {scenarios[0].name!r} needs a model with correlations, and there is none"
+            f"the scenario {scenario.name!r} needs a model with correlations, and there is none"
         )
     rows = []
-    for forecast in own.drop_duplicates(["origin", "horizon"]).to_dict("records"):
-        joint = decode(forecast["joint"])
-        for scenario in scenarios:
-            try:
-                found = condition(joint, scenario.variable, scenario.conditions)
-            except MacroriskError as error:
-                place = f"scenario {scenario.name!r}, {correlated_model} for {forecast['target']}"
-                raise type(error)(f"{place}: {error}") from None
-            rows.append(
-                _row(forecast, found.density)
-                | {"variable": scenario.variable, "scenario": scenario.name}
-                | {"given": in_words(scenario.conditions), "probability": found.probability}
-            )
+    for forecast, joint in joints:
+        try:
+            found = condition(joint, scenario.variable, scenario.conditions)
+        except MacroriskError as error:
+            place = f"scenario {scenario.name!r}, {forecast['model']} for {forecast['target']}"
+            raise type(error)(f"{place}: {error}") from None
+        rows.append(
+            _row(forecast, found.density)
+            | {"variable": scenario.variable, "scenario": scenario.name}
+            | {"given": in_words(scenario.conditions), "probability": found.probability}
+        )
     return rows
 
 
