@@ -57,6 +57,8 @@ class Series:
     too_old: Age = Age(3, "quarters")  # noqa: RUF009
     #: The parts that stand for it in the `freshness` table.
     shown: tuple[str, ...] = ()
+    #: As the report's charts name it, if not by its label.
+    short_label: str = ""
 
     @property
     def definition(self) -> str:
@@ -137,6 +139,11 @@ class Economy:
     scenarios: tuple[BuiltInScenario, ...] = ()
     #: The events of a weekly run, by name. The first is the headline.
     events: Pairs = ()
+    #: For the report: what happened in the excluded spans, the credit for the data, and the
+    #: meaning of terms. A term that spells the name of a series or an event stands for it.
+    exclude_label: str = ""
+    sources: str = ""
+    glossary: Pairs = ()
     #: The declaration as it was written, which a store keeps.
     text: str = field(default="", compare=False)
     #: The file that it was read from, unless it is built in or comes from a store.

@@ -85,6 +85,9 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
             for name, one in top.tables("scenarios", MOST_STORIES, ())
         ),
         events=top.take("events", named(text, MOST_STORIES), ()),
+        exclude_label=top.take("exclude_label", text, ""),
+        sources=top.take("sources", text, ""),
+        glossary=top.take("glossary", table_of(text), ()),
         text=declaration,
         path=path,
     )
@@ -108,6 +111,7 @@ def _series(name: str, entries: Entries) -> Series:
         "bounds": _bounds,
         "part_labels": table_of(text),
         "shown": list_of(text),
+        "short_label": text,
     }
     given = {key: entries.take(key, read, getattr(Series, key)) for key, read in readers.items()}
     if sum(given[key] is not None for key in ("fred", "file", "reader")) != 1:
