@@ -10,6 +10,7 @@ from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.forecasting.schedule import require_data_on
+from macrorisk.paths.events import named_events
 from macrorisk.realtime.information import Data
 from macrorisk.risk.measures import Preferences
 from macrorisk.scenarios.conditional.builtin import check_names
@@ -41,12 +42,19 @@ class Questions:
         conditional: list[str] | None,
         *risk: str | None,
     ) -> Self:
-        about, files = options or Options(), []
+        # A mistake in the economy's own events or scenarios must not wait for the forecasts.
+        named_events(economy)
+        extra = conditionals(conditional or [], economy)
+        about, files, settings = options or Options(), [], risk_settings(*risk)
         if scenarios:
-            files.append((scenario_set_name(scenarios), read_scenarios(Path(scenarios)), about))
-        flags = {"scenarios": scenarios, "conditional": conditional}
-        flags |= option_flags(about) | risk_settings(*risk)
-        return cls(conditionals(conditional or []), files, risk_preferences(*risk), flags)
+            file = read_scenarios(Path(scenarios), economy)
+            files.append((scenario_set_name(scenarios), file, about))
+        if not economy.targeted and (given := [name for name in settings if settings[name]]):
+            raise MacroriskError(
+                f"{given[0]} is set, but {economy.name} has no variable with a policy target"
+            )
+        flags = {"scenarios": scenarios, "conditional": conditional} | option_flags(about)
+        return cls(extra, files, risk_preferences(*risk, economy=economy), flags | settings)
 
 
 def as_of_day(data: Data, location: str, asked: date | None) -> date:
@@ -62,7 +70,7 @@ def require_past(day: date | None, economy: Economy = US) -> None:
         raise MacroriskError(f"{day} is outside the data: it has not come yet")
 
 
-def conditionals(texts: Iterable[str]) -> tuple[Scenario, ...]:
+def conditionals(texts: Iterable[str], economy: Economy = US) -> tuple[Scenario, ...]:
     """Read scenarios written as `NAME: VARIABLE given CONDITIONS`."""
     scenarios = []
     for text in texts:
@@ -71,8 +79,8 @@ def conditionals(texts: Iterable[str]) -> tuple[Scenario, ...]:
         if not word or not name.strip():
             example = "'layoffs: growth given unemployment >= q95'"
             raise MacroriskError(f"cannot read the scenario {text!r}; write it like {example}")
-        scenarios.append(Scenario.parse(name.strip(), variable.strip(), conditions))
-    check_names(scenarios)
+        scenarios.append(Scenario.parse(name.strip(), variable, conditions, economy))
+    check_names(scenarios, economy)
     return tuple(scenarios)
 
 

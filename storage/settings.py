@@ -110,13 +110,14 @@ def risk_settings(*given: str | None) -> dict[str, str | None]:
 
 
 def risk_preferences(
-    *given: str | None, otherwise: Mapping[str, Any] | None = None
+    *given: str | None, otherwise: Mapping[str, Any] | None = None, economy: Economy = US
 ) -> "Preferences":
     """What `risk_settings` state. `otherwise` has those of an earlier run."""
     from macrorisk.risk.measures import Preferences
 
     texts = risk_settings(*given).items()
-    return Preferences.parse(*(text or (otherwise or {}).get(name) for name, text in texts))
+    band, exponents, weight = (text or (otherwise or {}).get(name) for name, text in texts)
+    return Preferences.parse(band, exponents, weight, economy)
 
 
 def today(economy: Economy = US) -> date:
@@ -133,6 +134,10 @@ def _from_file() -> dict[str, object]:
         raise MacroriskError(f"{path.absolute()}: {error}") from None
     settings = {name.lower().replace("-", "_"): value for name, value in fields.items()}
     for name in settings.keys() - set(NAMES):
-        hint = ", ".join(get_close_matches(name, NAMES, n=1) or NAMES)
-        raise MacroriskError(f"{path.absolute()}: there is no setting {name!r}; try {hint}")
+        from macrorisk.models.registry import model_settings
+
+        if name not in model_settings():
+            known = list(dict.fromkeys([*NAMES, *model_settings()]))
+            hint = ", ".join(get_close_matches(name, known, n=1) or known)
+            raise MacroriskError(f"{path.absolute()}: there is no setting {name!r}; try {hint}")
     return settings

@@ -13,7 +13,6 @@ from ..storage.runs import Run
 from ..storage.store import Store
 
 STALE_DATA = "macrorisk.data.stale"
-LARGE_MOVE = "macrorisk.growth-at-risk.moved"
 
 #: A move of this many percentage points, within this long, is announced.
 LARGE_MOVE_POINTS = 1.0
@@ -33,12 +32,13 @@ def emit_alerts(store: Store, run: Run, scenarios: pd.DataFrame, freshness: pd.D
 
     for row in freshness.loc[freshness["problem"].notna()].to_dict("records"):
         emit(STALE_DATA, f"input.{row['series']}", {"problem": row["problem"]})
-    if move := growth_at_risk_move(store, run, scenarios):
-        emit(LARGE_MOVE, "growth-at-risk", move)
+    if move := at_risk_move(store, run, scenarios):
+        subject = f"{run.economy.main.name}-at-risk"
+        emit(f"macrorisk.{subject}.moved", subject, move)
 
 
-def growth_at_risk_move(store: Store, run: Run, scenarios: pd.DataFrame) -> dict[str, Any] | None:
-    """The change in next quarter's Growth-at-Risk since the last weekly run, if it is large.
+def at_risk_move(store: Store, run: Run, scenarios: pd.DataFrame) -> dict[str, Any] | None:
+    """A large change in the main variable's at-risk figure for next quarter, since the last run.
 
     The target and the model are today's on both days, so a new quarter or leader is no move.
     """
@@ -51,11 +51,17 @@ def growth_at_risk_move(store: Store, run: Run, scenarios: pd.DataFrame) -> dict
     earlier = run.artifact("scenarios", last) if (last := max(days, default=None)) else None
     if earlier is None or not store.has(earlier):
         return None
-    wanted = {"model": run.findings.reference, "variable": "growth", "scenario": MARGINAL}
+    main = run.economy.main
+    tail = f"q{100 * main.at_risk:02.0f}"
+    wanted = {"model": run.findings.reference, "variable": main.name, "scenario": MARGINAL}
     now = scenarios.loc[scenarios["horizon"] == 1].merge(pd.DataFrame([wanted]))
     both = now.merge(store.read(earlier), on=[*wanted, "target"], suffixes=("", "_before"))
     for row in both.to_dict("records"):
-        if abs(row["q05"] - row["q05_before"]) >= LARGE_MOVE_POINTS:
-            figures = {"before": row["q05_before"], "now": row["q05"], "since": last}
+        if abs(row[tail] - row[f"{tail}_before"]) >= LARGE_MOVE_POINTS:
+            figures = {"before": row[f"{tail}_before"], "now": row[tail], "since": last}
             return {"model": row["model"], "target": row["target"]} | figures
     return None
+
+
+#: Its released name.
+growth_at_risk_move = at_risk_move

@@ -10,14 +10,9 @@ from macrorisk.densities.codec import decode
 from macrorisk.densities.paths import Paths
 from macrorisk.economy.calendar import week_of
 from macrorisk.errors import MacroriskError
-from macrorisk.evaluation.leader import Leaders, choose
+from macrorisk.evaluation.leader import HORIZON, Leaders, choose
 from macrorisk.realtime.inventory import inventory
-from macrorisk.scenarios.conditional.builtin import (
-    BAD_GROWTH,
-    GOOD_GROWTH,
-    possible,
-    scenario_table,
-)
+from macrorisk.scenarios.conditional.builtin import possible, scenario_table, with_variants
 from macrorisk.scenarios.conditional.conditions import Scenario
 from macrorisk.scenarios.synthesis.scenario_set import ScenarioFile
 from macrorisk.scenarios.synthesis.table import left_out_warnings
@@ -110,21 +105,31 @@ def check_freshness(inputs: Inputs, names: Sequence[str]) -> Parts:
 
 @step("conditional scenarios")
 def condition(today: TodaysForecasts, extra: Sequence[Scenario]) -> StepResult:
+    store, economy = today.inputs.store, today.inputs.economy
     correlated, forecasts = today.leaders.correlated, today.forecasts()
     extra, warnings = possible(forecasts, correlated, extra)
     artifact = Artifact("scenarios", today.key(scenario_table.__module__, tuple(extra)))
-    today.inputs.store.build(artifact, lambda: scenario_table(forecasts, correlated, extra))
-    none = "No conditional scenarios: no model has a joint forecast with correlations."
+    store.build(artifact, lambda: scenario_table(forecasts, correlated, extra, economy))
+    held = set(store.read(artifact, ["scenario"])["scenario"])
+    absent = [scenario for scenario in with_variants(economy) if scenario.name not in held]
+    reasons = possible(forecasts, correlated, absent)[1]
+    if absent and not correlated:
+        reasons = ["No conditional scenarios: no model has a joint forecast with correlations."]
     parts = {("scenarios", today.inputs.as_of.isoformat()): artifact}
-    return StepResult(parts, tuple(warnings if correlated else [none, *warnings]))
+    return StepResult(parts, (*reasons, *warnings))
 
 
 @step("weigh the built-in scenarios")
 def weigh_built_in(today: TodaysForecasts, scenarios: StepResult) -> StepResult:
-    """The bad and the good scenario for next quarter's growth, against the leader."""
+    """The main variable's scenarios for next quarter, against the leader."""
+    economy = today.inputs.economy
+    names = [one.name for one in economy.scenarios if one.variable == economy.main.name]
+    # The survey gives the baseline.
+    if not names or not economy.main.survey:
+        return StepResult({})
     [source] = scenarios.parts.values()
     rows = today.inputs.store.read(source)
-    rows = rows.loc[rows["scenario"].isin([BAD_GROWTH, GOOD_GROWTH]) & (rows["horizon"] == 1)]
+    rows = rows.loc[rows["scenario"].isin(names) & (rows["horizon"] == HORIZON)]
     densities = {row["scenario"]: decode(row["density"]) for row in rows.to_dict("records")}
     if not densities:
         return StepResult({}, ("No synthesis of the built-in scenarios: next quarter has none.",))

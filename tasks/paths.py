@@ -1,7 +1,6 @@
 """From today's forecasts to paths, and from those to events and bands."""
 
 from macrorisk.outlook.path_tables import path_tables
-from macrorisk.paths.events import STANDARD
 
 from ..storage.keys import key_of, module_key
 from ..storage.store import Artifact
@@ -21,9 +20,9 @@ def draw_paths(today: TodaysForecasts) -> StepResult:
     key = today.key(path_tables.__module__, today.paths_key(), module_key(__name__))
     events, bands, models = Artifact("events", key), Artifact("bands", key), set(forecasts["model"])
     if store.has(events) and store.has(bands):
-        # Only a model that lacks an event is drawn again, to say why.
-        counts = store.read(events)["model"].value_counts()
-        short = [model for model in models if counts.get(model) != len(STANDARD)]
+        # Only a model that lacks its bands or an event is drawn again, to say why.
+        drawn, counts = set(store.read(bands)["model"]), store.read(events)["model"].value_counts()
+        short = [m for m in models if m not in drawn or counts.get(m, 0) < len(info.economy.events)]
         found = path_tables(info, short, paths_of)
     else:
         found = path_tables(info, models, paths_of)

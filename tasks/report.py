@@ -21,22 +21,23 @@ from .stored.report import keep_report, report_link, stored_report
 @step("past scenario ranges")
 def trace_scenarios(today: TodaysForecasts, made: Parts) -> StepResult:
     """Conditioning every past forecast takes seconds, so rows are kept from run to run."""
-    store, table = today.inputs.store, "scenario_ranges"
-    if today.leaders.correlated is None:
+    store, economy, table = today.inputs.store, today.inputs.economy, "scenario_ranges"
+    if today.leaders.correlated is None or not economy.scenarios:
         return StepResult({})
     part = part_name(today.leaders.correlated, week_of(today.inputs.as_of))
     rows = store.read(made["forecasts", part])
     days = [day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))]
     rows = rows.loc[rows["origin"].isin(days) & (rows["horizon"] == HORIZON)]
-    code = code_key(scenario_ranges.__module__)
+    code = code_key(scenario_ranges.__module__), economy.scenarios
     keys = {day: key_of(code, key) for day, key in zip(rows["origin"], rows["key"], strict=True)}
 
     def compute() -> pd.DataFrame:
-        held, kept = today.inputs.base().artifact(table, part), scenario_ranges(rows.iloc[:0])
+        held = today.inputs.base().artifact(table, part)
+        kept = scenario_ranges(rows.iloc[:0], economy)
         if held and store.has(held):
             kept = store.read(held)
             kept = kept.loc[kept["key"].isin(list(keys.values()))]
-        new = scenario_ranges(rows.loc[~rows["origin"].isin(kept["origin"])])
+        new = scenario_ranges(rows.loc[~rows["origin"].isin(kept["origin"])], economy)
         both = stack([kept, new], table)
         return both.assign(key=pd.array([keys[day] for day in both["origin"]], dtype="string"))
 

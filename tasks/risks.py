@@ -20,23 +20,27 @@ def measure_risks(
     today: TodaysForecasts, judged: Parts, models: Sequence[Model], preferences: Preferences
 ) -> StepResult:
     store, day, forecasts = today.inputs.store, today.inputs.as_of, today.forecasts()
+    economy = today.inputs.economy
     rankings = [artifact for artifact in judged.values() if artifact.table == "confidence_set"]
     key = today.key(account.__module__, astuple(preferences), rankings, module_key(__name__))
-    made = [store.build(Artifact("risks", key), lambda: risk_table(forecasts, preferences))]
-    warnings = [f"Left out: {reason}." for reason in too_heavy(store.read(made[0]))]
+    made = [
+        store.build(Artifact("risks", key), lambda: risk_table(forecasts, preferences, economy))
+    ]
+    warnings = [f"Left out: {reason}." for reason in too_heavy(store.read(made[0]), economy)]
     explained = [Artifact("risk_history", key), Artifact("risk_drivers", key)]
     if all(map(store.has, explained)):
         made += explained
-    else:
+    elif economy.targeted:
         info, found = today.inputs.data().known_on(day), None
+        drivers = f"the drivers of {economy.targeted.short_label} risk"
         try:
             ranking = stack([*map(store.read, rankings)], "confidence_set")
-            ordered = candidates(models, forecasts, today.leaders.reference, ranking)
+            ordered = candidates(models, forecasts, today.leaders.reference, ranking, economy)
             found = account(info, ordered, preferences)
         except Unavailable as reason:
-            warnings.append(f"Left out: the drivers of inflation risk in {reason}.")
+            warnings.append(f"Left out: {drivers} in {reason}.")
         except Exception as error:
             # A user's model may break here, and the other results must still be published.
-            warnings.append(f"Left out: the drivers of inflation risk failed: {error!r}.")
+            warnings.append(f"Left out: {drivers} failed: {error!r}.")
         made += map(store.write, explained, found or ())
     return StepResult({(a.table, day.isoformat()): a for a in made}, tuple(warnings))

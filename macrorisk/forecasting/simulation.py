@@ -14,7 +14,6 @@ from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode
 from macrorisk.densities.paths import Paths
 from macrorisk.economy.calendar import quarter_name
-from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.models.base import Model
@@ -51,22 +50,29 @@ def model_paths(
         raise MacroriskError(f"paths come from one model, not from {', '.join(names)}")
     if model is None:
         details = orjson.loads(today["details"].iloc[0]) if "details" in today else {}
-        model = get_model(names[0]).as_stored(details)
+        model = get_model(names[0], info.economy).as_stored(details)
     rng = info.rng(model.name, "paths")
-    inputs = {name: known for name, known in info.inputs.items() if name in inputs_of(model)}
-    paths = model.paths(InformationSet(info.origin, inputs, estimate=info.estimate), draws, rng)
+    inputs = {k: v for k, v in info.inputs.items() if k in inputs_of(model, info.economy)}
+    known = InformationSet(info.origin, inputs, estimate=info.estimate, economy=info.economy)
+    paths = model.paths(known, draws, rng)
     if paths is None:
         scores = pd.DataFrame() if scores is None else scores
         own = scores.loc[scores["model"] == model.name] if len(scores) else scores
         paths = _joined(info, today, own, draws, rng)
     paths = paths.select(span=(info.quarter, max(paths.last, info.quarter)))
-    return replace(paths, last_published=last_published(info) | dict(paths.last_published))
+    return ready_for_events(paths, info)
+
+
+def ready_for_events(paths: Paths, info: InformationSet) -> Paths:
+    """A model's paths with their economy, and the last published values that they lack."""
+    last = last_published(info) | dict(paths.last_published)
+    return replace(paths, last_published=last, economy=info.economy)
 
 
 def last_published(info: InformationSet) -> dict[str, float]:
     """Each variable's value in the last whole quarter that was public."""
     values = {}
-    for variable in VARIABLES:
+    for variable in info.economy.names:
         # An event that needs a missing one says so.
         with suppress(Unavailable):
             values[variable] = float(info.history(variable).values[-1])
@@ -98,7 +104,7 @@ def _joined(
     stored = {(r["variable"], r["horizon"]): r["density"] for r in forecasts.to_dict("records")}
     reach = {
         name: next(h for h in range(len(stored) + 1) if (name, h) not in stored)
-        for name in VARIABLES
+        for name in info.economy.names
         if name in set(forecasts["variable"])
     }
     quarters = max(reach.values(), default=0)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from macrorisk.densities.paths import Paths
 from macrorisk.economy.calendar import parse_quarter, quarter_name, quarter_of
-from macrorisk.economy.released import AT_RISK
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.scores import score
 from macrorisk.forecasting import backtest
@@ -21,18 +21,16 @@ from macrorisk.forecasting.running import (
     member_origins,
     run_models,
 )
-from macrorisk.forecasting.simulation import DRAWS, model_paths
+from macrorisk.forecasting.simulation import DRAWS, model_paths, ready_for_events
 from macrorisk.models.base import Model
-from macrorisk.paths.events import chance
+from macrorisk.paths.event_tree import confined, reach
+from macrorisk.paths.events import chance, named_events
 from macrorisk.realtime.information import Data, InformationSet
 from macrorisk.realtime.outcomes import outcomes
 from macrorisk.tables.schemas import QUANTILES
 
-RECESSION = "recession"
 #: Begins the reason for a figure that is missing because the model broke.
 BROKE = "the model failed"
-#: The standard event, over whichever quarters the paths are cut to.
-_TWO_FALLS = "growth < 0 in 2 consecutive quarters"
 
 
 class Figure(NamedTuple):
@@ -65,15 +63,15 @@ class Replay:
     _past: dict[tuple[Request, ...], pd.DataFrame] = field(default_factory=dict)
 
     def figures(self, data: Data, origin: date) -> Figures:
-        """The medians, the at-risk figures and the chance of recession, from `data` on that day."""
-        shift = self.info.quarter - quarter_of(origin)
+        """The medians, the at-risk figures and the headline event's chance, on that day."""
+        economy, shift = self.info.economy, self.info.quarter - quarter_of(origin)
         horizons = [h for h in self.model.horizons if h - shift in self.model.horizons]
         results = self._run(data, self.model, origin, horizons)
         values = {
             Figure(row["variable"], row["target"], name): float(row[name])
             for row in results.forecasts.to_dict("records")
             for name, level in QUANTILES.items()
-            if level in (0.5, AT_RISK[row["variable"]])
+            if level in (0.5, economy.variable(row["variable"]).at_risk)
         }
         reasons = {
             (row["variable"], row["target"]): (
@@ -83,11 +81,17 @@ class Replay:
             for row in results.attempts.to_dict("records")
             if row["status"] != MADE
         }
-        # At the turn of a quarter, last week's four quarters and today's have only three in common.
-        span = self.info.quarter, quarter_of(self.since) + 3
-        event = Figure(RECESSION, ":".join(map(quarter_name, span)), "probability")
+        if not economy.events:
+            return Figures(origin, values, reasons)
+        name, headline = next(iter(named_events(economy).items()))
+        first, quarters = self.info.quarter, reach(headline, len(economy.horizons))
+        # At the turn of a quarter, last week's forecast ends a quarter before today's.
+        shared = quarter_of(self.since) + max(quarters, len(economy.horizons)) - 1
+        span = first, min(first + quarters - 1, shared)
+        event = Figure(name, ":".join(map(quarter_name, span)), "probability")
         try:
-            values[event] = self._recession(data, origin, results.forecasts, span)
+            paths = self._paths(data, origin, results.forecasts, shared)
+            values[event] = chance(paths, confined(headline, span)).probability
         except Unavailable as reason:
             reasons[event[:2]] = f"it had no paths on {origin}: {reason}"
         except Exception as error:
@@ -95,19 +99,16 @@ class Replay:
             reasons[event[:2]] = f"{BROKE} on {origin}: {cause}"
         return Figures(origin, values, reasons)
 
-    def _recession(
-        self, data: Data, origin: date, rows: pd.DataFrame, span: tuple[int, int]
-    ) -> float:
+    def _paths(self, data: Data, origin: date, rows: pd.DataFrame, last: int) -> Paths:
         """Every replay has today's random numbers and today's copula, so noise is no move."""
-        known = replace(data.known_on(origin, inputs_of(self.model)), estimate=self.info.estimate)
-        paths = self.model.paths(known, DRAWS, self.info.rng(self.model.name, "paths"))
-        if paths is None:
-            ahead = [parse_quarter(target) - self.info.quarter for target in rows["target"]]
-            rows = rows.assign(origin=self.info.origin.isoformat(), horizon=ahead)
-            rows = rows.loc[rows["horizon"] <= span[1] - span[0]]
-            scores = pd.DataFrame() if self.scores is None else self.scores
-            paths = model_paths(self.info, rows, scores, model=self.model)
-        return chance(paths.select(["growth"], span), _TWO_FALLS).probability
+        known = data.known_on(origin, inputs_of(self.model, data.economy))
+        rng = self.info.rng(self.model.name, "paths")
+        if paths := self.model.paths(replace(known, estimate=self.info.estimate), DRAWS, rng):
+            return ready_for_events(paths, self.info)
+        ahead = [parse_quarter(target) - self.info.quarter for target in rows["target"]]
+        rows = rows.assign(origin=self.info.origin.isoformat(), horizon=ahead)
+        rows = rows.loc[rows["horizon"] <= last - self.info.quarter]
+        return model_paths(self.info, rows, self.scores, model=self.model)
 
     def _run(self, data: Data, model: Model, origin: date, horizons: list[int]) -> Results:
         records = {}
@@ -119,7 +120,7 @@ class Replay:
             rows = self._run(data, member, origin, own).forecasts
             if len(past):
                 rows = pd.concat([past, rows] if len(rows) else [past], ignore_index=True)
-            records[member.name] = MemberRecord(rows, score(rows, known))
+            records[member.name] = MemberRecord(rows, score(rows, known, data.economy))
         requests = [Request(model, origin, horizon) for horizon in horizons]
         return run_models(data, requests, records, self.info.estimate)
 

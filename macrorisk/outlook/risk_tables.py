@@ -16,8 +16,6 @@ from macrorisk.risk.drivers import balance_history, recent_drivers
 from macrorisk.risk.measures import Preferences
 from macrorisk.tables.schemas import TABLES
 
-#: The model that is explained whenever it has a forecast, as it was made for that.
-PREFERRED = "density-regression"
 #: The quarters whose risk is split, today's among them.
 QUARTERS = 8
 
@@ -48,7 +46,7 @@ def candidates(
 
     def order(model: Model) -> tuple[object, ...]:
         name = model.name
-        return name != PREFERRED, name != leader, places.get(name, (True, math.inf)), name
+        return not model.explains_risk, name != leader, places.get(name, (True, math.inf)), name
 
     return sorted((m for m in models if m.name in set(due(forecasts)["model"])), key=order)
 

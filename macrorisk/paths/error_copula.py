@@ -16,7 +16,6 @@ from scipy import special
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import calendar_origin
 from macrorisk.errors import Unavailable
-from macrorisk.evaluation.window import Window
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import lag
 
@@ -59,11 +58,10 @@ def _record_pits(
     """A row for each origin, in today's week of its quarter, whose outcomes are all public."""
     if scores.empty or info.quarter <= info.economy.record_from:
         return np.empty((0, len(variables) * quarters))
-    window = Window(info.economy.record_from, info.quarter)
     origins = [
         calendar_origin(quarter, info.week).isoformat()
         for quarter in range(info.economy.record_from, info.quarter)
-        if window.holds(quarter + np.arange(quarters)).all()
+        if not any(map(info.economy.excludes, range(quarter, quarter + quarters)))
     ]
     public = scores.loc[scores["outcome_known"] <= info.origin.isoformat()]
     wanted = pd.MultiIndex.from_product([origins, list(variables), range(quarters)])
@@ -82,9 +80,9 @@ def _history_errors(info: InformationSet, variables: Sequence[str], quarters: in
             for h in range(quarters)
         ]
     )
-    # A row goes if its targets touch 2020, or its lag, which is up to two quarters old.
-    reach = np.arange(first, last + 1)[:, None] + np.arange(-2, quarters)
-    usable = Window(first - 2, last + quarters).holds(reach).all(axis=1)
+    # A row goes if a target is excluded, or its lag, which is up to two quarters old.
+    reaches = (range(quarter - 2, quarter + quarters) for quarter in range(first, last + 1))
+    usable = np.array([not any(map(info.economy.excludes, reach)) for reach in reaches])
     pairs = pairs[:, :, usable & ~np.isnan(pairs).any(axis=(0, 1))]
     if pairs.shape[2] < PRIOR_QUARTERS:
         raise Unavailable(

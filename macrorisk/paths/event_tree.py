@@ -5,7 +5,7 @@ quarter", turns it into an event, which has one answer for each draw.
 """
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -122,3 +122,24 @@ def is_quarterly(node: Node) -> bool:
     if isinstance(node, Junction):
         return is_quarterly(node.parts[0])
     return isinstance(node, Comparison)
+
+
+def reach(node: Node, otherwise: int) -> int:
+    """How many leading quarters an event looks at. A window that does not say has `otherwise`."""
+    if isinstance(node, Not):
+        return reach(node.part, otherwise)
+    if isinstance(node, Junction):
+        return max(reach(part, otherwise) for part in node.parts)
+    return (isinstance(node, Mean | Timed) and node.window.leading) or otherwise
+
+
+def confined(node: Node, span: Span) -> Node:
+    """The event as if the paths had only these quarters, with longer windows cut short."""
+    if isinstance(node, Not):
+        return Not(confined(node.part, span))
+    if isinstance(node, Junction):
+        return Junction(node.word, tuple(confined(part, span) for part in node.parts))
+    if isinstance(node, Comparison) or node.window.span:
+        return node
+    last = span[0] + node.window.leading - 1 if node.window.leading else span[1]
+    return replace(node, window=Window((span[0], min(last, span[1]))))

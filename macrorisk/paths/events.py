@@ -1,24 +1,16 @@
 """The probability of an event: the weighted share of the paths on which it holds."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from macrorisk.arrays import Bools
 from macrorisk.densities.paths import Paths
-from macrorisk.economy.released import VARIABLES
-from macrorisk.errors import Unavailable
+from macrorisk.economy.declaration import Economy
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.paths.event_language import parse
-
-#: The events of every weekly run. They look at the origin's quarter and the next three.
-STANDARD = {
-    "recession": "growth < 0 in 2 consecutive quarters of the first 4 quarters",
-    "stagflation": "mean growth < 1 over the first 4 quarters"
-    " and mean inflation > 4 over the first 4 quarters",
-    "high-inflation": "mean inflation > 4 over the first 4 quarters",
-    "rising-unemployment": "unemployment >= last + 1 in any quarter of the first 4 quarters",
-}
-_NAMED = {name: parse(text, VARIABLES) for name, text in STANDARD.items()}
+from macrorisk.paths.event_tree import Node
 
 
 @dataclass(frozen=True)
@@ -28,12 +20,29 @@ class Chance:
     error: float
 
 
-def holds(paths: Paths, event: str) -> Bools:
-    """For each draw, whether the event happens. `event` is text, or a standard event's name."""
-    return parse(event, paths.variables, _NAMED).holds(paths, (paths.first, paths.last))
+@lru_cache(maxsize=8)
+def named_events(economy: Economy) -> dict[str, Node]:
+    """The events that an economy declares, parsed."""
+    events = {}
+    for name, text in economy.events:
+        if name in economy.names:
+            raise economy.error(f"events.{name}", "a variable has that name; choose another")
+        try:
+            events[name] = parse(text, economy.names)
+        except MacroriskError as error:
+            raise economy.error(f"events.{name}", str(error).removeprefix("event, ")) from None
+    return events
 
 
-def chance(paths: Paths, event: str) -> Chance:
+def holds(paths: Paths, event: str | Node) -> Bools:
+    """For each draw, whether the event happens. Text may use the economy's events by name."""
+    if isinstance(event, str):
+        named = named_events(paths.economy)
+        event = named.get(event) or parse(event, paths.variables, named)
+    return event.holds(paths, (paths.first, paths.last))
+
+
+def chance(paths: Paths, event: str | Node) -> Chance:
     """`p = sum(w * holds)`, with the standard error `sqrt(sum(w^2 * (holds - p)^2))`."""
     happens = holds(paths, event)
     probability = float(np.average(happens, weights=paths.weights))
@@ -41,9 +50,9 @@ def chance(paths: Paths, event: str) -> Chance:
 
 
 def standard_events(paths: Paths) -> tuple[dict[str, Chance], dict[str, str]]:
-    """The chance of each standard event that the paths can answer, and why not for the others."""
+    """The chance of each declared event that the paths can answer, and why not for the others."""
     chances, left_out = {}, {}
-    for name in STANDARD:
+    for name, _ in paths.economy.events:
         try:
             chances[name] = chance(paths, name)
         except Unavailable as reason:

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from macrorisk.densities.paths import Quantity
 from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.declaration import Economy
 from macrorisk.economy.rates import to_log_rate
-from macrorisk.economy.released import RATES_OF_CHANGE, VARIABLES
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.paths import stress_tests
 from macrorisk.paths.stated_path import StatedPath, gap_in
@@ -24,7 +25,7 @@ from macrorisk.words import listed
 
 MOST_PATHS, MOST_ROWS = 100, 20_000
 _QUARTER = ("quarter", "target", "date", "period")
-_USUAL = (*VARIABLES, "policy rate", "variable", stress_tests.GROWTH)
+_USUAL = ("policy rate", "variable", stress_tests.GROWTH)
 
 
 class _Entry(NamedTuple):
@@ -34,25 +35,30 @@ class _Entry(NamedTuple):
     value: float
 
 
-def read_paths(path: Path | str, compounded: bool = False) -> list[StatedPath]:
+def read_paths(
+    path: Path | str, compounded: bool = False, economy: Economy = US
+) -> list[StatedPath]:
     """A user's file, or a stress-test table or folder, whose units are known."""
     if is_folder(path):
         return stress_tests.stress_paths(stress_tests.read_stress_tests(path), str(path))
-    whole = read_file(path, fit=dated_fit(_QUARTER, _USUAL))
+    usual = (*economy.names, *_USUAL)
+    whole = read_file(path, fit=dated_fit(_QUARTER, usual))
     if stress_tests.is_stress_table(whole):
         return stress_tests.stress_paths(stress_tests.stress_tests_in(whole), whole.name)
-    table, when = dated(whole, _QUARTER, _USUAL)
+    table, when = dated(whole, _QUARTER, usual)
     if len(table) > MOST_ROWS:
         raise table.error(f"a path file may have {MOST_ROWS:,} rows, and this has {len(table):,}")
     found: dict[str, dict[str, list[_Entry]]] = defaultdict(lambda: defaultdict(list))
-    for name, variable, entry in _entries(table, when, Path(path).stem):
+    for name, variable, entry in _entries(table, when, Path(path).stem, economy):
         found[name][variable].append(entry)
     if not 1 <= len(found) <= MOST_PATHS:
         raise table.error(f"it has {len(found)} paths, and may have 1 to {MOST_PATHS}")
-    return [_path(table, name, entries, compounded) for name, entries in found.items()]
+    return [_path(table, name, entries, compounded, economy) for name, entries in found.items()]
 
 
-def _entries(table: Table, when: int, unnamed: str) -> Iterator[tuple[str, str, _Entry]]:
+def _entries(
+    table: Table, when: int, unnamed: str, economy: Economy
+) -> Iterator[tuple[str, str, _Entry]]:
     who = table.column("scenario", "scenario name", "name", "path")
     what, quarters = table.column("variable"), table.quarters(when).tolist()
     names = [unnamed] * len(table) if who is None else table.texts(who)
@@ -60,7 +66,7 @@ def _entries(table: Table, when: int, unnamed: str) -> Iterator[tuple[str, str, 
         raise table.error("the path has no name", names.index(""), who)
     if what is None:
         others = (column for column in range(len(table.header)) if column not in (when, who))
-        columns = [column for column in others if not _is_comment(table, column)]
+        columns = [column for column in others if not _is_comment(table, column, economy)]
     else:
         columns = [table.require("value")]
     for column in columns:
@@ -72,9 +78,9 @@ def _entries(table: Table, when: int, unnamed: str) -> Iterator[tuple[str, str, 
                 raise table.error("the number belongs to no variable", row, column)
 
 
-def _is_comment(table: Table, column: int) -> bool:
+def _is_comment(table: Table, column: int, economy: Economy) -> bool:
     has_number = any(cells.is_number(row[column]) for row in table.rows)
-    return not has_number and variable_name(table.header[column]) not in VARIABLES
+    return not has_number and variable_name(table.header[column]) not in economy.names
 
 
 def variable_name(label: cells.Cell) -> str:
@@ -84,7 +90,7 @@ def variable_name(label: cells.Cell) -> str:
 
 
 def _path(
-    table: Table, name: str, entries: dict[str, list[_Entry]], compounded: bool
+    table: Table, name: str, entries: dict[str, list[_Entry]], compounded: bool, economy: Economy
 ) -> StatedPath:
     values, places, notes = {}, {}, []
     for variable, cells_given in entries.items():
@@ -97,7 +103,7 @@ def _path(
         for quarter, row, column, value in own:
             cell = Quantity(variable, quarter, quarter)
             places[cell] = table.place(row, column)
-            if compounded and variable in RATES_OF_CHANGE:
+            if compounded and variable in economy.annualised:
                 if value <= -100:
                     raise MacroriskError(f"{places[cell]}: a compounded rate must be above -100")
                 value = float(to_log_rate(value))

@@ -18,9 +18,7 @@ from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
 from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
 from macrorisk.densities.tilting import PILED, confinement, piled_warning
 from macrorisk.economy.rates import to_compounded
-from macrorisk.economy.released import RATES_OF_CHANGE
-from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.scenarios.synthesis.scenario_set import ScenarioFile
+from macrorisk.errors import MacroriskError
 from macrorisk.words import listed
 
 #: A tilt that leaves fewer effective draws is refused, and one under `FEW_DRAWS` is warned of.
@@ -35,11 +33,11 @@ View = tuple[str, Floats, Statement]
 def tilt_paths(
     paths: Paths, views: Mapping[Quantity, Statement], compounded: bool = False
 ) -> Paths:
-    """With `compounded`, views of growth and inflation are compounded rates. The paths are not."""
+    """With `compounded`, views of annualised variables are compounded rates. The paths are not."""
     stated = []
     for quantity, statement in views.items():
         draws = paths.draws(quantity)
-        convert = compounded and quantity.variable in RATES_OF_CHANGE
+        convert = compounded and quantity.variable in paths.economy.annualised
         stated.append((str(quantity), to_compounded(draws) if convert else draws, statement))
     weights, piled = tilt_masses(paths.masses, stated)
     size = 1 / (weights @ weights)
@@ -48,27 +46,6 @@ def tilt_paths(
     note += " That is few, so the figures are noisy: draw more." * bool(size < FEW_DRAWS)
     notes = [note, piled_warning(listed(piled))] if piled else [note]
     return replace(paths, weights=weights, notes=(*paths.notes, *notes))
-
-
-def tilt_to_file(paths: Paths, file: ScenarioFile, compounded: bool = False) -> Paths:
-    """Tilt to all the rows of a file of views, as `reading.read_views` gives it."""
-    views: dict[Quantity, Statement] = {}
-    for row in file.rows:
-        if row.variable is None or row.target is None:
-            raise file.error(row, "a view needs a variable and a target")
-        quantity = Quantity(row.variable, *row.target)
-        if quantity in views:
-            raise file.error(row, f"{quantity} is stated twice; put its figures in one row")
-        try:
-            paths.window(quantity)
-        except Unavailable as reason:
-            raise file.error(row, str(reason)) from None
-        views[quantity] = row.statement
-    try:
-        tilted = tilt_paths(paths, views, compounded)
-    except MacroriskError as error:
-        raise type(error)(f"{file.source}: the paths cannot be tilted to it: {error}") from None
-    return replace(tilted, notes=tilted.notes + file.notes)
 
 
 def tilt_masses(masses: Floats, views: Sequence[View]) -> tuple[Floats, list[str]]:

@@ -11,10 +11,11 @@ from macrorisk.densities.statement import Statement
 from macrorisk.densities.tilting import tilt
 from macrorisk.errors import MacroriskError
 from macrorisk.paths.path_reading import read_paths
-from macrorisk.paths.path_tilting import tilt_paths, tilt_to_file
+from macrorisk.paths.path_tilting import tilt_paths
 from macrorisk.paths.plausibility import plausibility
 from macrorisk.paths.stress_tests import read_stress_tests
 from macrorisk.scenarios.synthesis.reading import read_views
+from macrorisk.scenarios.view_file import tilt_to_file
 from support.paths import FIRST, gaussian_paths
 
 PATHS = gaussian_paths(20_000, rho=0.5)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import pytest
 
+from macrorisk.economy.reading import US
 from macrorisk.scenarios.conditional.conditions import Scenario
 from macrorisk.scenarios.synthesis.reading import read_scenarios
 from macrorisk.scenarios.synthesis.weekly import Options
@@ -22,7 +23,9 @@ STRESS = "Scenario Name,Date,Real GDP growth,Unemployment rate\n"
 def today(tmp_path) -> Any:
     forecasts = pd.concat([day_forecasts(), forecast_rows("ccc", CORRELATED)])
     return SimpleNamespace(
-        inputs=SimpleNamespace(store=Store(str(tmp_path)), as_of=ORIGIN, data=sample_data),
+        inputs=SimpleNamespace(
+            store=Store(str(tmp_path)), as_of=ORIGIN, data=sample_data, economy=US
+        ),
         leaders=SimpleNamespace(reference="spf-garch", correlated="ccc"),
         forecasts=lambda: forecasts,
         paths_of=lambda: lambda _: gaussian_paths(2000),

@@ -8,6 +8,7 @@ simulated, so the answer is the same on every run and as accurate for a rare eve
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import singledispatch
 
 import numpy as np
@@ -53,10 +54,12 @@ def condition(joint: Joint, variable: str, conditions: Sequence[Condition | str]
     A condition may be text, such as `"inflation >= q90"`.
     """
     given = [conditions] if isinstance(conditions, str) else conditions
-    conditions = [parse_condition(one) if isinstance(one, str) else one for one in given]
+    conditions = [parse_condition(one, None) if isinstance(one, str) else one for one in given]
     for name in (variable, *(one.variable for one in conditions)):
         if name not in joint.marginals:
-            raise MacroriskError(f"the forecast has {', '.join(joint.marginals)}, and no {name!r}")
+            held = ", ".join(joint.marginals)
+            hint = [f"; did you mean {c}?" for c in get_close_matches(name, joint.marginals, n=1)]
+            raise MacroriskError(f"the forecast has {held}, and no {name!r}{''.join(hint)}")
     check_conditions(variable, conditions)
     if not conditions:
         return Conditional(joint.marginals[variable], 1.0)

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from math import isfinite
 
 from macrorisk.densities.base import Density
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 
 _WORDS = {"=": "at", ">=": "at or above", "<=": "at or below"}
@@ -88,21 +88,23 @@ class Scenario:
         try:
             if not self.conditions:
                 raise MacroriskError("it has no condition")
-            for name in (self.variable, *(one.variable for one in self.conditions)):
-                _check_variable(name)
             check_conditions(self.variable, self.conditions)
         except MacroriskError as error:
             raise MacroriskError(f"scenario {self.name!r}: {error}") from None
 
     @classmethod
-    def parse(cls, name: str, variable: str, given: str) -> "Scenario":
+    def parse(cls, name: str, variable: str, given: str, economy: Economy = US) -> "Scenario":
         """Read conditions joined by 'and', '&', a semicolon, or a comma before a variable."""
         parts = re.split(r"\band\b|[;&]|,(?=\s*[a-z])", given, flags=re.IGNORECASE)
+        variable = variable.strip().lower()
         try:
-            conditions = tuple(parse_condition(part.strip()) for part in parts if part.strip())
+            conditions = tuple(parse_condition(p.strip(), economy) for p in parts if p.strip())
+            for one in (economy.variable(variable).name, *(one.variable for one in conditions)):
+                if one not in economy.joint:
+                    raise MacroriskError(f"{one} is not among the economy's joint variables")
         except MacroriskError as error:
             raise MacroriskError(f"scenario {name!r}: {error}") from None
-        return cls(name, variable.strip().lower(), conditions)
+        return cls(name, variable, conditions)
 
     def at_threshold(self, name: str) -> "Scenario":
         """The same scenario with each variable at its threshold, rather than beyond it."""
@@ -110,17 +112,19 @@ class Scenario:
         return Scenario(name, self.variable, equalities)
 
 
-def parse_condition(text: str) -> Condition:
+def parse_condition(text: str, economy: Economy | None = US) -> Condition:
     """Read `growth = -2`, `unemployment > 7` or `inflation >= q90`.
 
     `q90`, `p90` and `q90%` name the 90% quantile. A bare `8%` could be either, and is refused.
+    With no `economy`, any name passes for a variable's.
     """
     plain = text.lower().replace("−", "-").replace("–", "-")
     parts = [part.strip() for part in re.split(r"([<>=≥≤!≠]+)", plain)]
     if len(parts) != 3 or not all(parts) or parts[1] not in _RELATIONS:
         raise MacroriskError(f"{text!r} is not a condition; {_EXAMPLES}")
     variable, relation, threshold = parts[0], _RELATIONS[parts[1]], parts[2]
-    _check_variable(variable)
+    if economy:
+        economy.variable(variable)
     if re.fullmatch(rf"[+-]?{_NUMBER}", threshold):
         return Condition(variable, relation, float(threshold.replace(",", ".")))
     if bare := re.fullmatch(rf"({_NUMBER})\s*%", threshold):
@@ -141,10 +145,3 @@ def parse_condition(text: str) -> Condition:
             f"{100 * percent:g}% quantile, or q{percent:g}% for the {percent:g}% quantile"
         )
     return Condition(variable, relation, percent / 100, quantile=True)
-
-
-def _check_variable(name: str) -> None:
-    if name not in VARIABLES:
-        close = get_close_matches(name, VARIABLES, n=1)
-        hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(VARIABLES)}"
-        raise MacroriskError(f"{name!r} is not a variable; {hint}")

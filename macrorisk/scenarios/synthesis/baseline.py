@@ -10,14 +10,12 @@ from macrorisk.realtime.outcomes import outcome
 from macrorisk.realtime.predictors import consensus
 from macrorisk.realtime.series import Quarterly
 
-#: Ten years at most. The errors of the 1970s would make the baseline far wider than any forecast.
+#: Ten years at most. A distant, wilder time would make the baseline far wider than any forecast.
 LEAST_ERRORS, MOST_ERRORS = 20, 40
-#: The errors of this year would set the spread alone.
-EXCLUDED_YEAR = 2020
 
 
 def survey_baseline(info: InformationSet, variable: str, horizon: int, quarters: int = 1) -> Normal:
-    """A normal around the SPF median, with the root mean square of its latest errors as its sd.
+    """A normal around the consensus, with the root mean square of its latest errors as its sd.
 
     With several `quarters` it is of their mean, from `horizon` on.
     """
@@ -36,7 +34,7 @@ def survey_errors(info: InformationSet, variable: str, horizon: int, quarters: i
     """Each outcome public by the origin, less its consensus from a survey as old as today's."""
 
     def known(target: int) -> float:
-        found = outcome(info, variable, target) if target // 4 != EXCLUDED_YEAR else None
+        found = None if info.economy.excludes(target) else outcome(info, variable, target)
         return found[0] if found else np.nan
 
     first = info.economy.history_from - horizon

@@ -14,13 +14,14 @@ from macrorisk.densities.compounded import Compounded
 from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.economy.calendar import quarter_name
-from macrorisk.economy.released import RATES_OF_CHANGE, VARIABLES
+from macrorisk.economy.declaration import Variable
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.paths.error_copula import rank_correlation
 from macrorisk.realtime.information import InformationSet
-from macrorisk.scenarios.synthesis.baseline import EXCLUDED_YEAR, MOST_ERRORS, survey_baseline
+from macrorisk.scenarios.synthesis.baseline import MOST_ERRORS, survey_baseline
 from macrorisk.scenarios.synthesis.scenario_set import Fitted
 from macrorisk.scenarios.synthesis.weighing import BASELINE
+from macrorisk.words import listed
 
 #: A density is fitted to these quantiles of the paths, where none is stored.
 _LEVELS = np.array([1, 5, 10, 25, 50, 75, 90, 95, 99]) / 100
@@ -66,11 +67,17 @@ class Defaults:
     def baseline(self, quantity: Quantity) -> Fitted:
         variable, first, last = quantity
         self._require_ahead(quantity)
-        _require_known(variable)
+        if not (series := self._declared(variable).survey):
+            raise Unavailable(
+                f"{variable} has no survey to give a baseline; add a Baseline row to the file"
+            )
         survey = survey_baseline(self.info, variable, first - self.info.quarter, last - first + 1)
-        note = f"the SPF consensus, with the spread of its latest errors, {MOST_ERRORS} at most"
-        if self.info.origin.year >= EXCLUDED_YEAR:
-            note += f", leaving out targets in {EXCLUDED_YEAR}"
+        source = series.partition(".")[0].upper()
+        note = (
+            f"the {source} consensus, with the spread of its latest errors, {MOST_ERRORS} at most"
+        )
+        if begun := [span for span in self.info.economy.exclude if span[0] <= self.info.quarter]:
+            note += f", leaving out targets in {listed(map(_in_words, begun))}"
         return Fitted(
             BASELINE, self.in_units(quantity, survey), note, figure=f"sd {survey.scale:.2f}"
         )
@@ -85,8 +92,14 @@ class Defaults:
         return rank_correlation(values)
 
     def in_units(self, quantity: Quantity, density: Density) -> Density:
-        compounded = self.units == "compounded" and quantity.variable in RATES_OF_CHANGE
-        return Compounded(density) if compounded else density
+        annualised = quantity.variable in self.info.economy.annualised
+        return Compounded(density) if annualised and self.units == "compounded" else density
+
+    def _declared(self, variable: str) -> Variable:
+        names = self.info.economy.names
+        if variable not in names:
+            raise Unavailable(f"the variable must be one of {', '.join(names)}: {variable!r}")
+        return self.info.economy.variable(variable)
 
     def _require_ahead(self, quantity: Quantity) -> None:
         if quantity.first < self.info.quarter:
@@ -95,7 +108,7 @@ class Defaults:
 
     def _stored(self, quantity: Quantity) -> Density:
         rows, variable, target = self.forecasts, quantity.variable, quantity.target
-        _require_known(variable)
+        self._declared(variable)
         for column, wanted in (("model", self.model), ("variable", variable), ("target", target)):
             held = ", ".join(sorted(set(rows[column]) - {"joint"})) or "none"
             rows = rows.loc[rows[column] == wanted]
@@ -107,6 +120,6 @@ class Defaults:
         return decode(rows["density"].iloc[0])
 
 
-def _require_known(variable: str) -> None:
-    if variable not in VARIABLES:
-        raise Unavailable(f"the variable must be one of {', '.join(VARIABLES)}: {variable!r}")
+def _in_words(span: tuple[int, int]) -> str:
+    whole_years = (span[0] % 4, span[1] % 4) == (0, 3)
+    return " to ".join(dict.fromkeys(str(q // 4) if whole_years else quarter_name(q) for q in span))

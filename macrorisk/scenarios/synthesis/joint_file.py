@@ -12,7 +12,6 @@ from macrorisk.densities.paths import Quantity
 from macrorisk.densities.statement import Statement
 from macrorisk.economy.declaration import JOINT
 from macrorisk.economy.rates import to_compounded
-from macrorisk.economy.released import HORIZONS, RATES_OF_CHANGE
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.information import InformationSet
 from macrorisk.scenarios.synthesis.defaults import Defaults
@@ -109,9 +108,9 @@ def _same(name: str, other: str) -> bool:
 
 def stress_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
     """A stress test's values as medians: in each quarter forecast, or over the target asked for."""
-    paths, span = defaults.paths, options.span(defaults.info)
+    paths, span, economy = defaults.paths, options.span(defaults.info), defaults.info.economy
     # The survey, which gives the baseline, reaches no further.
-    reach = paths.first, min(paths.last, paths.first + max(HORIZONS))
+    reach = paths.first, min(paths.last, paths.first + max(economy.horizons))
     variables = [options.variable] if options.variable else paths.variables
     rows, notes, left_out = [], [], {}
     for whole in file.published:
@@ -127,7 +126,7 @@ def stress_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> Sce
             if len(values) <= last - first:
                 raise MacroriskError(f"{path.source}: it covers only part of {options.target}")
             median = float(np.mean(values))
-            if options.units == "compounded" and variable in RATES_OF_CHANGE:
+            if options.units == "compounded" and variable in economy.annualised:
                 median = float(to_compounded(median))
             rows.append(
                 Row(path.name, "scenario", Statement({0.5: median}), 0, variable, (first, last))

@@ -1,9 +1,9 @@
 """What a set of scenarios is about, where its file does not say."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from macrorisk.economy.calendar import parse_span
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.information import InformationSet
 
@@ -14,7 +14,7 @@ UNITS = ("log", "compounded")
 class Options:
     """What the scenarios are about, and how to weigh them.
 
-    What is left as None comes from the file, or else is the leader, growth and horizon 1.
+    What is None comes from the file, or else is the leader, the main variable and horizon 1.
     """
 
     model: str | None = None
@@ -22,7 +22,7 @@ class Options:
     #: A quarter such as `2009Q1`, or a span for its mean. Give this or `horizon`.
     target: str | None = None
     horizon: int | None = None
-    #: The units of the scenarios and of the results, for growth and inflation.
+    #: The units of the scenarios and of the results, for annualised log changes.
     units: str = "log"
     backstop: bool = True
     baseline_constraint: bool = True
@@ -32,10 +32,13 @@ class Options:
             raise MacroriskError(f"the units must be log or compounded, not {self.units!r}")
         if self.target is not None and self.horizon is not None:
             raise MacroriskError("give a target or a horizon, not both")
-        if self.variable is not None and self.variable.casefold() in VARIABLES:
-            object.__setattr__(self, "variable", self.variable.casefold())
         if self.target is not None:
             parse_span(self.target)
+
+    def spelled_as_in(self, economy: Economy) -> "Options":
+        """A variable's name in any letter case is the economy's. Any other is only a label."""
+        name = (self.variable or "").casefold()
+        return replace(self, variable=name) if name in economy.names else self
 
     def span(self, info: InformationSet | None) -> tuple[int, int] | None:
         """The first and last quarter asked for, if any are."""

@@ -8,7 +8,8 @@ from typing import Any
 
 from macrorisk.densities.statement import Statement
 from macrorisk.economy.calendar import parse_span, quarter_of
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.paths import stress_tests
 from macrorisk.scenarios.synthesis.levels import level_columns, names_levels
@@ -31,7 +32,7 @@ _HEADERS = {
 _MOMENTS = ("mean", "sd", "variance")
 
 
-def read_scenarios(path: Path | str) -> ScenarioFile:
+def read_scenarios(path: Path | str, economy: Economy = US) -> ScenarioFile:
     """Read a CSV file, a workbook or stress-test tables. A fault names its row and cause."""
     fit = having(_is_header, stress_tests.is_stress_header)
     if is_folder(path):
@@ -39,18 +40,18 @@ def read_scenarios(path: Path | str) -> ScenarioFile:
     elif stress_tests.is_stress_table(table := read_file(path, fit=fit)):
         tests = stress_tests.stress_tests_in(table)
     else:
-        return scenarios_in(table)
+        return scenarios_in(table, economy)
     return ScenarioFile(str(path), (), published=(*stress_tests.stress_paths(tests, str(path)),))
 
 
-def read_views(path: Path | str) -> ScenarioFile:
+def read_views(path: Path | str, economy: Economy = US) -> ScenarioFile:
     """Views to tilt paths to: one scenario's rows, which need no name."""
     expected = "the columns variable and target, and one such as mean, sd or p50"
     is_header = partial(_is_header, beside="variable")
     table = read_file(path, fit=having(is_header)).under_header(is_header, expected)
     if len(table) > MOST_SCENARIOS:
         raise table.error(f"it has {len(table):,} views, and may have {MOST_SCENARIOS}")
-    file = _file(table)
+    file = _file(table, economy)
     for row in file.rows:
         if row.name != file.rows[0].name:
             raise file.error(row, "a tilt takes one scenario, and this is a second")
@@ -76,14 +77,14 @@ def synthesize_file(
     return replace(found, warnings=warnings)
 
 
-def scenarios_in(whole: Table) -> ScenarioFile:
+def scenarios_in(whole: Table, economy: Economy = US) -> ScenarioFile:
     table = whole.under_header(_is_header, "a column scenario and one such as p50, median or mean")
-    file = _file(table)
+    file = _file(table, economy)
     _check_rows(file)
     return file
 
 
-def _file(table: Table) -> ScenarioFile:
+def _file(table: Table, economy: Economy) -> ScenarioFile:
     columns = {kind: table.column(*headers) for kind, headers in _HEADERS.items()}
     levels = level_columns(table)
     notes = _unused(table, {*columns.values(), *levels.values()}, columns["scenario"] or 0)
@@ -97,6 +98,12 @@ def _file(table: Table) -> ScenarioFile:
         notes += (f"The last row, {cells.shown(last)}, was taken for a scenario.",)
     if "target" in named:
         texts["target"] = _targets(table, named["target"])
+    if "variable" in named:
+        known = {cells.header_key(name): name for name in economy.names}
+        texts["variable"] = [
+            known.get(cells.header_key(text), "" if cells.is_missing(text) else text)
+            for text in texts["variable"]
+        ]
     rows = (
         _row(
             table,
@@ -145,7 +152,7 @@ def _row(table: Table, index: int, texts: dict[str, str], figures: dict[Any, flo
         target = _target(texts.get("target", ""))
     except MacroriskError as error:
         raise MacroriskError(f"{table.place(index)} ({cells.shown(name)}): {error}") from None
-    variable = _variable(texts.get("variable", ""))
+    variable = texts.get("variable") or None
     return Row(name, key, statement, table.row_numbers[index], variable, target)
 
 
@@ -157,11 +164,6 @@ def _spread(sd: float | None, variance: float | None) -> float | None:
     if sd is not None and not math.isclose(sd**2, variance, rel_tol=1e-6):
         raise MacroriskError(f"its sd, {sd:g}, and variance, {variance:g}, disagree; keep one")
     return math.sqrt(variance)
-
-
-def _variable(text: str) -> str | None:
-    key = cells.header_key(text)
-    return key if key in VARIABLES else None if cells.is_missing(text) else text
 
 
 def _targets(table: Table, column: int) -> list[str]:

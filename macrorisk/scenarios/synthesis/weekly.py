@@ -9,7 +9,7 @@ from macrorisk.densities.entropy import Untiltable
 from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.densities.statement import Statement
 from macrorisk.densities.tilting import tilt
-from macrorisk.economy.released import RATES_OF_CHANGE
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.information import InformationSet
 from macrorisk.scenarios.synthesis.defaults import Defaults
@@ -43,6 +43,7 @@ def synthesis_table(
     `paths_of`, which gives a model's paths by its name. If `lenient`, a scenario that is too far
     out or beyond the forecast is left out while others remain, where it would be an error.
     """
+    options = options.spelled_as_in(info.economy)
     file = scenarios if isinstance(scenarios, ScenarioFile) else None
     if file and file.self_contained:
         return file_table(file, scenario_set, options, info, lenient)
@@ -56,7 +57,7 @@ def synthesis_table(
     if file and file.joint:
         return joint_file_table(file, scenario_set, options, info, defaults)
     variable, span = _subject(file, options, info)
-    quantity = Quantity(variable or "growth", *(span or (info.quarter + 1,) * 2))
+    quantity = Quantity(variable or info.economy.main.name, *(span or (info.quarter + 1,) * 2))
     own = file.fitted("reference") if file else None
     own_baseline = file.fitted("baseline") if file else None
     try:
@@ -68,7 +69,7 @@ def synthesis_table(
             raise
         raise file.error(naming[0], str(cause)) from None
     model = None if own else defaults.model
-    units = options.units if quantity.variable in RATES_OF_CHANGE else "percent"
+    units = options.units if quantity.variable in info.economy.annualised else "percent"
     labels = Labels(scenario_set, info.origin, model, quantity.variable, quantity.target, units)
     if not isinstance(scenarios, ScenarioFile):
         scenarios = {name: defaults.in_units(quantity, d) for name, d in scenarios.items()}
@@ -83,6 +84,7 @@ def file_table(
     lenient: bool = False,
 ) -> pd.DataFrame:
     """The same rows for a file with its own reference and baseline. Its subject is only a label."""
+    options = options.spelled_as_in(info.economy if info else US)
     if file.joint:
         return joint_file_table(file, scenario_set, options, info)
     variable, span = _subject(file, options, info)

@@ -5,12 +5,7 @@ from hypothesis import strategies as st
 
 from macrorisk.densities.codec import decode
 from macrorisk.errors import MacroriskError
-from macrorisk.scenarios.conditional.builtin import (
-    AT_QUANTILE,
-    BAD_GROWTH,
-    GOOD_GROWTH,
-    scenario_table,
-)
+from macrorisk.scenarios.conditional.builtin import AT_QUANTILE, scenario_table
 from macrorisk.scenarios.conditional.conditioning import condition
 from macrorisk.scenarios.conditional.conditions import Condition, Scenario, parse_condition
 from support.records import CORRELATED, INDEPENDENT, NORMALS, forecast_rows
@@ -88,11 +83,11 @@ def test_the_table_has_marginals_for_all_and_scenarios_for_one_model():
     rows = table.query("model == 'ccc' and horizon == 1 and variable == 'growth'")
     rows = rows.set_index("scenario")
     order = [
-        BAD_GROWTH,
-        BAD_GROWTH + AT_QUANTILE,
+        "stagflation",
+        "stagflation" + AT_QUANTILE,
         "marginal",
-        GOOD_GROWTH + AT_QUANTILE,
-        GOOD_GROWTH,
+        "goldilocks" + AT_QUANTILE,
+        "goldilocks",
     ]
     assert rows.loc[order, "q10"].is_monotonic_increasing
     assert rows.loc[order, "probability"].isna().tolist() == [False, True, False, True, False]
@@ -103,7 +98,7 @@ def test_the_table_has_marginals_for_all_and_scenarios_for_one_model():
 def test_each_good_scenario_mirrors_its_bad_one():
     rows = scenario_table(FORECASTS, "ccc").query("horizon == 0").set_index("scenario")
     for bad, good in (
-        (BAD_GROWTH, GOOD_GROWTH),
+        ("stagflation", "goldilocks"),
         ("inflation-surge", "disinflation"),
         ("slump", "boom"),
     ):

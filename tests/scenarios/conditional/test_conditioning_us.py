@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from macrorisk.economy.calendar import calendar_origin, parse_quarter
+from macrorisk.economy.reading import US
 from macrorisk.models.registry import get_model
-from macrorisk.scenarios.conditional.builtin import BUILT_IN
+from macrorisk.scenarios.conditional.builtin import built_in
 from macrorisk.scenarios.conditional.conditioning import condition
 from macrorisk.sources.folder import load
 
@@ -31,7 +32,7 @@ def data(us_folder):
     ],
 )
 def test_mean_shift_of_the_tail_from_1990_to_2019(data, name, level, week, horizon, expected):
-    scenario = next(one for one in BUILT_IN if one.name == name)
+    scenario = next(one for one in built_in(US) if one.name == name)
     shifts = []
     for target in range(parse_quarter("1990Q1"), parse_quarter("2019Q4") + 1):
         info = data.known_on(calendar_origin(target - horizon, week), MODEL.inputs)
