@@ -7,16 +7,22 @@ import subprocess
 import sys
 from pathlib import Path
 
+# As in the command, and before NumPy loads: threads within a small matrix only fight the workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 import pytest
 from filelock import FileLock
 from hypothesis import settings
 
 from macrorisk.sources.folder import load
 from macrorisk.sources.sample.files import write_sample
+from macrorisk.tasks.work.processes import collect_garbage_rarely
 from support.commands import Macrorisk, clean_environment
 from support.inline import Inline
 from support.operations import DAY, MODEL
 
+collect_garbage_rarely()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

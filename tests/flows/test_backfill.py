@@ -109,26 +109,26 @@ def test_a_users_model_is_backfilled_ranked_and_remade(macrorisk, plugins, sampl
         (["--from", "2040Q1", "--to", "2041Q4"], "nothing to backfill"),
     ],
 )
-def test_a_bad_span_gets_one_line(macrorisk, sample_folder, tmp_path, arguments, phrase):
+def test_a_bad_span_gets_one_line(inline, sample_folder, tmp_path, arguments, phrase):
     rest = ("--data", sample_folder, "--models", "ar-garch")
-    assert phrase in macrorisk.refusal("backfill", *arguments, *rest)
+    assert phrase in inline.refusal("backfill", *arguments, *rest)
     assert not (tmp_path / "macrorisk-store").exists()
 
 
 def test_stored_forecasts_outlive_a_missing_file_and_a_correction_is_noticed(
-    macrorisk, sample_folder, tmp_path
+    inline, sample_folder, tmp_path
 ):
     folder, store = shutil.copytree(sample_folder, tmp_path / "data"), tmp_path / "macrorisk-store"
     fill = ("backfill", *SPAN, "--data", folder, "--workers", "1", "--models")
-    macrorisk(*fill, "ar-garch,ar-garch-nfci-mean")
+    inline(*fill, "ar-garch,ar-garch-nfci-mean")
     for file in [*folder.glob("NFCI*"), *folder.glob("nfci*")]:
         file.unlink()
-    assert "96 stored forecasts need nfci" in macrorisk(*fill, "ar-garch-nfci-mean")
+    assert "96 stored forecasts need nfci" in inline(*fill, "ar-garch-nfci-mean")
     pd.testing.assert_frame_equal(stored(store, "forecasts", 1), stored(store, "forecasts"))
 
     rates = pd.read_csv(folder / "UNRATE.csv", index_col=0, na_values=".")
     rates.loc["1995-06-01"] += 3
     rates.to_csv(folder / "UNRATE.csv")
-    macrorisk(*fill, "ar-garch")
-    printed = macrorisk("evaluate", "--from", "2000Q1", "--to", "2005Q4", "--workers", "1")
+    inline(*fill, "ar-garch")
+    printed = inline("evaluate", "--from", "2000Q1", "--to", "2005Q4", "--workers", "1")
     assert "Forecasts of ar-garch-nfci-mean were made from data that have since been" in printed

@@ -31,11 +31,11 @@ def observations_asked(publisher):
     return {query["series_id"]: query["realtime_start"] for query in asked}
 
 
-def test_without_a_key_it_says_how_to_get_one(macrorisk):
+def test_without_a_key_it_says_how_to_get_one(inline):
     for command in ("weekly", "serve", "fetch data"):
-        line = macrorisk.refusal(*command.split())
+        line = inline.refusal(*command.split())
         assert "FRED_API_KEY" in line and "--data sample" in line
-    assert not list(macrorisk.folder.iterdir())
+    assert not list(inline.folder.iterdir())
 
 
 def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
@@ -114,25 +114,25 @@ def test_a_weekly_run_through_a_companys_proxy_gives_the_forecasts_of_the_folder
     assert not any(b"s3cret-word" in content for content in (said.encode(), *written.values()))
 
 
-def test_fetch_names_the_download_that_failed(macrorisk, publisher):
+def test_fetch_names_the_download_that_failed(inline, publisher):
     publisher.fail("routputMvQd", "404")
-    line = macrorisk.refusal("fetch", "folder", **live_environment(publisher))
+    line = inline.refusal("fetch", "folder", **live_environment(publisher))
     assert "routputMvQd.xlsx could not be fetched" in line and "404" in line
 
 
 def test_true_nfci_vintages_replace_backdated_ones_and_the_run_says_so(
-    macrorisk, sample_folder, sample
+    inline, sample_folder, sample
 ):
-    data = shutil.copytree(sample_folder, macrorisk.folder / "data")
+    data = shutil.copytree(sample_folder, inline.folder / "data")
     flags = ["backfill", *SPAN, "--models", "spf-garch,spf-garch-nfci-mean", "--data", data]
-    macrorisk(*flags, "--store", "store")
-    real_time = stored(macrorisk.folder / "store", "forecasts").groupby("model")["real_time"]
+    inline(*flags, "--store", "store")
+    real_time = stored(inline.folder / "store", "forecasts").groupby("model")["real_time"]
     assert real_time.any().to_dict() == {"spf-garch": True, "spf-garch-nfci-mean": False}
 
     days = [date(1995, 5, 10), date(1995, 8, 9)]
     known = [sample.inputs["nfci"].until(day).latest("nfci") for day in days]
     true = [Release(r.periods, r.values + 0.01, r.known_from, EXACT) for r in known]
     (data / "NFCI.csv").write_bytes(wide.write("NFCI", true))
-    said = macrorisk(*flags, "--store", "store")
+    said = inline(*flags, "--store", "store")
     assert "2 stored forecasts were made again: the data for their days have changed" in said
-    assert stored(macrorisk.folder / "store", "forecasts")["real_time"].all()
+    assert stored(inline.folder / "store", "forecasts")["real_time"].all()

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from support.commands import Macrorisk, clean_environment, contents, stored
+from support.inline import Inline
 
 DAY = "2008-11-30"
 MODELS = "ar-garch,spf-garch,spf-garch-ccc,spf-garch-nfci-mean"
@@ -63,7 +64,7 @@ def test_prefect_stored_every_task_as_completed(first):
 
 
 def test_the_tables(first):
-    command, _ = first
+    command = Inline.at(first[0].folder)
     forecasts, scores = command.table("forecasts"), command.table("scores")
     today = forecasts.query("origin == @DAY").set_index(["model", "horizon", "variable"])
     assert len(today) == 4 * 4 * 3
@@ -93,7 +94,7 @@ def test_the_tables(first):
 
 @pytest.mark.parametrize("format", ["json", "parquet", "xlsx"])
 def test_each_export_format_holds_the_same_table(first, tmp_path, format):
-    command, _ = first
+    command = Inline.at(first[0].folder)
     command("export", "synthesis", "--output", file := tmp_path / f"weights.{format}")
     read = {"json": pd.read_json, "parquet": pd.read_parquet, "xlsx": read_workbook}[format]
     expected = stored(command.folder / "macrorisk-store", "synthesis")
@@ -101,16 +102,16 @@ def test_each_export_format_holds_the_same_table(first, tmp_path, format):
     assert list(read(file)["weight"]) == pytest.approx(list(expected["weight"]))
 
 
-def test_a_second_run_makes_nothing(macrorisk, store, us_folder):
+def test_a_second_run_makes_nothing(inline, store, us_folder):
     before = contents(store / "artifacts")
-    printed = macrorisk("weekly", "--data", us_folder, "--as-of", DAY, "--models", MODELS)
+    printed = inline("weekly", "--data", us_folder, "--as-of", DAY, "--models", MODELS)
     assert "made 0 new forecasts" in printed
     assert contents(store / "artifacts") == before
     runs = [json.loads(path.read_text()) for path in sorted((store / "runs").glob("*.json"))]
     assert runs[0]["tables"] == runs[1]["tables"]
 
 
-def test_one_changed_value_remakes_only_what_saw_it(macrorisk, store, folder):
+def test_one_changed_value_remakes_only_what_saw_it(inline, store, folder):
     file = folder / "nfci-data-series-csv.csv"
     lines = file.read_text().splitlines()
     [row] = [number for number, line in enumerate(lines) if line.startswith("01/11/2008")]
@@ -118,7 +119,7 @@ def test_one_changed_value_remakes_only_what_saw_it(macrorisk, store, folder):
     file.write_text("\n".join([*lines[:row], f"{day},4.0,{rest}", *lines[row + 1 :]]) + "\n")
     (folder / "Dispersion_1.xlsx").write_text("no model asks for this, so it is not read")
 
-    printed = macrorisk("weekly", "--data", folder, "--as-of", DAY, "--models", MODELS)
+    printed = inline("weekly", "--data", folder, "--as-of", DAY, "--models", MODELS)
     before, after = stored(store, "forecasts", run=1), stored(store, "forecasts")
     affected = before["model"].str.contains("nfci") & (before["origin"] > "2008-01-11")
     assert ((before["key"] != after["key"]) == affected).all()
@@ -127,10 +128,10 @@ def test_one_changed_value_remakes_only_what_saw_it(macrorisk, store, folder):
     assert "16 stored forecasts were made again" in printed
 
 
-def test_a_friday_is_stored_and_not_ranked(macrorisk, store, us_folder, tmp_path):
+def test_a_friday_is_stored_and_not_ranked(inline, store, us_folder, tmp_path):
     stories = tmp_path / "stories.csv"
     stories.write_text("scenario,p50\n=1+1,-3\n<b>[bold]boom,2\n")
-    printed = macrorisk(
+    printed = inline(
         *("weekly", "--data", us_folder, "--as-of", "2008-11-28", "--models", MODELS),
         *("--scenarios", stories, "--conditional", "layoffs: growth given unemployment >= q95"),
     )
@@ -139,23 +140,23 @@ def test_a_friday_is_stored_and_not_ranked(macrorisk, store, us_folder, tmp_path
         stored(store, "confidence_set", run=1), stored(store, "confidence_set")
     )
     assert "layoffs" in set(stored(store, "scenarios")["scenario"])
-    assert "'=1+1" in set(macrorisk.table("synthesis")["scenario"])
-    macrorisk("export", "synthesis", "--output", "weights.xlsx")
+    assert "'=1+1" in set(inline.table("synthesis")["scenario"])
+    inline("export", "synthesis", "--output", "weights.xlsx")
     assert "=1+1" in set(read_workbook(tmp_path / "weights.xlsx")["scenario"])
 
     own = stored(store, "synthesis").query("scenario_set == 'stories'")
-    again = json.loads(macrorisk("synthesize", stories, "--format", "json"))
+    again = json.loads(inline("synthesize", stories, "--format", "json"))
     assert [row["weight"] for row in again["scenarios"]] == pytest.approx(list(own["weight"]))
-    given = macrorisk("condition", "growth", "--given", "unemployment >= q95", "--format", "json")
+    given = inline("condition", "growth", "--given", "unemployment >= q95", "--format", "json")
     direct = pd.read_json(io.StringIO(given)).query("scenario == 'conditional'")
     kept = stored(store, "scenarios").query("scenario == 'layoffs'")
     assert list(direct["q10"]) == pytest.approx(list(kept["q10"]))
     assert list(direct["probability"]) == pytest.approx([0.05] * 4)
 
 
-def test_an_old_survey_is_reported_and_the_rest_goes_on(macrorisk, us_folder, tmp_path):
+def test_an_old_survey_is_reported_and_the_rest_goes_on(inline, us_folder, tmp_path):
     models = ("--models", "ar-garch,spf-garch-ccc")
-    printed = macrorisk("weekly", "--data", us_folder, "--as-of", "2025-11-30", *models)
+    printed = inline("weekly", "--data", us_folder, "--as-of", "2025-11-30", *models)
     assert "Left out: unemployment from spf-garch-ccc on 2025-11-30" in printed
     assert "ends at 2022Q1" in printed and "without 2020Q1:2020Q4" in printed
     today = stored(tmp_path / "macrorisk-store", "forecasts").query("origin == '2025-11-30'")
@@ -178,10 +179,10 @@ def cut(path):
         ("medianGrowth.xlsx", lambda path: shutil.copyfile(path.with_name("pMvQd.xlsx"), path)),
     ],
 )
-def test_a_bad_file_is_named_and_leaves_the_store_alone(macrorisk, store, folder, name, spoil):
+def test_a_bad_file_is_named_and_leaves_the_store_alone(inline, store, folder, name, spoil):
     before = contents(store)
     spoil(folder / name)
-    assert name in macrorisk.refusal("weekly", "--data", folder, "--as-of", DAY, "--models", MODELS)
+    assert name in inline.refusal("weekly", "--data", folder, "--as-of", DAY, "--models", MODELS)
     assert contents(store) == before
 
 
@@ -195,11 +196,11 @@ def test_a_bad_file_is_named_and_leaves_the_store_alone(macrorisk, store, folder
         (["--models", "spf-garh"], "did you mean spf-garch?"),
     ],
 )
-def test_a_bad_choice_makes_no_store(macrorisk, us_folder, tmp_path, arguments, phrase):
+def test_a_bad_choice_makes_no_store(inline, us_folder, tmp_path, arguments, phrase):
     models = ("--models", "ar-garch")
-    assert phrase in macrorisk.refusal("weekly", "--data", us_folder, *models, *arguments)
+    assert phrase in inline.refusal("weekly", "--data", us_folder, *models, *arguments)
     assert not (tmp_path / "macrorisk-store").exists()
 
 
-def test_the_sample_never_shares_a_store_with_real_data(macrorisk, store):
-    assert "holds real data" in macrorisk.refusal("weekly", "--data", "sample", "--store", store)
+def test_the_sample_never_shares_a_store_with_real_data(inline, store):
+    assert "holds real data" in inline.refusal("weekly", "--data", "sample", "--store", store)

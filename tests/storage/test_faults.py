@@ -2,19 +2,21 @@
 
 import errno
 import os
+import pickle
 import shutil
 from itertools import count
 
 import pytest
 import typer.main
 
+from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import folder
 from macrorisk.storage.runs import find_run, run_numbers
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import verify
-from macrorisk.tasks import forecast
+from macrorisk.tasks import forecast, publish
 from macrorisk.tasks.work import fitting
-from support.commands import clean_environment, contents
+from support.commands import contents
 from support.faults import Faults
 from support.inline import Inline
 
@@ -27,7 +29,7 @@ KINDS = {"once": (errno.EIO, False), "lasting": (errno.EIO, True), "absent": (er
 def compute_once():
     """The arithmetic touches no file and never changes, and would take most of the time."""
 
-    def remember(module, name, key):
+    def remember(module, name, key=lambda *arguments: pickle.dumps(arguments)):
         real, known = getattr(module, name), {}
 
         def remembered(*arguments):
@@ -42,6 +44,10 @@ def compute_once():
         remember(forecast, "outcomes", lambda info: info.origin)
         remember(fitting, "run_models", lambda data, requests, *_: tuple(requests))
         remember(fitting, "score", lambda rows, *_: tuple(rows["key"]))
+        remember(fitting, "replace_rows")
+        remember(fitting, "stack")
+        remember(publish, "omissions")
+        remember(Vintages, "from_frame")
         remember(typer.main, "get_command", id)
         yield
 
@@ -60,7 +66,7 @@ def history(tmp_path_factory, backfill):
     """A store of two runs, old enough for `prune` to take what no run names."""
     home = tmp_path_factory.mktemp("history")
     for last in ("1995Q1", "1995Q2"):
-        Inline(home, clean_environment(home))(*backfill(last), "--store", "store")
+        Inline.at(home)(*backfill(last), "--store", "store")
     for path in home.rglob("*"):
         os.utime(path, (0, 0))
     return home / "store"
@@ -70,6 +76,10 @@ def tables(store):
     place = Store(str(store))
     run = find_run(place)
     return [place.sealed(part.path) for table in TABLES for part in run.parts(table).values()]
+
+
+def layout(store):
+    return sorted(store.rglob("*")), store.exists() and contents(store)
 
 
 def sweep(inline, command, start, kind):
@@ -85,6 +95,8 @@ def sweep(inline, command, start, kind):
 
     clean, _ = attempt(-1)
     before, after, stopped = start and tables(start), tables(store), 0
+    # Many faults leave the very same files, and what follows depends on those alone.
+    recovered = []
     for at in count():
         done, calls = attempt(at)
         if at >= len(calls):
@@ -96,6 +108,9 @@ def sweep(inline, command, start, kind):
             stopped += 1
             [line] = done.stderr.splitlines()
             assert os.strerror(code) in line and str(store) in line, (calls[at], line)
+            if (left := layout(store)) in recovered:
+                continue
+            recovered.append(left)
             if Store(str(store)).header():
                 assert verify(Store(str(store)))[1] == [], calls[at]
             if run_numbers(Store(str(store))):
