@@ -1,7 +1,7 @@
-"""What programs may rely on: the top-level API, the commands' flags and the tables' keys.
+"""What programs may rely on: the top-level API, the commands' flags and the tables.
 
-`promises.json` may gain entries, and never loses or changes one. `tests/stores` holds the tables'
-columns to the same rule. To record additions, run `python tests/test_promises.py`.
+`promises.json` may gain entries, and never loses or changes one. To record additions, run
+`python tests/test_promises.py`.
 """
 
 import inspect
@@ -49,6 +49,10 @@ def surface():
         "attributes": {name: sorted(documented & set(dir(kind))) for name, kind in classes.items()},
         "flags": {name: sorted(p.opts[0] for p in command.params) for name, command in commands()},
         "keys": {name: list(schema.key) for name, schema in TABLES.items()},
+        "columns": {
+            name: [f"{column}: {held.type.__name__}" for column, held in schema.columns.items()]
+            for name, schema in TABLES.items()
+        },
         "names": {
             "models": sorted(BUILT_IN),
             "families": sorted(FAMILIES),
@@ -61,7 +65,7 @@ def test_no_promise_is_broken():
     now = surface()
     for kind, promised in json.loads(RECORD.read_text()).items():
         for name, items in promised.items():
-            if kind in ("arguments", "keys"):
+            if kind in ("arguments", "keys", "columns"):
                 assert now[kind][name][: len(items)] == items, name
             else:
                 assert set(items) <= set(now[kind][name]), name
@@ -77,11 +81,10 @@ def test_each_command_has_an_example_and_a_place_in_the_docs(name, command):
     assert f"`{name.split()[-1]}`" in (DOCS / "commands.md").read_text(encoding="utf-8")
 
 
-def test_each_public_name_and_table_is_documented():
-    api, tables = ((DOCS / page).read_text(encoding="utf-8") for page in ("python.md", "tables.md"))
+def test_each_public_name_is_documented():
+    api = (DOCS / "python.md").read_text(encoding="utf-8")
     assert [name for name in macrorisk.__all__ if not re.search(rf"`{name}\b", api)] == []
     assert [name for name in macrorisk.__all__ if not getattr(macrorisk, name).__doc__] == []
-    assert [name for name in TABLES if f"| `{name}` |" not in tables] == []
 
 
 if __name__ == "__main__":

@@ -97,11 +97,13 @@ COLUMNS = COMMON | {
     # Paths
     "event": Column(str, "The event's name."),
     "draws": Column(int, "The number of paths."),
-    "definition": Column(str, "The event in words."),
+    "definition": Column(str, "The event, in the language of events."),
     "level": Column(float, "The band's probability: 0.5, 0.68 or 0.9."),
     "median": Column(float, "The median of the paths."),
-    **_each("pointwise_lower pointwise_upper", float, "Holds this variable in this quarter."),
-    **_each("joint_lower joint_upper", float, "Holds every variable in every quarter at once."),
+    **_each(
+        "pointwise_lower pointwise_upper", float, "The band for this variable in this quarter."
+    ),
+    **_each("joint_lower joint_upper", float, "The band for all variables and quarters at once."),
     # Changes
     "figure": Column(str, "`q50`, the variable's at-risk quantile, or an event's `probability`."),
     "cause": Column(str, "An input; or `calendar`, `nothing`, `not split` or `not compared`."),

@@ -186,8 +186,7 @@ TABLES = {
         "each value, and the day from which it was known",
         "series known_from period basis",
         "series period value known_from basis copy",
-        "`copy` is `rtdsm` for the Philadelphia Fed's and `alfred` for ALFRED's. See "
-        "[data](data.md).",
+        "See [data](data.md).",
         value="The value, or empty if it was withdrawn.",
     ),
     "raw_files": _table(
