@@ -104,6 +104,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "forecasting": {"Record": "MemberRecord"},
     "report.material": {"Material": "RunView"},
     "sources.fred": {"Series": "FredSeries"},
+    "storage.report": {"weekly_material": "weekly_view"},
 }
 
 

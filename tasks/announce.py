@@ -6,7 +6,6 @@ from datetime import date
 from prefect.artifacts import create_markdown_artifact
 
 from macrorisk.economy.calendar import week_of
-from macrorisk.economy.declaration import JOINT
 from macrorisk.report import summary
 
 from ..storage.runs import read_run, read_table
@@ -24,12 +23,13 @@ def announce_outlook(store: Store, number: int) -> None:
         for table in ("scenarios", "confidence_set", "calibration", "freshness")
     )
     day, leader = found.as_of, found.reference
+    week, ages = week_of(date.fromisoformat(day)), summary.freshness_grid(freshness, run.economy)
     _publish(
         store,
         "outlook",
         f"Outlook as of {day}",
         f"From {leader}.",
-        summary.outlook_grid(scenarios, leader, found.correlated),
+        summary.outlook_grid(scenarios, leader, found.correlated, run.economy),
         *found.warnings,
     )
     _publish(
@@ -37,10 +37,10 @@ def announce_outlook(store: Store, number: int) -> None:
         "ranking",
         f"Ranking as of {day}",
         f"{leader} leads: {found.reason}.",
-        summary.leader_ranking_grid(ranking, found.ranked_on or JOINT),
-        summary.calibration_sentence(calibration, leader, week_of(date.fromisoformat(day))),
+        summary.leader_ranking_grid(ranking, found.ranked_on, run.economy),
+        summary.calibration_sentence(calibration, leader, week, run.economy),
     )
-    _publish(store, "data-freshness", f"Data as of {day}", summary.freshness_grid(freshness))
+    _publish(store, "data-freshness", f"Data as of {day}", ages)
     emit_alerts(store, run, scenarios, freshness)
 
 
@@ -48,7 +48,7 @@ def announce_outlook(store: Store, number: int) -> None:
 def announce_ranking(store: Store, number: int) -> None:
     run = read_run(store, number)
     ranking, found = read_table(store, run, "confidence_set", own=True), run.findings
-    variable = JOINT if JOINT in set(ranking["variable"]) else str(ranking["variable"].iloc[0])
+    variable = summary.ranked_on(ranking, run.economy)
     horizons = sorted(set(ranking.loc[ranking["variable"] == variable, "horizon"]))
     _publish(
         store,

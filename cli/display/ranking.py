@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from macrorisk.economy.declaration import JOINT
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.declaration import Economy
 from macrorisk.evaluation.calibration import HEADLINE
 from macrorisk.report import summary
 from macrorisk.words import listed
@@ -21,7 +20,7 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
         read_table(store, run, table, own=True)
         for table in ("confidence_set", "calibration", "unranked")
     )
-    variable = variable or next(v for v in (JOINT, *VARIABLES) if v in set(ranking["variable"]))
+    variable = variable or summary.ranked_on(ranking, run.economy)
     rows = ranking.loc[ranking["variable"] == variable]
     mark = " (simulated data)" if store.simulated else ""
     window = f"{found.first_target} to {found.last_target}"
@@ -32,7 +31,8 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
         show(summary.ranking_grid(ranking, variable, horizon))
     say("* in the 90% model confidence set. † used data that are not real-time.")
     say()
-    show(_other_scores(ranking, calibration.loc[calibration["model"].isin(found.models)]))
+    calibration = calibration.loc[calibration["model"].isin(found.models)]
+    show(_other_scores(ranking, calibration, run.economy))
     left = unranked.loc[unranked["variable"] == variable]
     for model, group in left.groupby("model"):
         cells = (
@@ -44,9 +44,11 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
     say(f"Run {number}. Every figure: macrorisk export TABLE{store_flag(store)}, with {tables}")
 
 
-def _other_scores(ranking: pd.DataFrame, calibration: pd.DataFrame) -> summary.Grid:
+def _other_scores(
+    ranking: pd.DataFrame, calibration: pd.DataFrame, economy: Economy
+) -> summary.Grid:
     """Each model's CRPS by variable, and how often its calibration is rejected."""
-    variables = [v for v in VARIABLES if v in set(ranking["variable"])]
+    variables = [v for v in economy.names if v in set(ranking["variable"])]
     crps = ranking.pivot(index=["variable", "week", "horizon"], columns="model", values="crps")
     # Means over different weeks or horizons could not be compared.
     means = {v: crps.loc[v].dropna(axis=1, how="all").dropna().mean().dropna() for v in variables}

@@ -1,6 +1,6 @@
 """Traces and axes in the report's style."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -86,6 +86,11 @@ def grid_for(densities: Iterable[Density], points: int = 161) -> Floats:
     """Evenly spaced values that hold the body of each density."""
     ends = np.array([density.ppf(np.array([0.007, 0.993])) for density in densities])
     return np.linspace(ends.min(), ends.max(), points)
+
+
+def abreast(charts: Sized) -> int:
+    """How many of a set of small charts stand side by side."""
+    return 2 if len(charts) in (1, 2, 4) else 3
 
 
 def _trace(kind: str, name: str, x: Sequence[Any], y: Any) -> Trace:

@@ -4,8 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable
+from macrorisk.paths.event_tree import reach
+from macrorisk.paths.events import named_events
 from macrorisk.report.run_view import RunView
 
 Row = dict[Any, Any]
@@ -18,7 +20,12 @@ def headline_forecasts(run: RunView) -> dict[str, Row]:
         raise Unavailable(f"{run.leader} made no forecast on {run.as_of}")
     rows.sort(key=lambda row: abs(row["horizon"] - run.horizon), reverse=True)
     nearest = {row["variable"]: row for row in rows}
-    return {variable: nearest[variable] for variable in VARIABLES if variable in nearest}
+    return {variable: nearest[variable] for variable in run.economy.names if variable in nearest}
+
+
+def quarters_of(event: str, economy: Economy) -> int:
+    """How many quarters, from the origin's, an event looks at."""
+    return reach(named_events(economy)[event], len(economy.horizons))
 
 
 def change_of(run: RunView, variable: str, figure: str, target: str | None = None) -> pd.DataFrame:

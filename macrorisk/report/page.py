@@ -4,17 +4,19 @@ import base64
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from importlib import import_module
 from importlib.resources import files
 
 import jinja2
 import orjson
 
 from macrorisk.economy.calendar import quarter_name, quarter_of
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.report import registry
 from macrorisk.report.blocks import Section, Text
 from macrorisk.report.chart import Chart
+from macrorisk.report.contents import contents
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import long_date
 
@@ -33,6 +35,7 @@ class Report:
     sections: Mapping[registry.Entry, Section]
     #: A sentence for each section that broke, as opposed to lacking data.
     failures: Sequence[str] = ()
+    economy: Economy = US
 
     @property
     def charts(self) -> dict[str, Chart]:
@@ -64,9 +67,13 @@ class Report:
 def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
     """A section that lacks its data, or breaks, says so in its place, and the others go on."""
     sections, failures = {}, []
-    for entry in (entry for entry in registry.SECTIONS if kind in entry.reports):
+    items, absent = contents(run, kind)
+    if absent:
+        warnings = [*run.findings.get("warnings", ()), *absent]
+        run = replace(run, findings={**run.findings, "warnings": warnings})
+    for entry, make in items:
         try:
-            section = import_module(f"macrorisk.report.sections.{entry.module}").section(run)
+            section = make(run)
         except Unavailable as reason:
             section = Section("Not available", [Text(f"Why: {reason}.", "missing")])
         except MacroriskError:
@@ -81,7 +88,7 @@ def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
                 for block in section.blocks
             ]
             sections[entry] = replace(section, blocks=blocks)
-    return Report(_TITLES[kind], _dateline(run), run.simulated, sections, failures)
+    return Report(_TITLES[kind], _dateline(run), run.simulated, sections, failures, run.economy)
 
 
 def _dateline(run: RunView) -> str:

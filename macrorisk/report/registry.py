@@ -1,4 +1,7 @@
-"""Every section, in the order of the page. A new one is a module in `sections` and a line here."""
+"""The sections, in the order of the page. A new one is a module in `sections` and a line here.
+
+One that is special to a model has no line: the model names it, as its `report_section`.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ WEEKLY, EVALUATE, SYNTHESIZE = "weekly", "evaluate", "synthesize"
 class Entry(NamedTuple):
     #: The module in `macrorisk.report.sections` that has `section(run)`.
     module: str
-    #: Its name in the contents.
+    #: Its name in the contents, unless the module has `topic(run)`.
     topic: str
     #: The reports that it belongs to.
     reports: tuple[str, ...] = (WEEKLY,)
@@ -18,15 +21,11 @@ SECTIONS = (
     Entry("outlook", "Outlook"),
     Entry("fans", "Fan charts"),
     Entry("moves", "What moved it"),
-    Entry("risk", "Inflation risk"),
+    Entry("risk", "Risk"),
     Entry("scenarios", "Scenarios"),
     Entry("synthesis", "Scenario weights", (WEEKLY, SYNTHESIZE)),
-    Entry("house", "House model"),
-    Entry("policy_rate", "Policy rate"),
-    Entry("regimes", "Regimes", (WEEKLY, EVALUATE)),
     Entry("record", "Track record", (WEEKLY, EVALUATE)),
     Entry("ranking", "Model ranking", (WEEKLY, EVALUATE)),
-    Entry("pool_weights", "Pool weights", (WEEKLY, EVALUATE)),
     Entry("calibration", "Calibration", (WEEKLY, EVALUATE)),
     Entry("correlations", "Correlations", (WEEKLY, EVALUATE)),
     Entry("provenance", "Provenance", (WEEKLY, EVALUATE, SYNTHESIZE)),

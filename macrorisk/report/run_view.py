@@ -9,7 +9,8 @@ import orjson
 import pandas as pd
 
 from macrorisk.economy.calendar import is_calendar_origin
-from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.declaration import JOINT, Economy
+from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.leader import HORIZON
 from macrorisk.realtime.information import InformationSet
@@ -41,6 +42,7 @@ class RunView:
     #: Facts that identify the run, by label.
     run: Mapping[str, str] = field(default_factory=dict)
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
+    economy: Economy = US
 
     def table(self, name: str, **equal: object) -> pd.DataFrame:
         """The rows with those values, such as `table("scores", model="ar-garch", horizon=1)`."""

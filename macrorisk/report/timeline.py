@@ -1,4 +1,4 @@
-"""Charts over time: quarters on the axis, recessions behind, and a scale that survives 2020."""
+"""Charts over time: quarters on the axis, recessions behind, and a scale that survives a crash."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from macrorisk.economy.calendar import months_of, parse_quarter, quarter_start
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.realtime.vintages import BACKDATED, Vintages
 from macrorisk.report.run_view import RunView
+from macrorisk.report.words import series_name
 
 #: The input that is read for shading only.
 RECESSIONS = "recessions"
-#: The pandemic's outcomes, and the forecasts that they threw about for the year after.
-_WILD_YEARS = ("2020", "2021")
+#: An excluded span throws forecasts about for so many quarters after it.
+_AFTERMATH = 4
 
 
 def days(quarters: Iterable[str]) -> list[str]:
@@ -32,10 +35,13 @@ def time_axis(x: Sequence[str]) -> dict[str, Any]:
     return {"type": "date", "hoverformat": "%YQ%q", "range": span, "tickangle": 0, **ticks}
 
 
-def scale(quarters: Sequence[str], outcomes: Any, *ranges: Any, always: Any = ()) -> list[float]:
-    """Limits that hold everything but 2020's and 2021's ranges, and their far-out outcomes."""
+def scale(
+    quarters: Sequence[str], outcomes: Any, *ranges: Any, always: Any = (), economy: Economy = US
+) -> list[float]:
+    """Limits that hold all but the ranges, and far-out outcomes, in and after an excluded span."""
     values = np.array([outcomes, *ranges], dtype=float)
-    wild = np.array([quarter.startswith(_WILD_YEARS) for quarter in quarters], dtype=bool)
+    spans = (range(first, last + _AFTERMATH + 1) for first, last in economy.exclude)
+    wild = np.isin(list(map(parse_quarter, quarters)), [q for span in spans for q in span])
     held = np.r_[values[:, ~wild].ravel(), np.ravel(always)]
     held, others = held[np.isfinite(held)], values[0, wild]
     held = held if len(held) else values[np.isfinite(values)]
@@ -47,10 +53,14 @@ def scale(quarters: Sequence[str], outcomes: Any, *ranges: Any, always: Any = ()
 
 def recessions(run: RunView, x: Sequence[str]) -> tuple[list[dict[str, Any]], str]:
     """Shapes that shade the recessions along `x`, and a sentence on them for the chart's note."""
+    if RECESSIONS not in run.economy.inputs:
+        return [], ""
     known = run.info.inputs.get(RECESSIONS) if run.info else None
     release = known.latest(RECESSIONS) if isinstance(known, Vintages) else None
     if release is None:
-        return [], "Recessions are not shaded, as the data hold no dates for them (USRECQ)."
+        declared = run.economy.input_of(RECESSIONS)
+        source = declared.fred or declared.file or declared.name
+        return [], f"Recessions are not shaded, as the data hold no dates for them ({source})."
     quarters = set((months_of(release.periods) // 3)[release.values > 0].tolist())
     starts = sorted(quarter for quarter in quarters if quarter - 1 not in quarters)
     ends = sorted(quarter for quarter in quarters if quarter + 1 not in quarters)
@@ -63,6 +73,6 @@ def recessions(run: RunView, x: Sequence[str]) -> tuple[list[dict[str, Any]], st
     style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     style |= {"fillcolor": "rgba(102,113,126,0.16)", "line": {"width": 0}}
     shapes = [style | {"x0": x0, "x1": x1} for x0, x1 in spans if x1 > min(x) and x0 < max(x)]
-    whose = "simulated" if run.simulated else "NBER"
+    which = "simulated recessions" if run.simulated else series_name(RECESSIONS, run.economy)
     hindsight = ", dated with hindsight" if release.basis == BACKDATED else ""
-    return shapes, f"Grey bars are {whose} recessions{hindsight}." if shapes else ""
+    return shapes, f"Grey bars are {which}{hindsight}." if shapes else ""

@@ -1,31 +1,19 @@
 """Figures, names and terms as the report spells them."""
 
+import re
+from collections.abc import Iterable
 from datetime import date
 
-from macrorisk.economy.released import AT_RISK
-from macrorisk.tables.schemas import QUANTILES
-
-NAMES = {"growth": "GDP growth", "inflation": "inflation", "unemployment": "unemployment"}
-SERIES = {
-    "growth": "Real GDP growth",
-    "inflation": "Inflation in the GDP price index",
-    "unemployment": "The unemployment rate",
-}
-UNITS = {"growth": "Percent, annualised", "inflation": "Percent, annualised"}
-UNITS |= {"unemployment": "Percent"}
-#: The column of `forecasts` that holds each variable's at-risk figure.
-TAIL = {v: next(q for q in QUANTILES if QUANTILES[q] == level) for v, level in AT_RISK.items()}
+from macrorisk.economy.declaration import JOINT, Economy, Variable
+from macrorisk.economy.reading import US
+from macrorisk.words import listed
 
 GLOSSARY = {
-    "Growth-at-Risk": "The rate that growth falls below with a chance of 1 in 20.",
-    "Inflation- and Unemployment-at-Risk": "The rates that they exceed with a chance of 1 in 20.",
-    "Recession": "Here, real GDP falling twice in a row within this quarter and the next three.",
     "pp": "Percentage points.",
     "Annualised": "400 times a quarter's log change: its pace, were it kept up for a year.",
     "Median": "The outcome is as likely to lie above it as below.",
     "Pointwise band": "Holds one variable in one quarter with the stated chance.",
     "Joint band": "Holds every variable in every quarter at once with that chance, so it is wider.",
-    "SPF": "The Survey of Professional Forecasters. Its consensus is the median answer.",
     "Shapley split": "Each release gets its effect, averaged over every order of arrival.",
     "Calendar": "The effect of moving the date on by a week, before any new release is read.",
     "Density": "A curve that is higher where outcomes are more likely. The area under it is 1.",
@@ -40,18 +28,67 @@ GLOSSARY = {
     "P15, P50, P85": "The values that the outcome stays below with chances of 15%, 50% and 85%.",
     "p-value": "The chance of evidence this strong if there were in truth no difference or flaw.",
     "Log score": "Minus the log of the density that a forecast gave the outcome. Lower is better.",
-    "Joint score": "The log score of growth, inflation and unemployment taken together.",
     "Confidence set": "The models that the record cannot tell from the best, at 90% confidence.",
     "PIT": "The chance that a forecast gave to values below the outcome.",
     "Calibrated": "Outcomes fall in each range as often as the forecasts said: PITs spread evenly.",
     "Real-time": "Made only from figures as they had been published by the day of the forecast.",
     "Vintage": "A series as it stood on one day, before later revisions.",
-    "NFCI": "The Chicago Fed's National Financial Conditions Index.",
 }
 
 
-def terms(*names: str) -> list[tuple[str, str]]:
-    return [(name, GLOSSARY[name]) for name in names]
+def terms(*names: str, economy: Economy = US) -> list[tuple[str, str]]:
+    joint = listed((name_of(name, economy) for name in economy.joint), len(economy.joint))
+    own = {"Joint score": f"The log score of {joint} taken together."} | at_risk_terms(economy)
+    known = GLOSSARY | own | dict(economy.glossary)
+    return [(name, known[name]) for name in names]
+
+
+def at_risk_terms(economy: Economy) -> dict[str, str]:
+    """A term for the variables whose bad tail is low, and one for those where it is high."""
+    found = {}
+    for tail, one, many in (("low", "falls below", "fall below"), ("high", "exceeds", "exceed")):
+        if names := [name_of(v.name, economy) for v in economy.variables if v.bad_tail == tail]:
+            term = listed((f"{sentence_case(name)}-" for name in names), len(names))
+            rate = f"rates that they {many}" if names[1:] else f"rate that {names[0]} {one}"
+            found[f"{term}at-Risk"] = f"The {rate} with a chance of 1 in 20."
+    return found
+
+
+def own_terms(names: Iterable[str], economy: Economy) -> list[tuple[str, str]]:
+    """The entries of the economy's glossary that stand for these series or events."""
+    wanted = {spaced(name) for name in names}
+    return [entry for entry in economy.glossary if spaced(entry[0]).lower() in wanted]
+
+
+def spaced(name: str) -> str:
+    return re.sub("[-_]", " ", name)
+
+
+def name_of(variable: str, economy: Economy) -> str:
+    """A variable in the fewest words: its short label, cut down to its name if it holds that."""
+    if variable == JOINT:
+        return variable
+    label = economy.variable(variable).short_label
+    found = re.search(rf"\b{re.escape(spaced(variable))}\b", label, re.IGNORECASE)
+    return found[0] if found else label
+
+
+def heading(variable: str, economy: Economy) -> str:
+    return sentence_case(name_of(variable, economy))
+
+
+def at_risk(variable: str, economy: Economy = US) -> str:
+    return f"{heading(variable, economy)}-at-Risk"
+
+
+def tail_column(variable: Variable) -> str:
+    """The column of a table that holds the variable's at-risk figure."""
+    return f"q{100 * variable.at_risk:02.0f}"
+
+
+def series_name(name: str, economy: Economy) -> str:
+    declared = economy.input_of(name)
+    return declared.short_label or declared.label
 
 
 def number(value: float, digits: int = 1, signed: bool = False) -> str:
@@ -62,10 +99,6 @@ def number(value: float, digits: int = 1, signed: bool = False) -> str:
 
 def percent(value: float) -> str:
     return f"{number(value)}%"
-
-
-def at_risk(variable: str) -> str:
-    return f"{variable.capitalize()}-at-Risk"
 
 
 def long_date(day: date | str) -> str:

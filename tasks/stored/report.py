@@ -8,13 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from macrorisk.economy.calendar import week_of
-from macrorisk.economy.declaration import JOINT
-from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.leader import HORIZON
 from macrorisk.report.page import Report, build_report
 from macrorisk.report.registry import EVALUATE, SYNTHESIZE, WEEKLY
 from macrorisk.report.run_view import RunView
+from macrorisk.report.summary import ranked_on
 from macrorisk.report.timeline import RECESSIONS
 
 from ...storage.inputs import load_data
@@ -86,12 +85,12 @@ def weekly_view(store: Store, run: Run) -> RunView:
         correlated=found.correlated,
     )
     ranked = view.table("confidence_set", horizon=HORIZON)
-    return replace(view, ranked_on=found.ranked_on or _ranked_on(ranked))
+    return replace(view, ranked_on=found.ranked_on or ranked_on(ranked, run.economy))
 
 
 def _evaluation(store: Store, run: Run, variable: str | None) -> RunView:
     ranking = read_table(store, run, "confidence_set", own=True)
-    variable = variable or _ranked_on(ranking)
+    variable = variable or ranked_on(ranking, run.economy)
     rows = ranking.loc[ranking["variable"] == variable].to_dict("records")
     if not rows:
         raise MacroriskError(f"no model is ranked on {variable}, so there is no report on it")
@@ -109,10 +108,6 @@ def _evaluation(store: Store, run: Run, variable: str | None) -> RunView:
     )
 
 
-def _ranked_on(ranking: pd.DataFrame) -> str:
-    return next((v for v in (JOINT, *VARIABLES) if v in set(ranking["variable"])), JOINT)
-
-
 def _view(store: Store, run: Run, week: int) -> RunView:
     models = run.findings.models
 
@@ -127,7 +122,14 @@ def _view(store: Store, run: Run, week: int) -> RunView:
             return stack([store.read(artifact) for artifact in parts], name)
         return read_table(store, run, name, own=True)
 
-    return RunView(read, store.simulated, week=week, findings=run.findings, run=_facts(run))
+    return RunView(
+        read,
+        store.simulated,
+        week=week,
+        findings=run.findings,
+        run=_facts(run),
+        economy=run.economy,
+    )
 
 
 def _facts(run: Run) -> dict[str, str]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode
 from macrorisk.economy.calendar import parse_quarter, quarter_name
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.declaration import Variable
 from macrorisk.errors import Unavailable
 from macrorisk.paths.bands import LEVELS
 from macrorisk.realtime.predictors import consensus, survey_age
@@ -17,7 +17,7 @@ from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
 from macrorisk.report.headline import headline_forecasts
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, scale, time_axis
-from macrorisk.report.words import NAMES, SERIES, UNITS, percent, sentence_case, terms
+from macrorisk.report.words import own_terms, percent, sentence_case, terms
 
 HISTORY_QUARTERS = 12
 POINTWISE, JOINT = "pointwise", "joint"
@@ -25,18 +25,23 @@ _SHADES = dict(zip(LEVELS, (0.34, 0.24, 0.16), strict=True))
 
 
 def section(run: RunView) -> Section:
-    variable = next(iter(headline_forecasts(run)))
-    last = _fan(run, variable).iloc[-1]
+    economy = run.economy
+    variable = economy.variable(next(iter(headline_forecasts(run))))
+    last = _fan(run, variable.name).iloc[-1]
     title = (
-        f"In {last['target']}, {NAMES[variable]} has a 90% chance of lying between "
+        f"In {last['target']}, {variable.short_label} has a 90% chance of lying between "
         f"{percent(last['pointwise_lower_90'])} and {percent(last['pointwise_upper_90'])}"
     )
-    charts = [or_why(f"fan chart of {NAMES[v]}", fan_chart, run, v) for v in VARIABLES]
-    return Section(title, charts, terms("Pointwise band", "Joint band", "SPF"))
+    charts = [
+        or_why(f"fan chart of {v.short_label}", fan_chart, run, v.name) for v in economy.variables
+    ]
+    explained = terms("Pointwise band", "Joint band", economy=economy)
+    return Section(title, charts, explained + own_terms(map(_survey, economy.variables), economy))
 
 
 def fan_chart(run: RunView, variable: str) -> Chart:
     fan, history = _fan(run, variable), run.data().history(variable)
+    declared = run.economy.variable(variable)
     first = history.last - HISTORY_QUARTERS + 1
     targets = [quarter_name(quarter) for quarter in range(first, history.last + 1)]
     published = history.span(first, history.last)
@@ -47,18 +52,20 @@ def fan_chart(run: RunView, variable: str) -> Chart:
     views: dict[str, list[float]] = {}
     traces, beyond = [line("Published", days(targets), published, INK)], []
     for kind in (kind for kind in (POINTWISE, JOINT) if f"{kind}_lower_90" in fan):
-        limits = scale(targets, published, always=fan.filter(regex=f"{kind}|spf"))
+        always = fan.filter(regex=f"{kind}|survey")
+        limits = scale(targets, published, always=always, economy=run.economy)
         arrowheads = off_scale(days(targets), published, limits)
         views[view := kind.capitalize()] = limits
         traces += [trace | {"meta": view} for trace in _bands(opened, kind)]
         beyond += [trace | {"meta": view} for trace in arrowheads]
     traces.append(line("Median", days(opened["target"]), opened["median"], BLUE))
-    if "spf" in fan:
-        survey = dots("SPF consensus", days(fan["target"]), fan["spf"], ORANGE, "diamond", 9)
+    if "survey" in fan:
+        name = f"{sentence_case(_survey_name(run, declared))} consensus"
+        survey = dots(name, days(fan["target"]), fan["survey"], ORANGE, "diamond", 9)
         survey["marker"]["line"] = {"color": INK, "width": 1}
         traces.append(survey)
 
-    notes = [_survey_note(run, variable)]
+    notes = [_survey_note(run, declared)] if declared.survey else []
     notes += [f"{quarter_name(quarter)} is not yet published." for quarter in unpublished]
     notes += ["Arrowheads mark values beyond the scale."] * bool(beyond)
     notes += [f"No joint bands: {run.leader} has no paths for it."] * (len(views) == 1)
@@ -66,16 +73,16 @@ def fan_chart(run: RunView, variable: str) -> Chart:
         notes.append("The forecast lies outside all past data, so its bands may be too narrow.")
     layout = {
         "xaxis": time_axis(days([*targets, *fan["target"]])),
-        "yaxis": axis(UNITS[variable], range=views["Pointwise"], zeroline=True, zerolinecolor=GREY),
+        "yaxis": axis(declared.units, range=views["Pointwise"], zeroline=True, zerolinecolor=GREY),
     }
     past = pd.DataFrame({"target": targets, "published": published})
     return Chart(
         f"fan-{variable}",
-        _finding(variable, fan),
-        f"{SERIES[variable]}, with the forecast of {run.leader}",
+        _finding(declared, fan),
+        f"{declared.label}, with the forecast of {run.leader}",
         [*traces, *beyond],
         layout,
-        pd.concat([past, fan], ignore_index=True),
+        pd.concat([past, fan], ignore_index=True).rename(columns={"survey": _survey(declared)}),
         " ".join(notes),
         height=285,
         views=views if len(views) > 1 else {},
@@ -113,24 +120,35 @@ def _fan(run: RunView, variable: str) -> pd.DataFrame:
             for column in (f"{JOINT}_lower", f"{JOINT}_upper"):
                 row[f"{column}_{100 * found['level']:.0f}"] = found[column]
         with suppress(Unavailable):
-            row["spf"] = consensus(run.data(), variable, forecast["horizon"]).values[-1]
+            row["survey"] = consensus(run.data(), variable, forecast["horizon"]).values[-1]
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def _survey_note(run: RunView, variable: str) -> str:
+def _survey(variable: Variable) -> str:
+    """The input that holds its survey, if it has one."""
+    return (variable.survey or "").partition(".")[0]
+
+
+def _survey_name(run: RunView, variable: Variable) -> str:
+    known = own_terms([_survey(variable)], run.economy)
+    return known[0][0] if known else run.economy.label_of(_survey(variable)).removeprefix("the ")
+
+
+def _survey_note(run: RunView, variable: Variable) -> str:
+    name = _survey_name(run, variable)
     try:
-        consensus(run.data(), variable, 0)
+        consensus(run.data(), variable.name, 0)
     except Unavailable as reason:
-        return f"No SPF consensus: {reason}."
-    taken = quarter_name(run.data().quarter - survey_age(run.data(), variable))
-    converted = "" if variable == "unemployment" else ", converted to log changes"
-    return f"The SPF is that of {taken}{converted}."
+        return f"No {name} consensus: {reason}."
+    taken = quarter_name(run.data().quarter - survey_age(run.data(), variable.name))
+    return f"The {name} is that of {taken}{', converted to log changes' * variable.annualised}."
 
 
-def _finding(variable: str, fan: pd.DataFrame) -> str:
+def _finding(variable: Variable, fan: pd.DataFrame) -> str:
     first, last = fan.iloc[0], fan.iloc[-1]
-    name, end = sentence_case(NAMES[variable]), f"{percent(last['median'])} in {last['target']}"
+    name = sentence_case(variable.short_label)
+    end = f"{percent(last['median'])} in {last['target']}"
     if len(fan) == 1:
         return f"{name} is put at {end}"
     move = last["median"] - first["median"]

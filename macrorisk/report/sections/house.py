@@ -5,14 +5,13 @@ from typing import Any
 import orjson
 import pandas as pd
 
-from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Block, Section, Table, Text
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import number
 from macrorisk.words import listed
 
-MODEL = "house"
+TOPIC, MODEL = "House model", "house"
 _STARTS = {
     "growth": "The survey",
     "inflation": "The survey, and half its recent miss",
@@ -53,7 +52,7 @@ def section(run: RunView) -> Section | None:
         rule = "so the survey for growth stands in for it, by Okun's law"
         targets = listed(dict.fromkeys(stale["target"]))
         blocks.append(Text(f"No survey for unemployment reaches {targets}, {rule}.", "missing"))
-    for variable in VARIABLES:
+    for variable in _STARTS:
         if len(own := rows.loc[rows["variable"] == variable]):
             blocks.append(_table(variable, own))
     return Section("How the house model builds its forecasts, step by step", blocks, [_TERM])

@@ -1,31 +1,37 @@
 """What moved the forecast since last week."""
 
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from macrorisk.errors import Unavailable
-from macrorisk.outlook.changes import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING, RECESSION
+from macrorisk.outlook.changes import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
-from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Chart
+from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Chart, label
 from macrorisk.report.drawing import axis, bars, dots, rule, sideways
 from macrorisk.report.headline import change_of, headline_forecasts
 from macrorisk.report.run_view import RunView
-from macrorisk.report.words import TAIL, at_risk, long_date, number, sentence_case, terms
+from macrorisk.report.words import (
+    at_risk,
+    long_date,
+    name_of,
+    number,
+    sentence_case,
+    series_name,
+    spaced,
+    tail_column,
+    terms,
+)
 from macrorisk.words import listed
 
-_CAUSES = {
-    "gdp": ("GDP", BLUE),
-    "unemployment": ("unemployment", ORANGE),
-    "spf": ("the survey", GREEN),
-    "spf_iqr": ("the survey's disagreement", SKY),
-    "nfci": ("financial conditions", PURPLE),
-    CALENDAR: ("the calendar", GREY),
-    NOT_SPLIT: ("all together", RED),
-}
+#: The causes that are not inputs.
+_CAUSES = {CALENDAR: ("the calendar", GREY), NOT_SPLIT: ("all together", RED)}
+#: The economy's first series keep their colours from week to week.
+_COLOURS = (BLUE, ORANGE, GREEN, SKY, PURPLE)
 #: A smaller move rounds to nothing.
 _VISIBLE = 0.005
-_RECESSION = "Chance of recession"
+_MEDIAN, _CHANCE = "q50", "probability"
 
 
 class Move(NamedTuple):
@@ -36,6 +42,9 @@ class Move(NamedTuple):
     before: float
     after: float
     parts: dict[str, float]
+    #: As in the `changes` table.
+    variable: str = ""
+    figure: str = ""
 
 
 def section(run: RunView) -> Section:
@@ -52,27 +61,28 @@ def section(run: RunView) -> Section:
     )
     blocks: list[Block] = [Text(intro)]
     causes = _causes(moves)
-    drawn = [move for move in moves if move.name != _RECESSION]
+    drawn = [move for move in moves if move.figure != _CHANCE]
     if any(abs(part) >= _VISIBLE for move in drawn for part in move.parts.values()):
-        blocks.append(_chart(drawn, causes, since))
+        blocks.append(_chart(run, drawn, causes, since))
     if moves:
-        blocks.append(_table(moves, causes))
+        blocks.append(_table(run, moves, causes))
     blocks.append(Bullets(f"Released since {since}", _releases(run, compared)))
     for cause, words in ((NOT_COMPARED, "No comparison"), (NOT_SPLIT, "No split")):
         for reason, rows in changes.loc[changes["cause"] == cause].groupby("detail"):
             what = f"{listed(rows['variable'])} in {listed(rows['target'])}"
             blocks.append(Text(f"{words} for {what}: {reason}.", "missing"))
     used = ["Shapley split", *["Calendar"] * (CALENDAR in causes)]
-    return Section(_title(drawn), blocks, terms(*used) if causes else ())
+    return Section(_title(run, drawn), blocks, terms(*used, economy=run.economy) if causes else ())
 
 
 def _moves(run: RunView) -> list[Move]:
-    found = {}
+    economy, found = run.economy, []
     for variable, row in headline_forecasts(run).items():
-        median = f"{variable.capitalize()}, median"
-        for name, figure in ((at_risk(variable), TAIL[variable]), (median, "q50")):
-            found[name] = 1, change_of(run, variable, figure, row["target"])
-    found[_RECESSION] = 100, change_of(run, RECESSION, "probability")
+        names = {tail_column(economy.variable(variable)): at_risk(variable, economy)}
+        names[_MEDIAN] = f"{sentence_case(name_of(variable, economy))}, median"
+        found += [(names[f], 1, change_of(run, variable, f, row["target"])) for f in names]
+    for event, _ in economy.events[:1]:
+        found.append((f"Chance of {spaced(event)}", 100, change_of(run, event, _CHANCE)))
     return [
         Move(
             name,
@@ -80,8 +90,9 @@ def _moves(run: RunView) -> list[Move]:
             scale * rows["before"].iloc[0],
             scale * rows["after"].iloc[0],
             dict(zip(rows["cause"], scale * rows["part"], strict=True)),
+            *rows.iloc[0][["variable", "figure"]],
         )
-        for name, (scale, rows) in found.items()
+        for name, scale, rows in found
         if len(rows) and rows["cause"].iloc[0] != NOT_COMPARED
     ]
 
@@ -97,16 +108,16 @@ def _causes(moves: list[Move]) -> list[str]:
     return sorted(set(found), key=lambda cause: (cause == CALENDAR, cause))
 
 
-def _name(cause: str) -> str:
-    return _CAUSES[cause][0] if cause in _CAUSES else cause
+def _name(run: RunView, cause: str) -> str:
+    return _CAUSES[cause][0] if cause in _CAUSES else series_name(cause, run.economy)
 
 
-def _heading(cause: str) -> str:
-    return sentence_case(_name(cause).removeprefix("the "))
+def _heading(run: RunView, cause: str) -> str:
+    return sentence_case(_name(run, cause).removeprefix("the "))
 
 
-def _title(moves: list[Move]) -> str:
-    tails = [move for move in moves if move.name.endswith("-at-Risk")]
+def _title(run: RunView, moves: list[Move]) -> str:
+    tails = [move for move in moves if move.figure != _MEDIAN]
     if not tails:
         return "The headline figures have no counterpart last week"
     move = max(tails, key=lambda move: abs(move.after - move.before))
@@ -117,17 +128,19 @@ def _title(moves: list[Move]) -> str:
     cause = max(move.parts, key=lambda cause: move.parts[cause] * change)
     if cause == NOT_SPLIT:
         return title
-    source = "as the date moved on" if cause == CALENDAR else f"on news from {_name(cause)}"
+    source = "as the date moved on" if cause == CALENDAR else f"on news from {_name(run, cause)}"
     return f"{title}, {'' if abs(move.parts[cause] - change) < _VISIBLE else 'mainly '}{source}"
 
 
-def _chart(moves: list[Move], causes: list[str], since: str) -> Chart:
-    names, traces = [move.name for move in moves], []
-    others = [cause for cause in causes if cause not in _CAUSES]
+def _chart(run: RunView, moves: list[Move], causes: list[str], since: str) -> Chart:
+    ticks, traces = [label(move.name) for move in moves], []
+    colours = dict(zip(run.economy.inputs, _COLOURS, strict=False))
+    colours |= {cause: colour for cause, (_, colour) in _CAUSES.items()}
+    spare = cycle((RED, SKY, INK))
     for cause in causes:
-        colour = _CAUSES[cause][1] if cause in _CAUSES else (RED, SKY, INK)[others.index(cause) % 3]
-        traces.append(bars(_heading(cause), names, [m.parts.get(cause, 0) for m in moves], colour))
-    total = dots("Whole change", names, [m.after - m.before for m in moves], INK, "diamond", 10)
+        parts = [move.parts.get(cause, 0) for move in moves]
+        traces.append(bars(_heading(run, cause), ticks, parts, colours.get(cause) or next(spare)))
+    total = dots("Whole change", ticks, [m.after - m.before for m in moves], INK, "diamond", 10)
     total["marker"]["line"] = {"color": "white", "width": 1}
     layout: dict[str, Any] = {"barmode": "relative", "bargap": 0.4, "hovermode": "y unified"}
     # A scale that always holds a quarter of a point lets a small move look small.
@@ -139,25 +152,23 @@ def _chart(moves: list[Move], causes: list[str], since: str) -> Chart:
     rows = [(*move[:4], *part) for move in moves for part in move.parts.items()]
     columns = pd.Index(["figure", "target", "last_week", "this_week", "cause", "part"])
     _, name, cause = max((abs(p), m.name, c) for m in moves for c, p in m.parts.items())
+    if (largest := next(move for move in moves if move.name == name)).figure == _MEDIAN:
+        name = f"median {name_of(largest.variable, run.economy)}"
     return Chart(
         "moves",
-        f"The largest single effect was that of {_name(cause)} on {_in_a_sentence(name)}",
+        f"The largest single effect was that of {_name(run, cause)} on {name}",
         f"Change since {since} in the forecast for {listed(m.target for m in moves)}, by cause",
         [sideways(trace) for trace in (*traces, total)],
         layout | {"shapes": [rule(upright=True)]},
         pd.DataFrame(rows, columns=columns),
+        height=max(Chart.height, 100 + 30 * len(moves)),
     )
 
 
-def _in_a_sentence(name: str) -> str:
-    variable, median, _ = name.partition(", median")
-    return f"median {variable.lower()}" if median else name
-
-
-def _table(moves: list[Move], causes: list[str]) -> Table:
-    grid = [["Percent", "Last week", *map(_heading, causes), "This week"]]
+def _table(run: RunView, moves: list[Move], causes: list[str]) -> Table:
+    grid = [["Percent", "Last week", *(_heading(run, cause) for cause in causes), "This week"]]
     for move in moves:
-        digits = 1 if move.name == _RECESSION else 2
+        digits = 1 if move.figure == _CHANCE else 2
         parts = (number(move.parts.get(cause, 0), digits, signed=True) for cause in causes)
         before, after = number(move.before, digits), number(move.after, digits)
         grid.append([f"{move.name}, {move.target}", before, *parts, after])
@@ -174,9 +185,9 @@ def _releases(run: RunView, compared: pd.DataFrame) -> list[str]:
         for row in run.today("freshness").to_dict("records")
         if pd.notna(row["known_from"]) and row["known_from"] > since
     }
-    unread = sorted(inputs - set(read["cause"]))
+    unread = listed(_name(run, name) for name in sorted(inputs - set(read["cause"])))
     if NOT_SPLIT in set(compared["cause"]) and not items:
-        return [f"News from {listed(map(_name, unread))}." if unread else "Nothing."]
+        return [f"News from {unread}." if unread else "Nothing."]
     if unread:
-        items.append(f"News from {listed(map(_name, unread))}, which {run.leader} does not use.")
+        items.append(f"News from {unread}, which {run.leader} does not use.")
     return items or ["Nothing that the models use."]

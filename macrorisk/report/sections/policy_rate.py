@@ -13,7 +13,7 @@ from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, scale, time_axis
 from macrorisk.report.words import percent, terms
 
-MODEL = "zlb-dsge"
+TOPIC, MODEL = "Policy rate", "zlb-dsge"
 HISTORY_QUARTERS, QUARTERS = 20, 20
 #: The quarter that the titles speak of, counted from the origin's.
 _HEADLINE = 4
@@ -52,7 +52,9 @@ def fan_chart(run: RunView) -> Chart:
     x, views = days(fan["target"]), {}
     for view in "Pointwise", "Joint":
         drawn = rows.filter(like=view.lower())
-        views[view] = scale(list(past["target"]), past["published"], always=drawn)
+        views[view] = scale(
+            list(past["target"]), past["published"], always=drawn, economy=run.economy
+        )
         for level in sorted(set(rows["level"]), reverse=True):
             own = rows.loc[rows["level"] == level].sort_values("target")
             ends = {end: own[f"{view.lower()}_{end}"].to_numpy() for end in ("lower", "upper")}

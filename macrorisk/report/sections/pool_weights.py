@@ -4,15 +4,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from macrorisk.economy.released import VARIABLES
 from macrorisk.models.pools.details import absences, weights_table
 from macrorisk.report.blocks import Block, Bullets, Section, Text
 from macrorisk.report.chart import GREY, PALETTE, Chart
 from macrorisk.report.drawing import axis, line
+from macrorisk.report.registry import EVALUATE, WEEKLY
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, time_axis
-from macrorisk.report.words import NAMES, ahead
+from macrorisk.report.words import ahead
 
+TOPIC, REPORTS, BEFORE = "Pool weights", (WEEKLY, EVALUATE), "calibration"
 MOST_POOLS = 6
 _TERM = "Pool", "A weighted average of densities. Its weights use only outcomes public on the day."
 
@@ -33,7 +34,7 @@ def section(run: RunView) -> Section | None:
     charts = [
         chart
         for name in pools[:MOST_POOLS]
-        for chart in _charts(name, table.loc[table["model"] == name], run.horizon)
+        for chart in _charts(run, name, table.loc[table["model"] == name])
     ]
     blocks: list[Block] = [*charts]
     if missing := absences(rows):
@@ -45,21 +46,21 @@ def section(run: RunView) -> Section | None:
     return Section(title, blocks, [_TERM, *run.described(pools[:MOST_POOLS])])
 
 
-def _charts(pool: str, rows: pd.DataFrame, horizon: int) -> list[Chart]:
+def _charts(run: RunView, pool: str, rows: pd.DataFrame) -> list[Chart]:
     """One for each variable, or one for all if they share their weights."""
     tables = {
-        name: own.pivot(index="target", columns="member", values="weight").fillna(0.0)
-        for name in VARIABLES
-        if len(own := rows.loc[rows["variable"] == name])
+        v.short_label: own.pivot(index="target", columns="member", values="weight").fillna(0.0)
+        for v in run.economy.variables
+        if len(own := rows.loc[rows["variable"] == v.name])
     }
     # A member keeps its colour in all of a pool's charts. Today counts as much as the whole past.
     shares = pd.concat([table.mean() + table.iloc[-1] for table in tables.values()], axis=1)
     order = [str(name) for name in shares.sum(axis=1).sort_values(ascending=False).index]
     first, colours = next(iter(tables.values())), dict(zip(order, PALETTE, strict=False))
     if len(tables) > 1 and all(table.equals(first) for table in tables.values()):
-        return [_chart(pool, "all variables", first, colours, horizon)]
+        return [_chart(pool, "all variables", first, colours, run.horizon)]
     shown = {name: table for name, table in tables.items() if table.shape[1] > 1} or tables
-    return [_chart(pool, NAMES[name], table, colours, horizon) for name, table in shown.items()]
+    return [_chart(pool, name, table, colours, run.horizon) for name, table in shown.items()]
 
 
 def _chart(

@@ -7,7 +7,7 @@ from macrorisk.report import summary
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
 from macrorisk.report.headline import unusable_inputs
 from macrorisk.report.run_view import RunView
-from macrorisk.report.words import long_date, terms
+from macrorisk.report.words import long_date, own_terms, terms
 from macrorisk.sources.download.publishers import FRED_NOTICE
 from macrorisk.words import listed
 
@@ -15,17 +15,13 @@ _DATING = (
     "Exact: the publisher's date. Assumed: the figures are as they were then, and the day is a "
     "cautious guess. Backdated: a later vintage stands in."
 )
-_SOURCES = (
-    "Sources: Bureau of Economic Analysis; Bureau of Labor Statistics; Federal Reserve Banks of "
-    "Philadelphia, Chicago and St. Louis; NBER."
-)
 
 
 def section(run: RunView) -> Section:
-    freshness = run.today("freshness")
+    economy, freshness = run.economy, run.today("freshness")
     blocks: list[Block] = []
     if len(freshness):
-        blocks.append(Table("The inputs", summary.freshness_grid(freshness), _DATING))
+        blocks.append(Table("The inputs", summary.freshness_grid(freshness, economy), _DATING))
     caveats = [*_inputs(run), *_models(run), *run.findings.get("warnings", ())]
     if caveats or len(freshness):
         blocks.append(Bullets("Assumed, not real-time or left out", caveats or ["Nothing."]))
@@ -33,11 +29,14 @@ def section(run: RunView) -> Section:
     if len(attempts := run.today("attempts", model=run.leader)):
         facts.append(f"Hash of the code of {run.leader}: {attempts['code'].iloc[0][:12]}")
     blocks.append(Bullets("This report", facts))
-    sources = "Source: a simulated economy." if run.simulated else _SOURCES
-    blocks.append(Text(f"{sources if run.info else ''} {FRED_NOTICE}".strip(), "note"))
-    used = ["Vintage", "Real-time"] * bool(len(freshness))
-    used += ["NFCI"] * bool(len(run.today("freshness", series="nfci")))
-    return Section(_title(run, freshness), blocks, terms(*used))
+    sources = "Source: a simulated economy." if run.simulated else ""
+    sources = sources or (economy.sources and f"Sources: {economy.sources.rstrip('.')}.")
+    notice = FRED_NOTICE * any(series.fred for series in economy.series)
+    if credit := f"{sources if run.info else ''} {notice}".strip():
+        blocks.append(Text(credit, "note"))
+    explained = terms(*["Vintage", "Real-time"] * bool(len(freshness)), economy=economy)
+    explained += own_terms(freshness.get("series", ()), economy)
+    return Section(_title(run, freshness), blocks, explained)
 
 
 def _title(run: RunView, freshness: pd.DataFrame) -> str:

@@ -13,7 +13,7 @@ from macrorisk.report.drawing import axis, line, rule
 from macrorisk.report.judged import cell_of, window_of, window_words
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, time_axis
-from macrorisk.report.words import ahead, number, terms
+from macrorisk.report.words import ahead, name_of, number, terms
 
 _DASHES = ("solid", "dash", "solid", "dot", "solid", "dashdot")
 
@@ -29,9 +29,9 @@ def section(run: RunView) -> Section:
         raise Unavailable(f"no model could be ranked{f' ({unranked[0]})' if unranked else ''}")
     ranking = ranking.sort_values("mean_score", kind="stable")
     intro = (
-        f"Models are ranked on their {run.ranked_on} log score {ahead(run.horizon)}, in "
-        f"week {run.week} of the quarter, over {ranking['observations'].iloc[0]} targets: "
-        f"{window_words(window)}."
+        f"Models are ranked on their {name_of(run.ranked_on, run.economy)} log score "
+        f"{ahead(run.horizon)}, in week {run.week} of the quarter, over "
+        f"{ranking['observations'].iloc[0]} targets: {window_words(window)}."
     )
     blocks: list[Block] = [Text(intro), _table(ranking)]
     blocks.append(or_why("chart of score differences", _differences, run, ranking))
@@ -40,8 +40,8 @@ def section(run: RunView) -> Section:
     if run.as_of is None:
         blocks += _every_week(run)
     used = ["Log score", *["Joint score"] * (run.ranked_on == JOINT), "Confidence set"]
-    explained = terms(*used, "p-value", "Real-time") + run.described(ranking["model"])
-    return Section(_title(ranking), blocks, explained)
+    explained = terms(*used, "p-value", "Real-time", economy=run.economy)
+    return Section(_title(ranking), blocks, explained + run.described(ranking["model"]))
 
 
 def _title(ranking: pd.DataFrame) -> str:
@@ -89,16 +89,17 @@ def _differences(run: RunView, ranking: pd.DataFrame) -> Chart:
         [line(model, x, gaps[model], colour, dash) for model, colour, dash in styles],
         {"xaxis": time_axis(x), "yaxis": axis("Log points"), "shapes": [*shapes, rule()]},
         pd.concat(data, ignore_index=True),
-        shading + more,
+        (shading + more).strip(),
         height=320,
     )
 
 
 def _every_week(run: RunView) -> list[Table]:
     rows = run.table("confidence_set", variable=run.ranked_on)
+    name = name_of(run.ranked_on, run.economy)
     return [
         Table(
-            f"Mean {run.ranked_on} log score {ahead(horizon)}, by week of the quarter",
+            f"Mean {name} log score {ahead(horizon)}, by week of the quarter",
             summary.ranking_grid(rows, run.ranked_on, horizon),
             "* In the 90% confidence set. † Not real-time.",
         )

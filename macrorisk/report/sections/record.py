@@ -2,38 +2,51 @@
 
 import pandas as pd
 
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.declaration import Variable
 from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Section, Text, or_why
 from macrorisk.report.chart import BLUE, INK, RED, Chart
 from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, scale, time_axis
-from macrorisk.report.words import NAMES, SERIES, UNITS, ahead, sentence_case, terms
+from macrorisk.report.words import ahead, sentence_case, terms
+from macrorisk.words import listed
 
 
 def section(run: RunView) -> Section:
-    records = {variable: _record(run, variable) for variable in VARIABLES}
+    economy = run.economy
+    records = {variable: _record(run, variable.name) for variable in economy.variables}
     inside = [bool(flag) for rows in records.values() if len(rows) for flag in rows["inside"]]
     if not inside:
         raise Unavailable(f"no forecast of {run.leader} has an outcome yet")
+    waits = sorted({variable.outcome_after for variable in economy.variables})
+    when = "in the quarter" if waits == [1] else f"{' or '.join(map(str, waits))} quarters"
     intro = (
         f"The forecasts that {run.leader} makes {ahead(run.horizon)}, from the data of "
-        f"week {run.week} of each past quarter, against the outcomes as published in the "
-        "quarter after. A sound 10% to 90% range holds 80% of them."
+        f"week {run.week} of each past quarter, against the outcomes as published {when} "
+        "after. A sound 10% to 90% range holds 80% of them."
     )
     if len(run.table("scenario_ranges")):
         intro += (
             " The scenario range runs from the 10th percentile of the low scenario to the 90th of "
             f"the high one, from {run.correlated}."
         )
-    elif run.as_of:
+    elif run.as_of and economy.scenarios:
         intro += " There are no scenario ranges, as no forecast this week has correlations."
-    if any(len(rows) and rows["target"].str.startswith("2020").any() for rows in records.values()):
-        intro += " These counts include 2020."
-    charts = [or_why(f"record for {NAMES[v]}", _chart, run, v, records[v]) for v in VARIABLES]
+    targets = [target for rows in records.values() if len(rows) for target in rows["target"]]
+    spans = (tuple(map(quarter_name, span)) for span in economy.exclude)
+    if counted := [_span(a, b) for a, b in spans if any(a <= target <= b for target in targets)]:
+        intro += f" These counts include {listed(counted)}."
+    charts = [or_why(f"record for {v.short_label}", _chart, run, v, records[v]) for v in records]
     title = f"{sum(inside) / len(inside):.0%} of past outcomes fell within the 10% to 90% range"
-    return Section(title, [Text(intro), *charts], terms("Real-time"))
+    return Section(title, [Text(intro), *charts], terms("Real-time", economy=economy))
+
+
+def _span(first: str, last: str) -> str:
+    if (first, last) == (f"{first[:4]}Q1", f"{first[:4]}Q4"):
+        return first[:4]
+    return first if first == last else f"{first} to {last}"
 
 
 def _record(run: RunView, variable: str) -> pd.DataFrame:
@@ -51,7 +64,7 @@ def _record(run: RunView, variable: str) -> pd.DataFrame:
     return rows.assign(inside=rows["outcome"].between(rows["q10"], rows["q90"]))
 
 
-def _chart(run: RunView, variable: str, rows: pd.DataFrame) -> Chart:
+def _chart(run: RunView, variable: Variable, rows: pd.DataFrame) -> Chart:
     if rows.empty:
         raise Unavailable(f"{run.leader} has no scored forecast of it")
     targets, x = list(rows["target"]), days(rows["target"])
@@ -59,23 +72,24 @@ def _chart(run: RunView, variable: str, rows: pd.DataFrame) -> Chart:
     if "scenario_low" in rows:
         ends = [rows["scenario_low"], rows["scenario_high"]]
         traces += band("Scenario range", x, *ends, fill=tint(BLUE, 0.13))
-    limits = scale(targets, rows["outcome"], rows["q10"], rows["q90"], *ends)
+    limits = scale(targets, rows["outcome"], rows["q10"], rows["q90"], *ends, economy=run.economy)
     outside = rows["outcome"].where(~rows["inside"])
     traces += band("10% to 90%", x, rows["q10"], rows["q90"], tint(BLUE, 0.34))
     traces.append(line("Outcome", x, rows["outcome"], INK, width=1.2))
     traces.append(dots("Outside the range", x, outside, RED) | {"hoverinfo": "skip"})
     beyond = off_scale(x, rows["outcome"], limits, RED)
     shapes, shading = recessions(run, x)
-    notes = [shading, "The scale leaves out the pandemic's extremes (arrowheads)." * bool(beyond)]
+    cause = run.economy.exclude_label or "an excluded span"
+    notes = [shading, f"The scale leaves out {cause}'s extremes (arrowheads)." * bool(beyond)]
     notes.append("Some of these forecasts are not real-time." * (not all(rows["real_time"])))
     below, above = sum(outside < rows["q10"]), sum(outside > rows["q90"])
     return Chart(
-        f"record-{variable}",
-        f"{sentence_case(NAMES[variable])} fell below the range in {below} of {len(rows)} "
+        f"record-{variable.name}",
+        f"{sentence_case(variable.short_label)} fell below the range in {below} of {len(rows)} "
         f"quarters, and above it in {above}",
-        f"{SERIES[variable]}, {targets[0]} to {targets[-1]}",
+        f"{variable.label}, {targets[0]} to {targets[-1]}",
         [*traces, *beyond],
-        {"xaxis": time_axis(x), "yaxis": axis(UNITS[variable], range=limits), "shapes": shapes},
+        {"xaxis": time_axis(x), "yaxis": axis(variable.units, range=limits), "shapes": shapes},
         rows,
         " ".join(filter(None, notes)),
     )

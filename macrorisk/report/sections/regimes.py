@@ -15,10 +15,12 @@ from macrorisk.models.regimes.views import LAGS, View, vague
 from macrorisk.report.blocks import Block, Section, Table, Text, or_why
 from macrorisk.report.chart import BLUE, GREEN, ORANGE, RED, SKY, Chart
 from macrorisk.report.drawing import axis, line
+from macrorisk.report.registry import EVALUATE, WEEKLY
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, time_axis
 from macrorisk.report.words import number
 
+TOPIC, REPORTS = "Regimes", (WEEKLY, EVALUATE)
 #: Above this R-hat, the two halves of a chain disagree.
 UNSETTLED = 1.1
 _TERMS = (

@@ -1,27 +1,26 @@
-"""The balance of inflation risk over time, and what drives it."""
+"""The balance of risk around the policy target over time, and what drives it."""
 
 import pandas as pd
 
 from macrorisk.errors import Unavailable
-from macrorisk.outlook.risk_tables import PREFERRED
+from macrorisk.models.registry import risk_explainer
 from macrorisk.report.blocks import Block, Section, Table, Text
 from macrorisk.report.chart import BLUE, GREY, INK, PALETTE, Chart
 from macrorisk.report.drawing import axis, band, bars, dots, line, rule, tint
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, time_axis
-from macrorisk.report.words import number, sentence_case
+from macrorisk.report.words import name_of, number, sentence_case
 from macrorisk.risk.drivers import AVERAGE, CREDIBLE, FORECAST, SAMPLING_ERROR
 from macrorisk.risk.measures import BALANCE, MEASURES, TAILS, Preferences
 
 #: The charts go back twenty years. The 1970s would flatten all that came after.
 QUARTERS = 80
 _COLOURS = (GREY, *PALETTE, "#F0E442")
+_BALANCE = (
+    "The expected cost of {0} above the target less that of {0} below it, each "
+    "weighted. It is positive when too much {0} is the greater risk."
+)
 _TERMS = [
-    (
-        "Balance of risk",
-        "The expected cost of inflation above the target less that of inflation below it, each "
-        "weighted. It is positive when too much inflation is the greater risk.",
-    ),
     ("Expected loss", "The same two costs, added."),
     ("Expected shortfall, longrise", "The mean of the lowest, and of the highest, 5% of outcomes."),
 ]
@@ -32,27 +31,36 @@ _CONTRIBUTION = (
 )
 
 
-def section(run: RunView) -> Section:
-    history, risks = run.today("risk_history"), run.today("risks", variable="inflation")
+def topic(run: RunView) -> str:
+    variable = run.economy.targeted or run.economy.main
+    return f"{sentence_case(name_of(variable.name, run.economy))} risk"
+
+
+def section(run: RunView) -> Section | None:
+    if (variable := run.economy.targeted) is None:
+        return None
+    name = name_of(variable.name, run.economy)
+    terms = [("Balance of risk", _BALANCE.format(name)), *_TERMS]
+    history, risks = run.today("risk_history"), run.today("risks", variable=variable.name)
     model = history["model"].iloc[0] if len(history) else run.leader
     risks = risks.loc[risks["model"] == model] if len(risks) else risks
     if risks.empty:
-        raise Unavailable(f"this run stored no measures of inflation risk for {model}")
+        raise Unavailable(f"this run stored no measures of {name} risk for {model}")
     preferences = Preferences(*(risks[name].iloc[0] for name in Preferences.__dataclass_fields__))
     blocks: list[Block] = [Text(f"From {model}, with {preferences}.")]
     if history.empty:
         missing = Text("No model of this run could split its risk among predictors.", "missing")
-        return Section("Inflation risk", [*blocks, _table(risks), missing], _TERMS)
+        return Section(topic(run), [*blocks, _table(risks, name), missing], terms)
     history = history.sort_values("target").tail(QUARTERS)
-    blocks += [_balance_chart(run, history), _drivers_chart(run), _table(risks)]
+    blocks += [_balance_chart(run, history, name), _drivers_chart(run), _table(risks, name)]
     now = history.iloc[-1]
     side = "to the upside" if now[BALANCE] > 0 else "to the downside"
     side = "neither way" if abs(now[BALANCE]) < 0.005 else side
-    title = f"Inflation risk in {now['target']} leans {side}"
-    return Section(title, blocks, [*_TERMS, _CONTRIBUTION])
+    title = f"{topic(run)} in {now['target']} leans {side}"
+    return Section(title, blocks, [*terms, _CONTRIBUTION])
 
 
-def _balance_chart(run: RunView, history: pd.DataFrame) -> Chart:
+def _balance_chart(run: RunView, history: pd.DataFrame, variable: str) -> Chart:
     x, now, traces = days(history["target"]), history.iloc[-1], []
     title = f"The balance of risk is {number(now[BALANCE], 2, signed=True)}"
     note = "Today's estimates applied to each past quarter's predictors, so not what was forecast."
@@ -60,14 +68,14 @@ def _balance_chart(run: RunView, history: pd.DataFrame) -> Chart:
         name = f"{CREDIBLE:.0%} credible band"
         traces += band(name, x, history["lower"], history["upper"], tint(BLUE, 0.25))
         title += f", probably between {number(now['lower'], 2)} and {number(now['upper'], 2)}"
-    else:
-        note += f" For a credible band, add {PREFERRED} to the models."
+    elif explainer := risk_explainer(run.economy):
+        note += f" For a credible band, add {explainer} to the models."
     traces.append(line("Balance of risk", x, history[BALANCE], BLUE))
     shapes, shading = recessions(run, x)
     return Chart(
         "balance-of-risk",
         title,
-        "Balance of inflation risk, a quarter ahead, by target quarter",
+        f"Balance of {variable} risk, a quarter ahead, by target quarter",
         traces,
         {"xaxis": time_axis(x), "yaxis": axis("Balance of risk"), "shapes": [*shapes, rule()]},
         history.loc[:, ["target", BALANCE, "lower", "upper"]],
@@ -103,10 +111,10 @@ def _drivers_chart(run: RunView) -> Chart:
     )
 
 
-def _table(risks: pd.DataFrame) -> Table:
+def _table(risks: pd.DataFrame, variable: str) -> Table:
     wide = risks.pivot(index="measure", columns="target", values="value")
     grid = [["", *map(str, wide.columns)]]
     for measure, values in wide.reindex([*MEASURES, *TAILS]).iterrows():
         figures = ("n/a" if pd.isna(value) else number(value, 2) for value in values)
         grid.append([sentence_case(str(measure).replace("_", " ")), *figures])
-    return Table("Measures of inflation risk", grid, "Shortfall and longrise are in percent.")
+    return Table(f"Measures of {variable} risk", grid, "Shortfall and longrise are in percent.")

@@ -5,42 +5,54 @@ import re
 import pandas as pd
 
 from macrorisk.densities.codec import decode
-from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.errors import Unavailable
 from macrorisk.paths.events import in_percent
 from macrorisk.report.blocks import Section, Table, Text
 from macrorisk.report.chart import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
-from macrorisk.report.drawing import axis, grid_for, line, numbers, tint
+from macrorisk.report.drawing import abreast, axis, grid_for, line, numbers, tint
 from macrorisk.report.headline import Row, unusable_inputs
 from macrorisk.report.run_view import RunView
-from macrorisk.report.words import NAMES, UNITS, number, percent, sentence_case, terms
-from macrorisk.scenarios.conditional.builtin import AT_QUANTILE, BUILT_IN, MARGINAL
+from macrorisk.report.words import (
+    at_risk,
+    heading,
+    number,
+    percent,
+    sentence_case,
+    tail_column,
+    terms,
+)
+from macrorisk.scenarios.conditional.builtin import AT_QUANTILE, MARGINAL
 
-_BUILT_IN = [scenario.name for scenario in BUILT_IN]
-_VARIANTS = [name + AT_QUANTILE for name in _BUILT_IN]
 #: The bad scenario, the good one, and then the user's own.
 _STYLES = ((RED, "solid"), (BLUE, "dash"), (GREEN, "dot"), (PURPLE, "dashdot"))
 _STYLES += ((ORANGE, "longdash"), (SKY, "longdashdot"))
 
 
-def section(run: RunView) -> Section:
-    model = run.correlated
-    if model is None:
+def section(run: RunView) -> Section | None:
+    economy, model = run.economy, run.correlated
+    built_in = [scenario.name for scenario in economy.scenarios]
+    rows = run.today("scenarios", model=model)
+    horizons = set(rows.loc[rows["scenario"] != MARGINAL, "horizon"]) if len(rows) else set()
+    if not horizons and not built_in:
+        return None
+    if not horizons:
         lack = "scenarios need a joint forecast with correlations, and no model made one"
         problems = unusable_inputs(run)
         raise Unavailable(f"{lack} ({'; '.join(problems)})" if problems else lack)
-    rows = run.today("scenarios", model=model)
-    horizons = set(rows.loc[rows["scenario"] != MARGINAL, "horizon"])
     horizon = min(horizons, key=lambda horizon: abs(horizon - run.horizon))
-    rows = rows.loc[(rows["horizon"] == horizon) & ~rows["scenario"].isin(_VARIANTS)]
-    order = {name: place for place, name in enumerate([MARGINAL, *_BUILT_IN])}
+    variants = [name + AT_QUANTILE for name in built_in]
+    rows = rows.loc[(rows["horizon"] == horizon) & ~rows["scenario"].isin(variants)]
+    order = {name: place for place, name in enumerate([MARGINAL, *built_in])}
     ordered = sorted(rows.to_dict("records"), key=lambda r: order.get(r["scenario"], len(order)))
-    groups = {v: [row for row in ordered if row["variable"] == v] for v in VARIABLES}
-    marginal, bad = groups["growth"][:2]
-    shift = bad["q05"] - marginal["q05"]
+    groups = {v: [row for row in ordered if row["variable"] == v.name] for v in economy.variables}
+    groups = {variable: group for variable, group in groups.items() if group[1:]}
+    first, (marginal, bad, *_) = next(iter(groups.items()))
+    risk = bad[tail_column(first)]
+    shift = risk - marginal[tail_column(first)]
     title = (
         f"{sentence_case(bad['scenario'])} would {'raise' if shift > 0 else 'lower'} "
-        f"Growth-at-Risk by {number(abs(shift))} points, to {percent(bad['q05'])}"
+        f"{at_risk(first.name, economy)} by {number(abs(shift))} points, to {percent(risk)}"
     )
     intro = (
         f"The forecast of {model} for {bad['target']}, as it stands and given that the other "
@@ -48,12 +60,12 @@ def section(run: RunView) -> Section:
     )
     if model != run.leader:
         intro += f" The leader, {run.leader}, has no correlations to draw them from."
-    charts = [_densities(variable, group) for variable, group in groups.items()]
-    blocks = [Text(intro), *charts, _table(groups)]
-    return Section(title, blocks, terms("Density", "Marginal", "Conditional"))
+    charts = [_densities(variable, group, abreast(groups)) for variable, group in groups.items()]
+    blocks = [Text(intro), *charts, _table(groups, bad["target"], economy)]
+    return Section(title, blocks, terms("Density", "Marginal", "Conditional", economy=economy))
 
 
-def _densities(variable: str, rows: list[Row]) -> Chart:
+def _densities(variable: Variable, rows: list[Row], across: int) -> Chart:
     densities = {row["scenario"]: decode(row["density"]) for row in rows}
     x = grid_for(densities.values())
     heights = {name: density.pdf(x) for name, density in densities.items()}
@@ -64,30 +76,32 @@ def _densities(variable: str, rows: list[Row]) -> Chart:
     shift = rows[1]["q50"] - rows[0]["q50"]
     effect = f"{'raises' if shift > 0 else 'lowers'} the median by {number(abs(shift))} pp"
     effect = "hardly moves the median" if abs(shift) < 0.05 else effect
-    data = [pd.DataFrame({"scenario": n, variable: x, "density": y}) for n, y in heights.items()]
+    data = [
+        pd.DataFrame({"scenario": n, variable.name: x, "density": y}) for n, y in heights.items()
+    ]
     return Chart(
-        f"scenarios-{variable}",
+        f"scenarios-{variable.name}",
         f"{sentence_case(rows[1]['scenario'].replace('-', ' '))} {effect}",
-        f"{sentence_case(NAMES[variable])} in {rows[0]['target']}",
+        f"{sentence_case(variable.short_label)} in {rows[0]['target']}",
         traces,
         {
             # Room for three lines of legend keeps the charts of a row the same height.
             "margin": {"t": 70},
-            "xaxis": axis(UNITS[variable], hoverformat=".1f"),
+            "xaxis": axis(variable.units, hoverformat=".1f"),
             "yaxis": axis("Density, per point", rangemode="tozero", hoverformat=".3f"),
         },
         pd.concat(data, ignore_index=True),
-        across=3,
+        across=across,
         height=310,
     )
 
 
-def _table(groups: dict[str, list[Row]]) -> Table:
+def _table(groups: dict[Variable, list[Row]], target: str, economy: Economy) -> Table:
     grid = [["Percent", "Given", "Chance", "10%", "Median", "90%"]]
     for variable, rows in groups.items():
         for row in rows:
             own = row["scenario"] != MARGINAL
-            name = f"  {row['scenario']}" if own else variable.capitalize()
+            name = f"  {row['scenario']}" if own else heading(variable.name, economy)
             figures = (number(row[column]) for column in ("q10", "q50", "q90"))
             grid.append(
                 [
@@ -98,7 +112,7 @@ def _table(groups: dict[str, list[Row]]) -> Table:
                 ]
             )
     note = "The chance is that of the conditions, under the marginal forecast."
-    return Table(f"The scenarios for {groups['growth'][0]['target']}", grid, note, left=2)
+    return Table(f"The scenarios for {target}", grid, note, left=2)
 
 
 def _given(conditions: str) -> str:

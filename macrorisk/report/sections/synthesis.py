@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.densities.codec import decode
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
 from macrorisk.report.chart import BLUE, GREY, INK, ORANGE, Chart, label
 from macrorisk.report.drawing import axis, band, bars, grid_for, line, numbers, sideways, tint
 from macrorisk.report.headline import Row
 from macrorisk.report.run_view import RunView
-from macrorisk.report.words import NAMES, UNITS, number, sentence_case, terms
+from macrorisk.report.words import number, sentence_case, terms
 from macrorisk.scenarios.synthesis.weighing import THIN_TAILS, WIDE_BASELINE
 from macrorisk.words import listed
 
@@ -21,10 +22,13 @@ _PERCENTILES = ("p15", "p50", "p85")
 _MOST_BARS = 12
 
 
-def section(run: RunView) -> Section:
+def section(run: RunView) -> Section | None:
+    economy = run.economy
     rows = run.table("synthesis")
     failed = [w for w in run.findings.get("warnings", ()) if w.startswith("No synthesis")]
     if rows.empty:
+        if not failed and all(one.variable != economy.main.name for one in economy.scenarios):
+            return None
         # The built-in set is weighed first, so the last failure is the user's if they have one.
         if failed and (run.correlated or "the built-in" not in failed[-1].partition(":")[0]):
             raise Unavailable(failed[-1].partition(": ")[2].rstrip("."))
@@ -34,11 +38,11 @@ def section(run: RunView) -> Section:
     groups = rows.sort_values("position").groupby("scenario_set")
     # The user's own scenarios matter more to them than ours.
     sets = sorted((group.to_dict("records") for _, group in groups), key=_is_built_in)
-    blocks = [block for n, members in enumerate(sets, 1) for block in _one_set(members, n)]
+    blocks = [block for n, members in enumerate(sets, 1) for block in _one_set(members, n, economy)]
     if _is_built_in(sets[0]):
         blocks = [*(Text(warning, "missing") for warning in failed), *blocks]
     used = ("Reference", "Baseline", "Backstop", "Synthesis", "Uncovered risk", "EMR")
-    return Section(_finding(sets[0]), blocks, terms(*used, "P15, P50, P85"))
+    return Section(_finding(sets[0]), blocks, terms(*used, "P15, P50, P85", economy=economy))
 
 
 def _finding(members: list[Row]) -> str:
@@ -75,19 +79,20 @@ def _lines(text: object) -> list[str]:
     return text.split("\n") if text and isinstance(text, str) else []
 
 
-def _subject(whole: Row) -> str:
+def _subject(whole: Row, economy: Economy) -> str:
     if quantities := _lines(whole.get("quantities")):
         return quantities[0]
-    variable = NAMES.get(whole["variable"], whole["variable"]) or "the file's variable"
+    labels = {variable.name: variable.short_label for variable in economy.variables}
+    variable = labels.get(whole["variable"], whole["variable"]) or "the file's variable"
     return f"{variable} in {whole['target']}" if whole["target"] else variable
 
 
-def _one_set(members: list[Row], place: int) -> list[Block]:
+def _one_set(members: list[Row], place: int, economy: Economy) -> list[Block]:
     whole = members[0]
     model = "" if whole["reference"] == "file" else f"{whole['reference']}, "
     intro = (
-        f"{_whose(members)}, for {_subject(whole)}. Reference: {model}{whole['reference_note']}. "
-        f"Baseline: {whole['baseline_note']}."
+        f"{_whose(members)}, for {_subject(whole, economy)}. "
+        f"Reference: {model}{whole['reference_note']}. Baseline: {whole['baseline_note']}."
     )
     warnings: list[Block] = [Text(warning, "missing") for warning in _lines(whole["warnings"])]
     if len(members) == 1:
@@ -95,7 +100,11 @@ def _one_set(members: list[Row], place: int) -> list[Block]:
         return [Text(f"{_finding(members)}."), *warnings]
     if len(quantities := _lines(whole.get("quantities"))) > 1:
         intro += f" They are weighed jointly on {listed(quantities, 24)}; the first is drawn."
-    blocks: list[Block] = [Text(intro), _densities(members, place), _weights(members, place)]
+    blocks: list[Block] = [
+        Text(intro),
+        _densities(members, place, economy),
+        _weights(members, place),
+    ]
     blocks.append(_table(members))
     if gaps := [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
         gaps = [gap.replace("your scenarios", "the scenarios") for gap in gaps]
@@ -103,7 +112,7 @@ def _one_set(members: list[Row], place: int) -> list[Block]:
     return blocks + warnings
 
 
-def _densities(members: list[Row], place: int) -> Chart:
+def _densities(members: list[Row], place: int, economy: Economy) -> Chart:
     whole, parts = members[0], [decode(member["density"]) for member in members]
     reference = decode(whole["reference_density"])
     x = grid_for([reference, parts[0]], 241)
@@ -121,12 +130,12 @@ def _densities(members: list[Row], place: int) -> Chart:
         line("Synthesis", numbers(x), mixed, BLUE, width=2.5),
         line("Baseline", numbers(x), baseline, GREY, "dot", 1.5),
     ]
-    units = {"log": UNITS["growth"], "compounded": "Percent, compounded annual rate"}
+    units = {"log": "Percent, annualised", "compounded": "Percent, compounded annual rate"}
     unit = units.get(whole["units"], sentence_case(whole["units"]))
     return Chart(
         f"synthesis-{place}",
         f"The synthesis falls short most around {number(x[np.argmax(wanted - mixed)])}",
-        f"{sentence_case(_subject(whole))}: the synthesis against the reference",
+        f"{sentence_case(_subject(whole, economy))}: the synthesis against the reference",
         traces,
         {
             "xaxis": axis(unit, hoverformat=".1f"),
