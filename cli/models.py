@@ -9,34 +9,35 @@ def models(models: options.Models = None) -> None:
 
     Example: macrorisk models --models 'spf-garch*-ccc'
     """
-    from macrorisk.economy.reading import US
-    from macrorisk.models.garch import names as garch
-    from macrorisk.models.pools import names as pools
-    from macrorisk.models.registry import get_model, model_names, select_models
+    from macrorisk.models.guide import Guide
+    from macrorisk.models.registry import GUIDES, load_model, model_names, select_models
+
+    from ..storage.settings import economy_setting
+
+    economy = economy_setting()
+    explained = {name: text for guide in GUIDES for name, text in guide.descriptions.items()}
 
     def describe(name: str) -> list[str]:
-        parts = garch.NAMES.get(name)
-        return [name, parts.description if parts else get_model(name).description]
+        return [name, explained.get(name) or load_model(name).description]
+
+    def explain(guide: Guide) -> None:
+        for place, block in enumerate(guide.blocks):
+            if isinstance(block, str):
+                say(block, "bold" if guide.descriptions and not place else "")
+            else:
+                show(block, left=len(block[0]))
 
     if models:
-        show([["Model", "What it is"], *map(describe, select_models(models))], left=2)
+        chosen = select_models(models, economy=economy)
+        show([["Model", "What it is"], *map(describe, chosen)], left=2)
         return
-    say(f"The {len(garch.NAMES)} GARCH models of Schick and Opschoor (2026)", "bold")
-    say("A name is a mean, then at most one part of each other kind, in this order.")
-    kinds = {"Mean": garch.MEANS, "Predictor": garch.EXTRAS, "Errors": garch.JOINTS}
-    rows = [
-        [kind if place == 0 else "", part if kind == "Mean" else f"-{part}", meaning]
-        for kind, parts in (kinds | {"Window": garch.WINDOWS}).items()
-        for place, (part, meaning) in enumerate(parts.items())
-    ]
-    show([["Kind", "Part", "Meaning"], *rows], left=3)
-    say("Without those parts, errors are independent normals and the window expands.")
-    say("For example: spf-garch-ccc, ar-garch-nfci-mean-t, spf-garch-rolling.")
-    if others := [name for name in model_names() if name not in garch.NAMES]:
+    for guide in (guide for guide in GUIDES if guide.descriptions):
+        explain(guide)
         say()
-        show([["Other models", "What it is"], *map(describe, others)], left=2)
+    others = (name for name in model_names() if name not in explained)
+    show([["Other models", "What it is"], *map(describe, others)], left=2)
     say()
-    say(f"To pool any models, put each after a plus sign: {pools.EXAMPLE}.")
-    say(f"Rules: {', '.join(pools.RULES)}. Then -beta or -empirical, and a window such as -20q.")
-    say(f"Default: {', '.join(US.models)}.")
+    for guide in (guide for guide in GUIDES if not guide.descriptions):
+        explain(guide)
+    say(f"Default: {', '.join(economy.models)}.")
     say("--models takes names, patterns such as 'spf-*-ccc', default and all.")

@@ -1,7 +1,6 @@
 """A flow's parameters, checked. The command line checks them too, before Prefect starts."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Self
 
 from macrorisk.economy.declaration import Economy
@@ -10,6 +9,7 @@ from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model, select_models
+from macrorisk.models.variants import configured, settings_of
 from macrorisk.report.timeline import RECESSIONS
 
 from ..storage.settings import data_location, economy_setting, setting, store_location
@@ -76,7 +76,7 @@ def choose_models(
     views: list[str] | None = None,
     economy: Economy = US,
 ) -> tuple[list[Model], list[str]]:
-    """The models asked for, and the reference, with the user's views; and why any is left out."""
+    """The models asked for, and the reference, with their settings; and why any is left out."""
     names = select_models(setting("models", wanted) or "default", economy=economy)
     named = [reference] if reference else []
     models, reasons = [], []
@@ -89,11 +89,8 @@ def choose_models(
             reasons.append(str(reason))
     if not models:
         raise MacroriskError(f"no model can run: {reasons[0]}")
-    paths = views or [path.strip() for path in (setting("views") or "").split(",") if path.strip()]
-    if paths:
-        from macrorisk.models.regimes.own_views import with_views
-        from macrorisk.models.regimes.reading import read_views
-
-        own = read_views(Path(p).expanduser() for p in paths)
-        models = with_views(models, own, insist=bool(views))
+    settings: dict[str, Any] = {name: setting(name) for m in models for name in settings_of(m)}
+    if views and "views" not in settings:
+        raise MacroriskError("views are for the regime-switching model; add msar to --models")
+    models = configured(models, settings | ({"views": views} if views else {}))
     return models, [f"Left out: {reason}." for reason in reasons]

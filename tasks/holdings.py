@@ -11,8 +11,8 @@ from macrorisk.economy.calendar import is_calendar_origin, parse_quarter
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
 from macrorisk.forecasting.omissions import omissions
-from macrorisk.models.regimes.names import POOLED
-from macrorisk.models.registry import get_model, model_names, select_models
+from macrorisk.models.registry import get_model, load_model, model_names, select_models
+from macrorisk.models.variants import settings_of
 from macrorisk.words import listed
 
 from ..storage.inputs import load_data
@@ -73,8 +73,9 @@ def select_holdings(
             f"the store has no forecasts of {first} to {last}{which}; run `macrorisk backfill`"
         )
     warnings = omissions(stack(missed, "attempts"))
-    views = ", or with views of your own" * any(name in POOLED for name in outdated)
-    stale = {f"by other code than is installed now{views}": outdated}
+    settings = listed(name for model in outdated for name in settings_of(load_model(model)))
+    or_else = settings and f", or with {settings} of your own"
+    stale = {f"by other code than is installed now{or_else}": outdated}
     stale["from data that have since been corrected"] = superseded
     warnings += [
         f"Forecasts of {listed(names)} were made {how}; `macrorisk backfill` makes them again."

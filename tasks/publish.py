@@ -13,7 +13,7 @@ from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.forecasting.omissions import omissions
 from macrorisk.forecasting.running import MADE, Request
-from macrorisk.models.pools.details import absences
+from macrorisk.models.base import Model
 
 from ..storage.commit import commit
 from ..storage.findings import Findings
@@ -41,13 +41,22 @@ def list_omissions(
     sentences = omissions(rows.loc[now]) + omissions(rows.loc[~now])
     if not any_made:
         raise MacroriskError(f"no forecast could be made. {sentences[0]}")
-    for name in sorted({model.name for model, _, _ in requests() if model.members}):
-        own = (
-            a for (t, part), a in made.items() if t == "forecasts" and part.startswith(f"{name}/")
-        )
-        rows = pd.concat([store.read(artifact, [*columns[:4], "details"]) for artifact in own])
-        sentences += absences(rows.loc[pd.MultiIndex.from_frame(rows.iloc[:, :3]).isin(asked)])
+    for name, model in sorted({model.name: model for model, _, _ in requests()}.items()):
+        if type(model).run_warnings is not Model.run_warnings:  # Else nothing need be read.
+            own = (a for (t, p), a in made.items() if t == "forecasts" and p.startswith(f"{name}/"))
+            rows = pd.concat([store.read(artifact) for artifact in own])
+            due = pd.MultiIndex.from_frame(rows.loc[:, columns[:3]]).isin(asked)
+            sentences += _warnings_of(model, rows.loc[due])
     return sentences
+
+
+def _warnings_of(model: Model, forecasts: pd.DataFrame) -> list[str]:
+    """As in its forecasts, one model's failure does not stop the run."""
+    try:
+        said = model.run_warnings(forecasts)
+        return [said] if isinstance(said, str) else [str(sentence) for sentence in said]
+    except Exception as error:
+        return [f"{model.name} failed to give its warnings: {error!r}."]
 
 
 @step("publish")

@@ -10,7 +10,7 @@ import pandas as pd
 from macrorisk.economy.calendar import WEEKS, parse_day, target_span, within
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US, read_economy
-from macrorisk.errors import MacroriskError
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.evaluation.scores import score
 from macrorisk.forecasting.running import MemberRecord, Request, Results, run_models
 from macrorisk.forecasting.schedule import (
@@ -20,8 +20,9 @@ from macrorisk.forecasting.schedule import (
     require_data_on,
 )
 from macrorisk.machine.hashing import key_of
-from macrorisk.models.base import Model
+from macrorisk.models.base import Model, require_declarations
 from macrorisk.models.registry import get_model, select_models
+from macrorisk.models.variants import bound
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcomes
 from macrorisk.sources import folder
@@ -131,7 +132,11 @@ def _resolve(models: Models, economy: Economy) -> list[Model]:
         if isinstance(item, str):
             found += [get_model(name, economy) for name in select_models(item, economy=economy)]
         else:
-            found.append(item)
+            try:
+                found.append(bound(require_declarations(item), economy))
+            except Unavailable:
+                # Data put together in Python may have more. If not, `attempts` gives the reason.
+                found.append(item)
     found = list(dict.fromkeys(found))
     if len({model.name for model in found}) < len(found) or not found:
         raise MacroriskError("give at least one model, and no two with the same name")

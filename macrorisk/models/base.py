@@ -1,12 +1,13 @@
 """What a model is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from copy import copy
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from numbers import Integral
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from macrorisk.densities.base import Density
 from macrorisk.densities.joint import Joint, require_marginals
@@ -62,6 +63,10 @@ class Model(ABC):
     member_quarters: int = 0
     #: The dotted name of a module with `section(run)` and `TOPIC`, for its part of the report.
     report_section: str | None = None
+    #: The settings that `with_settings` takes, from `macrorisk.toml` or `MACRORISK_*` variables.
+    setting_names: tuple[str, ...] = ()
+    #: Whether a run explains its risk by this model's `predictive`, ahead of the leader's.
+    explains_risk: bool = False
 
     @property
     def shares_fits(self) -> str:
@@ -78,14 +83,22 @@ class Model(ABC):
     def for_economy(self, economy: Economy) -> "Model":
         """The model as it runs there, or `Unavailable` with what it lacks.
 
-        By default it needs its `variables` and `inputs`. A model that suits any economy returns a
-        copy that has the economy's.
+        By default it needs its `variables` and `inputs`. A model that suits any economy returns
+        `variants.adapted(self, economy)`.
         """
         lacking = [f"the variable {name}" for name in self.variables if name not in economy.names]
         lacking += [f"the series {name}" for name in self.inputs if name not in economy.inputs]
         if lacking:
             raise lacks(self, economy, *lacking)
         return self
+
+    def with_settings(self, settings: Mapping[str, Any]) -> "Model":
+        """A new model, given those of `setting_names` that are set: as text, or a flag's list."""
+        return self
+
+    def run_warnings(self, forecasts: pd.DataFrame) -> list[str]:
+        """Sentences for a run's warnings, from the model's rows of `forecasts` in that run."""
+        return []
 
     def as_stored(self, details: Mapping[str, float]) -> "Model":
         """The model that made a forecast with these details, if a run can change its attributes."""
@@ -108,20 +121,25 @@ class Model(ABC):
         return None
 
 
-AnyModel = TypeVar("AnyModel", bound=Model)
-
-
-def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
-    """A copy with the economy's variables, horizons and inputs in place of `Model`'s defaults."""
-    made = copy(model)
-    if model.variables == Model.variables:
-        made.variables = economy.names
-    if model.horizons == Model.horizons:
-        made.horizons = economy.horizons
-    own = (name for name in model.inputs if name in economy.inputs and name not in Model.inputs)
-    made.inputs = tuple(dict.fromkeys((*economy.required, *own, *more_inputs)))
-    Model.for_economy(made, economy)
-    return made
+def require_declarations(model: Model) -> Model:
+    """The model, or one line on the attribute that is declared wrongly."""
+    require_kind(model, "name", getattr(model, "name", None), str, "a text")
+    for name, kind, rule in (
+        ("variables", str, 'a tuple of names, such as ("growth",)'),
+        ("horizons", Integral, "a tuple of whole numbers, such as (0, 1)"),
+        ("inputs", str, 'a tuple of names, such as ("gdp",)'),
+        ("setting_names", str, 'a tuple of names, such as ("views",)'),
+        ("members", Model, "a tuple of models"),
+    ):
+        value = getattr(model, name)
+        several = isinstance(value, Collection) and not isinstance(value, str)
+        if not (several and all(isinstance(item, kind) for item in value)):
+            refuse(model, name, rule, value)
+    require_kind(model, "member_quarters", model.member_quarters, Integral, "a whole number")
+    require_kind(model, "report_section", model.report_section, str | None, "a module's name")
+    for member in model.members:
+        require_declarations(member)
+    return model
 
 
 def lacks(model: Model, economy: Economy, *needs: str) -> Unavailable:

@@ -1,6 +1,7 @@
 """Every model, by name. A model's code is imported only when it is asked for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from functools import cache
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
-from macrorisk.errors import MacroriskError
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.models.garch import names as garch
 from macrorisk.models.pools import names as pools
 from macrorisk.models.regimes import names as regimes
@@ -32,6 +33,8 @@ BUILT_IN = {
     **dict.fromkeys(regimes.NAMES, "macrorisk.models.regimes.model:RegimeModel"),
     **dict.fromkeys(pools.READY_MADE, _POOL),
 }
+#: How the names of a family are made.
+GUIDES = (garch.GUIDE, pools.GUIDE)
 
 
 @cache
@@ -78,20 +81,31 @@ def _pool_name(word: str) -> str:
     return name
 
 
-@cache
-def _get_model(name: str, economy: Economy) -> "Model":
-    return _load(name).for_economy(economy)
-
-
 def get_model(name: str, economy: Economy = US) -> "Model":
     """The model of that name as it runs in the economy, or `Unavailable` with what it lacks."""
-    return _get_model(name, economy)
+    from macrorisk.models.variants import bound
+
+    return bound(load_model(name), economy)
+
+
+def model_settings() -> Iterator[str]:
+    """The settings that models read. Loading takes time, so plug-ins come first."""
+    return (name for model in reversed(model_names()) for name in load_model(model).setting_names)
+
+
+def risk_explainer(economy: Economy) -> str | None:
+    """A built-in model that is made to explain risk, and runs in the economy."""
+    for name in BUILT_IN:
+        with suppress(Unavailable):
+            if get_model(name, economy).explains_risk:
+                return name
+    return None
 
 
 @cache
-def _load(name: str) -> "Model":
-    """One of ours, or a user's from the entry-point group."""
-    from macrorisk.models.base import Model
+def load_model(name: str) -> "Model":
+    """One of ours, or a user's from the entry-point group, before it is fitted to an economy."""
+    from macrorisk.models.base import Model, require_declarations
 
     if name not in _plugins():
         if name not in BUILT_IN and select_models([name]) != [name]:
@@ -107,4 +121,4 @@ def _load(name: str) -> "Model":
         raise MacroriskError(f"{place} could not be loaded: {error!r}") from error
     if not isinstance(model, Model) or getattr(model, "name", None) != name:
         raise MacroriskError(f"{place} must be a macrorisk.Model whose name is {name!r}")
-    return model
+    return require_declarations(model)

@@ -7,7 +7,6 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import parse_quarter, quarter_end, quarter_name, quarter_of
-from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.models.density_regression.sample import LAGS, MIN_ROWS, Sample
 from macrorisk.realtime.information import InformationSet
@@ -42,7 +41,7 @@ def newest_day(info: InformationSet) -> date:
     oldest = min(quarter_of(release.periods[-1].item()) for release in found)
     return min(
         max(r.known_from for r in found),
-        quarter_end(oldest + US.input_of("fred_qd").too_old.number),
+        quarter_end(oldest + info.economy.input_of("fred_qd").too_old.number),
     )
 
 

@@ -5,10 +5,11 @@ import pandas as pd
 from macrorisk.arrays import Floats
 from macrorisk.densities.normal_mixture import NormalMixture
 from macrorisk.errors import Unavailable
-from macrorisk.models.base import Forecast, Model
+from macrorisk.models.base import Forecast
 from macrorisk.models.density_regression.fit import fit
 from macrorisk.models.density_regression.inflation import INPUTS, real_time_sample
 from macrorisk.models.density_regression.sample import Sample
+from macrorisk.models.us_model import UsModel
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.predictive import Predictive
 
@@ -17,10 +18,11 @@ MIN_ROWS = 40
 _MIXTURE = ["weights", "locs", "scales"]
 
 
-class DensityRegression(Model):
+class DensityRegression(UsModel):
     description = "A mixture of regressions for inflation, on commodities, cycles and credit"
     variables = ("inflation",)
     inputs = ("gdp", "unemployment", *INPUTS)
+    explains_risk = True
 
     def __init__(self, name: str = "density-regression") -> None:
         self.name = name

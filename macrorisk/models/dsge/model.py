@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.densities.paths import Paths
-from macrorisk.models.base import Forecast, Model
+from macrorisk.models.base import Forecast
 from macrorisk.models.dsge.observables import INPUTS, observables
+from macrorisk.models.us_model import UsModel
 from macrorisk.realtime.information import InformationSet
 
 #: Enough for some hundreds of effective draws of every parameter.
 POSTERIOR_DRAWS = 40_000
 
 
-class ZlbDsge(Model):
+class ZlbDsge(UsModel):
     description = "New Keynesian DSGE model that switches to and from a zero lower bound"
     variables = ("growth", "inflation")
     inputs = INPUTS

@@ -1,4 +1,4 @@
-"""Growth-at-Risk (Adrian, Boyarchenko and Giannone, 2019), for each of the three variables.
+"""Growth-at-Risk (Adrian, Boyarchenko and Giannone, 2019), for each variable.
 
     quantile[level] = constant[level] + a[level] * lag + b[level] * NFCI
 
@@ -13,17 +13,17 @@ import numpy as np
 from macrorisk.arrays import Floats
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import fit_skew_t
-from macrorisk.economy.calendar import parse_quarter
-from macrorisk.economy.released import HORIZONS, VARIABLES
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
+from macrorisk.models.financial_index import financial_index, first_row_with_index
 from macrorisk.models.quantile_regression import quantile_regression
+from macrorisk.models.variants import adapted
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.predictive import Predictive
 
 LEVELS = np.array([0.05, 0.25, 0.75, 0.95])
-FIRST_ROW = parse_quarter("1973Q1")
 #: Ten years, which leaves two rows beyond each outer quantile.
 MIN_ROWS = 40
 #: Every forecast needs a standard deviation, and one near 2 would be all tail.
@@ -32,10 +32,13 @@ LEAST_DF = 3.0
 
 class GrowthAtRisk(Model):
     description = "Growth-at-Risk: quantile regressions on the lag and the NFCI, and a skew-t"
-    inputs = ("gdp", "unemployment", "nfci")
+    inputs = (*Model.inputs, "nfci")
 
     def __init__(self, name: str = "gar") -> None:
         self.name = name
+
+    def for_economy(self, economy: Economy) -> Model:
+        return adapted(self, economy, financial_index(self, economy))
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         return info.once("growth at risk", lambda: _forecasts(info))[horizon]
@@ -47,23 +50,24 @@ class GrowthAtRisk(Model):
         whole = np.flatnonzero(~np.isnan(rows.sum(axis=1)))
         return Predictive(
             rows[whole],
-            FIRST_ROW + horizon + whole,
+            first_row_with_index(info.economy) + horizon + whole,
             {f"past {variable}": [0], "financial conditions": [1]},
             lambda at: fit_skew_t(LEVELS, np.sort(slopes[0] + at @ slopes[1:]), LEAST_DF).density,
         )
 
 
 def _forecasts(info: InformationSet) -> dict[int, Forecast]:
-    """Every horizon at once, as twelve skew-t fits together cost little more than one."""
+    """Every horizon at once, as a dozen skew-t fits together cost little more than one."""
+    horizons = info.economy.horizons
     quantiles: dict[tuple[int, str], Floats] = {}
-    left_out: dict[int, dict[str, str]] = {horizon: {} for horizon in HORIZONS}
-    for horizon, variable in product(HORIZONS, VARIABLES):
+    left_out: dict[int, dict[str, str]] = {horizon: {} for horizon in horizons}
+    for horizon, variable in product(horizons, info.economy.names):
         try:
             quantiles[horizon, variable] = predicted_quantiles(info, variable, horizon)
         except Unavailable as reason:
             left_out[horizon][variable] = str(reason)
-    marginals: dict[int, dict[str, SkewT]] = {horizon: {} for horizon in HORIZONS}
-    details: dict[int, dict[str, float]] = {horizon: {} for horizon in HORIZONS}
+    marginals: dict[int, dict[str, SkewT]] = {horizon: {} for horizon in horizons}
+    details: dict[int, dict[str, float]] = {horizon: {} for horizon in horizons}
     if quantiles:
         fit = fit_skew_t(LEVELS, np.sort(list(quantiles.values())), LEAST_DF)
         fitted = zip(quantiles.items(), np.transpose(astuple(fit.density)), fit.misfit, strict=True)
@@ -71,15 +75,15 @@ def _forecasts(info: InformationSet) -> dict[int, Forecast]:
             marginals[horizon][variable] = SkewT(*parameters)
             details[horizon][f"{variable}_crossed"] = float(np.any(np.diff(predicted) < 0))
             details[horizon][f"{variable}_misfit"] = misfit
-    return {h: Forecast(marginals[h], None, left_out[h], details[h]) for h in HORIZONS}
+    return {h: Forecast(marginals[h], None, left_out[h], details[h]) for h in horizons}
 
 
 def regression_rows(
     info: InformationSet, variable: str, horizon: int
 ) -> tuple[Floats, Floats, Floats]:
     """The past quarters' predictors, the values that followed them, and today's predictors."""
-    design = _design(info, variable)
-    target = info.history(variable).span(FIRST_ROW + horizon, info.quarter + horizon)
+    design, first = _design(info, variable), first_row_with_index(info.economy)
+    target = info.history(variable).span(first + horizon, info.quarter + horizon)
     complete = ~np.isnan(design.sum(axis=1) + target)
     if complete.sum() < MIN_ROWS:
         raise Unavailable(
@@ -90,7 +94,7 @@ def regression_rows(
 
 def _design(info: InformationSet, variable: str) -> Floats:
     series = predictors.lag(info, variable), predictors.financial_conditions(info)
-    columns = [one.span(FIRST_ROW, info.quarter) for one in series]
+    columns = [one.span(first_row_with_index(info.economy), info.quarter) for one in series]
     return np.column_stack([np.ones(len(columns[0])), *columns])
 
 

@@ -9,13 +9,14 @@ from macrorisk.densities.joint import CopulaJoint
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
-from macrorisk.models.base import Forecast, Model, adapted, lacks
+from macrorisk.models.base import Forecast, Model, lacks
 from macrorisk.models.financial_index import financial_index
 from macrorisk.models.garch.correlation import Dependence, constant_correlation, dynamic_correlation
 from macrorisk.models.garch.marginal import Marginal, Recipe, fit_marginal
 from macrorisk.models.garch.names import NAMES
 from macrorisk.models.garch.predictive import garch_predictive
 from macrorisk.models.garch.t_copula import t_copula
+from macrorisk.models.variants import adapted, changed
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.predictive import Predictive
 
@@ -38,9 +39,8 @@ class GarchModel(Model):
         if extra := self.recipe.extra:
             more.append("spf_iqr" if extra == "iqr-var" else financial_index(self, economy))
         model = adapted(self, economy, *more)
-        if self.recipe.survey:
-            model.variables = tuple(name for name in model.variables if name in surveys)
-        return model
+        able = (name for name in model.variables if name in surveys or not self.recipe.survey)
+        return changed(model, variables=tuple(able))
 
     @property
     def shares_fits(self) -> str:

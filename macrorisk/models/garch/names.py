@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from itertools import product
 
+from macrorisk.models.guide import Guide
+
 MEANS = {
     "ar-garch": "the latest value in the mean, and a GARCH(1,1) variance",
     "spf-garch": "the latest value and the SPF median in the mean, and a GARCH(1,1) variance",
@@ -56,3 +58,19 @@ NAMES = {
     for choice in product(MEANS, [None, *EXTRAS], [None, *JOINTS], [None, *WINDOWS])
     if (parts := Parts(*choice)).survey or parts.extra != "iqr-var"
 }
+_KINDS = {"Mean": MEANS, "Predictor": EXTRAS, "Errors": JOINTS, "Window": WINDOWS}
+_GRAMMAR = [
+    [kind if place == 0 else "", part if kind == "Mean" else f"-{part}", meaning]
+    for kind, parts in _KINDS.items()
+    for place, (part, meaning) in enumerate(parts.items())
+]
+GUIDE = Guide(
+    [
+        f"The {len(NAMES)} GARCH models of Schick and Opschoor (2026)",
+        "A name is a mean, then at most one part of each other kind, in this order.",
+        [["Kind", "Part", "Meaning"], *_GRAMMAR],
+        "Without those parts, errors are independent normals and the window expands.",
+        "For example: spf-garch-ccc, ar-garch-nfci-mean-t, spf-garch-rolling.",
+    ],
+    {name: parts.description for name, parts in NAMES.items()},
+)

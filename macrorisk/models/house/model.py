@@ -9,10 +9,11 @@ from macrorisk.densities.base import Density
 from macrorisk.densities.families import HansenSkewT, StudentT
 from macrorisk.densities.joint import CopulaJoint
 from macrorisk.errors import Unavailable
-from macrorisk.models.base import Forecast, Model
+from macrorisk.models.base import Forecast
 from macrorisk.models.house.equations import EQUATIONS
 from macrorisk.models.house.learning import DEGREES_OF_FREEDOM, correlation, replay
 from macrorisk.models.house.record import ahead
+from macrorisk.models.us_model import UsModel
 from macrorisk.realtime.information import InformationSet
 
 #: Eight years of past forecasts, by when the first guess at their spread has faded.
@@ -26,7 +27,7 @@ class _Marginal(NamedTuple):
     details: dict[str, float]
 
 
-class House(Model):
+class House(UsModel):
     description = "the survey, corrected by payrolls and its own misses; wider when jobs fall"
     inputs = ("gdp", "unemployment", "spf", "payrolls")
     report_section = "macrorisk.report.sections.house"
@@ -47,7 +48,7 @@ class House(Model):
                 marginals[variable] = fit.density
                 shocks.append(fit.shocks)
                 details |= fit.details
-        if left_out:
+        if left_out or tuple(marginals) != info.economy.joint:
             return Forecast(marginals, None, left_out, details)
         joint = CopulaJoint(marginals, correlation(np.array(shocks)), DEGREES_OF_FREEDOM)
         return Forecast(marginals, joint, details=details)

@@ -9,9 +9,8 @@ import orjson
 
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import parse_quarter
-from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.declaration import JOINT, Economy
 from macrorisk.economy.reading import US
-from macrorisk.economy.released import VARIABLES
 from macrorisk.errors import Unavailable
 from macrorisk.models.pools.details import ABSENCES, NO_EVIDENCE, NO_FORECAST, SHORT_RECORD
 from macrorisk.models.pools.names import Recipe
@@ -22,27 +21,30 @@ from macrorisk.realtime.information import InformationSet
 EVIDENCE = "log_marginal_likelihood"
 
 
-def counts_for_weights(quarter: int) -> bool:
-    return not US.excludes(quarter)
+def counts_for_weights(quarter: int, economy: Economy = US) -> bool:
+    return not economy.excludes(quarter)
 
 
 class Member:
     """One member's forecasts and scores at one horizon, by origin and variable."""
 
     def __init__(self, name: str, info: InformationSet) -> None:
-        self.name = name
+        self.name, self.economy = name, info.economy
         made, scored = info.forecasts[name], info.scores[name]
         self._forecasts = _by_place(made, ("density", "joint", "details"))
         self._scores = _by_place(scored, ("target", "log_score", "pit"))
 
+    def variables(self, variable: str) -> tuple[str, ...]:
+        return self.economy.joint if variable == JOINT else (variable,)
+
     def text(self, origin: str, variable: str) -> str | None:
         """The stored density of a variable, or the joint one."""
-        row = self._forecasts.get((origin, VARIABLES[0] if variable == JOINT else variable), {})
+        row = self._forecasts.get((origin, self.variables(variable)[0]), {})
         found = row.get("joint" if variable == JOINT else "density")
         return found if isinstance(found, str) else None
 
     def evidence(self, origin: str, variable: str) -> float:
-        row = self._forecasts[origin, VARIABLES[0] if variable == JOINT else variable]
+        row = self._forecasts[origin, self.variables(variable)[0]]
         found = orjson.loads(row["details"]).get(EVIDENCE)
         return np.nan if found is None else found
 
@@ -52,7 +54,7 @@ class Member:
             origin
             for (origin, own), row in self._scores.items()
             if own == variable
-            and counts_for_weights(parse_quarter(row["target"]))
+            and counts_for_weights(parse_quarter(row["target"]), self.economy)
             and np.isfinite(self.pits(origin, variable)).all()
         }
 
@@ -60,8 +62,7 @@ class Member:
         return -self._scores[origin, variable]["log_score"]
 
     def pits(self, origin: str, variable: str) -> list[float]:
-        names = VARIABLES if variable == JOINT else [variable]
-        return [self._scores[origin, name]["pit"] for name in names]
+        return [self._scores[origin, name]["pit"] for name in self.variables(variable)]
 
 
 def _by_place(table: Any, columns: Sequence[str]) -> dict[tuple[str, str], dict[str, Any]]:
@@ -115,7 +116,7 @@ def convene(recipe: Recipe, members: Sequence[Member], variable: str, today: str
 
     track = Track(
         table(Member.log_density),
-        table(Member.pits, len(VARIABLES) if variable == JOINT else 1),
+        table(Member.pits, len(present[0].variables(variable))),
         table(Member.evidence if bayesian else lambda *_: np.nan),
     )
     evidence = np.array([member.evidence(today, variable) for member in present])

@@ -3,21 +3,22 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode, decode_batches
 from macrorisk.densities.joint_mixture import JointMixture
 from macrorisk.densities.mixture import Mixture
-from macrorisk.economy.declaration import JOINT
-from macrorisk.economy.released import HORIZONS, VARIABLES
+from macrorisk.economy.declaration import JOINT, Economy
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.models.base import Forecast, Model
-from macrorisk.models.pools.details import WEIGHT
+from macrorisk.models.base import Forecast, Model, require_declarations
+from macrorisk.models.pools.details import WEIGHT, absences
 from macrorisk.models.pools.members import Member, Panel, convene, counts_for_weights
 from macrorisk.models.pools.names import Recipe
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Weights, choose_weights
+from macrorisk.models.variants import bound, changed
 from macrorisk.realtime.information import InformationSet
 
 
@@ -31,24 +32,41 @@ class Pool(Model):
 
     def __init__(self, name: str, members: Sequence[Model], recipe: Recipe | None = None) -> None:
         self.name, self.members, self.recipe = name, tuple(members), recipe or Recipe()
+        require_declarations(self)
         self.description = self.recipe.describe(tuple(member.name for member in members))
-        self.variables = tuple(v for v in VARIABLES if any(v in m.variables for m in members))
-        self.horizons = tuple(h for h in HORIZONS if all(h in m.horizons for m in members))
+        self.variables, self.horizons = _scope(name, self.members)
         self.member_quarters = self.recipe.window if self.recipe.learns else 0
-        if not self.members or not self.horizons:
-            raise MacroriskError(f"{name} needs members that have a horizon in common")
+
+    def for_economy(self, economy: Economy) -> "Pool":
+        """Its name lists its members, so it runs only where they all do."""
+        try:
+            members = tuple(bound(member, economy) for member in self.members)
+        except Unavailable as reason:
+            raise Unavailable(f"{self.name} needs all its members, and {reason}") from None
+        scope = self.variables, self.horizons
+        variables, horizons = scope if members == self.members else _scope(self.name, members)
+        return changed(
+            self,
+            members=members,
+            variables=tuple(name for name in economy.names if name in variables),
+            horizons=horizons,
+            inputs=(*economy.required, *(name for name in self.inputs if name not in Model.inputs)),
+        )
+
+    def run_warnings(self, forecasts: pd.DataFrame) -> list[str]:
+        return absences(forecasts)
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
-        today = info.origin.isoformat()
+        today, together = info.origin.isoformat(), info.economy.joint
         members = {model: Member(model.name, info) for model in self.members}
-        active = [m for m in members.values() if any(m.text(today, v) for v in VARIABLES)]
+        active = [m for m in members.values() if any(m.text(today, v) for v in together)]
+        marginals, joint, left_out, details = {}, None, {}, {}
         if active and not self.recipe.transform and all(m.text(today, JOINT) for m in active):
             panel, weights = self._weigh(list(members.values()), JOINT, today)
             joint = JointMixture(*_components(panel, weights.today, JOINT, today))
-            details = {k: x for v in VARIABLES for k, x in _details(panel, weights, v).items()}
-            return Forecast(joint.marginals, joint, details=details)
-        marginals, left_out, details = {}, {}, {}
-        for variable in self.variables:
+            details = {k: x for v in together for k, x in _details(panel, weights, v).items()}
+            marginals = dict(joint.marginals)
+        for variable in [name for name in self.variables if name not in marginals]:
             able = [member for model, member in members.items() if variable in model.variables]
             try:
                 panel, weights = self._weigh(able, variable, today)
@@ -56,7 +74,7 @@ class Pool(Model):
                 details |= _details(panel, weights, variable)
             except Unavailable as reason:
                 left_out[variable] = str(reason)
-        return Forecast(marginals, left_out=left_out, details=details)
+        return Forecast(marginals, joint, left_out, details)
 
     def _weigh(self, members: list[Member], variable: str, today: str) -> tuple[Panel, Weights]:
         panel = convene(self.recipe, members, variable, today)
@@ -75,10 +93,19 @@ class Pool(Model):
         each = weights.past.ravel() / len(panel.origins)
         past = [(each[positions], batch) for positions, batch in decode_batches(texts)]
         history = info.history(variable)
-        usual = [counts_for_weights(quarter) for quarter in range(history.first, history.last + 1)]
+        quarters = range(history.first, history.last + 1)
+        usual = [counts_for_weights(quarter, info.economy) for quarter in quarters]
         return empirically_transformed(
             pool, past, history.values[usual & ~np.isnan(history.values)]
         )
+
+
+def _scope(name: str, members: Sequence[Model]) -> tuple[tuple[str, ...], tuple[int, ...]]:
+    """The variables of any member, and the horizons of all."""
+    shared = {h for m in members for h in m.horizons if all(h in m.horizons for m in members)}
+    if not shared:
+        raise MacroriskError(f"{name} needs members that have a horizon in common")
+    return tuple(dict.fromkeys(v for m in members for v in m.variables)), tuple(sorted(shared))
 
 
 def _components(panel: Panel, weights: Floats, variable: str, today: str) -> tuple[tuple, Floats]:

@@ -2,9 +2,9 @@
 
 from macrorisk.models.pools.model import Pool
 from macrorisk.models.pools.names import parse
-from macrorisk.models.registry import get_model
+from macrorisk.models.registry import load_model
 
 
 def named_pool(name: str) -> Pool:
     recipe, members = parse(name)
-    return Pool(name, [get_model(member) for member in members], recipe)
+    return Pool(name, [load_model(member) for member in members], recipe)

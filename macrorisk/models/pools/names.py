@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 
 from macrorisk.errors import MacroriskError
+from macrorisk.models.guide import Guide
 
 RULES = {
     "equal": "equal weights",
@@ -24,6 +25,12 @@ TRANSFORMS = {
 WINDOW, SHORTEST_WINDOW, LONGEST_WINDOW = 40, 16, 80
 MOST_MEMBERS = 20
 EXAMPLE = "pool-score+ar-garch+spf-garch-t"
+GUIDE = Guide(
+    [
+        f"To pool any models, put each after a plus sign: {EXAMPLE}.",
+        f"Rules: {', '.join(RULES)}. Then -beta or -empirical, and a window such as -20q.",
+    ]
+)
 
 _GARCH = ("ar-garch", "spf-garch-ccc", "spf-garch-t")
 _VAGUE = ("msar-1", "msar-2", "msar-3")

@@ -9,8 +9,8 @@ import pandas as pd
 from macrorisk.arrays import Floats
 from macrorisk.densities.normal_mixture import NormalMixture
 from macrorisk.economy.reading import US
-from macrorisk.economy.released import HORIZONS
 from macrorisk.machine.hashing import key_of
+from macrorisk.models.base import Model
 from macrorisk.models.regimes.evidence import marginal_likelihood
 from macrorisk.models.regimes.posterior import Posterior, sample_posterior
 from macrorisk.models.regimes.predictive import COMPONENTS, growth_densities, next_yearly
@@ -18,7 +18,7 @@ from macrorisk.models.regimes.views import Prior
 from macrorisk.realtime.information import InformationSet, seeded
 
 #: From the oldest GDP that may be used to the farthest target.
-STEPS = US.input_of("gdp").too_old.number + max(HORIZONS)
+STEPS = US.input_of("gdp").too_old.number + max(Model.horizons)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +23,7 @@ from macrorisk.models.regimes.predictive import growth_paths
 from macrorisk.models.regimes.record import equal_shares, past_cases, view_record
 from macrorisk.models.regimes.series import yearly_growth
 from macrorisk.models.regimes.views import View, vague, with_built_in
+from macrorisk.models.us_model import UsModel
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly
 
@@ -34,7 +38,7 @@ class _Weighed:
     weights: Floats
 
 
-class RegimeModel(Model):
+class RegimeModel(UsModel):
     """All horizons share one set of weights, so that the forecasts are those of its paths."""
 
     variables = ("growth",)
@@ -48,7 +52,7 @@ class RegimeModel(Model):
             regimes = f"{SINGLE[name]} regime{'s' * (SINGLE[name] > 1)}"
             self.description = f"growth by a Bayesian autoregression with {regimes}, vague priors"
         else:
-            self.views = with_built_in(own_views)
+            self.views, self.setting_names = with_built_in(own_views), ("views",)
             self.description = f"growth by regimes, pooled over views: {RULES[POOLED[name]]}"
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
@@ -76,6 +80,13 @@ class RegimeModel(Model):
         note = "Each path draws a view by its weight, then parameters, regimes and shocks."
         return Paths(values[..., None], self.variables, now.yearly.last + 1, notes=(note,))
 
+    def with_settings(self, settings: Mapping[str, Any]) -> Model:
+        if isinstance(paths := settings["views"], str):
+            paths = filter(None, map(str.strip, paths.split(",")))
+        # Imported by name, so that the readers of files stay out of the key of its code.
+        reading = import_module("macrorisk.models.regimes.reading")
+        return RegimeModel(self.name, reading.read_views(Path(p).expanduser() for p in paths))
+
     def as_stored(self, details: Mapping[str, float]) -> Model:
         return RegimeModel(self.name, weighted_views(details))
 
@@ -88,7 +99,8 @@ class RegimeModel(Model):
         fits = [fit_view(info, yearly.values, view.prior, recent) for view in views]
         cases = []
         if Recipe(self.rule).learns:
-            targets = filter(counts_for_weights, range(info.quarter - WINDOW - 6, info.quarter))
+            quarters = range(info.quarter - WINDOW - 6, info.quarter)
+            targets = (quarter for quarter in quarters if counts_for_weights(quarter, info.economy))
             cases = past_cases(info, targets)[-WINDOW:]
             if len(cases) < FEWEST_TARGETS:
                 raise Unavailable(f"weighing views takes {FEWEST_TARGETS} quarters of GDP vintages")

@@ -4,14 +4,13 @@ from datetime import date
 
 import numpy as np
 
-from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly
 from macrorisk.realtime.vintages import Release
 
 FEWEST_QUARTERS = 40
-_GDP = US.variable("growth").series
+_GDP = "gdp.real"
 
 
 def yearly_growth(info: InformationSet, day: date | None = None) -> Quarterly:

@@ -1,0 +1,68 @@
+"""A model as it runs: in one economy, and with the user's settings.
+
+A model must be one object in a run, whether it is asked for or is another's member.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from functools import cache
+from typing import Any, TypeVar
+
+from macrorisk.economy.declaration import Economy
+from macrorisk.models.base import Model, require_declarations
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+
+
+def changed(model: AnyModel, **attributes: Any) -> AnyModel:
+    """A copy with these attributes, or the model itself if it has them."""
+    if all(getattr(model, name) == value for name, value in attributes.items()):
+        return model
+    made = copy(model)
+    vars(made).update(attributes)
+    return made
+
+
+def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
+    """The model with the economy's variables, horizons and inputs in place of `Model`'s."""
+    own = (name for name in model.inputs if name in economy.inputs and name not in Model.inputs)
+    made = changed(
+        model,
+        variables=economy.names if model.variables == Model.variables else model.variables,
+        horizons=economy.horizons if model.horizons == Model.horizons else model.horizons,
+        inputs=tuple(dict.fromkeys((*economy.required, *own, *more_inputs))),
+    )
+    Model.for_economy(made, economy)
+    return made
+
+
+@cache
+def bound(model: Model, economy: Economy) -> Model:
+    """`model.for_economy(economy)`, and the same object every time."""
+    return require_declarations(model.for_economy(economy))
+
+
+def settings_of(model: Model) -> list[str]:
+    """The names of the settings that a model reads, through its members too."""
+    return [*model.setting_names, *(name for m in model.members for name in settings_of(m))]
+
+
+def configured(models: Iterable[Model], settings: Mapping[str, Any]) -> list[Model]:
+    """The models, each with those of the settings that it names and that have a value."""
+
+    def configure(model: Model) -> Model:
+        own = {name: settings[name] for name in model.setting_names if settings.get(name)}
+        return require_declarations(model.with_settings(own)) if own else model
+
+    return throughout(models, configure)
+
+
+def throughout(models: Iterable[Model], change: Callable[[Model], Model]) -> list[Model]:
+    """The models, with the change made once to each, and to members however deep."""
+
+    @cache
+    def remade(model: Model) -> Model:
+        members = tuple(map(remade, model.members))
+        return change(model if members == tuple(model.members) else changed(model, members=members))
+
+    return list(map(remade, models))
