@@ -9,7 +9,7 @@ import pytest
 import typer
 
 from macrorisk.cli.main import app
-from support.commands import Macrorisk
+from support.inline import Inline
 from support.pages import blocks
 
 ROOT = Path(__file__).parents[1]
@@ -23,12 +23,12 @@ def commands(page, language):
 
 
 @pytest.fixture(scope="module")
-def after_tutorial(tmp_path_factory, prefect_server):
+def after_tutorial(tmp_path_factory):
     """A folder in which the tutorial's commands have run, and what they printed."""
     folder, page = tmp_path_factory.mktemp("tutorial"), ROOT / "docs" / "tutorial.md"
     shutil.copytree(ROOT / "examples", folder / "examples")
     (folder / "stories.csv").write_text(blocks(page, "csv")[0])
-    macrorisk = Macrorisk(folder, prefect_server)
+    macrorisk = Inline.at(folder)
     return folder, {words[0]: macrorisk(*words) for words in commands(page, "sh")}
 
 

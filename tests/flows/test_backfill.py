@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from macrorisk.forecasting.backtest import backfill
-from support.commands import stored
+from support.commands import Macrorisk, clean_environment, stored
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_model"
 SPAN = ("--from", "2000Q1", "--to", "2005Q4", "--weeks", "4,8", "--horizons", "0-1")
@@ -44,14 +44,14 @@ def plugins(tmp_path):
     return site
 
 
-def test_every_road_gives_the_same_forecast(macrorisk, sample, sample_folder, tmp_path):
+def test_every_road_gives_the_same_forecast(macrorisk, inline, sample, sample_folder, tmp_path):
     models = ("--models", "spf-garch-dcc,spf-garch-iqr-var-skewt", "--data", sample_folder)
     short = ("--from", "2003Q1", "--to", "2004Q4", "--weeks", "8", "--horizons", "1")
-    macrorisk("backfill", *short, *models, "--workers", "1", "--store", "a")
+    inline("backfill", *short, *models, "--workers", "1", "--store", "a")
     printed = macrorisk("backfill", *SPAN, *models, "--workers", "3", "--store", "a")
     assert "192 forecasts asked of 2 models, 176 newly computed" in printed
     assert "simulated" in printed
-    macrorisk("weekly", "--as-of", "2003-05-31", *models, "--store", "b")
+    inline("weekly", "--as-of", "2003-05-31", *models, "--store", "b")
 
     key = ["model", "origin", "horizon", "variable"]
     in_memory = backfill(sample, models[1], "2000Q1", "2005Q4", [4, 8], [0, 1]).forecasts
@@ -62,11 +62,20 @@ def test_every_road_gives_the_same_forecast(macrorisk, sample, sample_folder, tm
         for column in ("density", "joint", "q05"):
             assert (shared[column] == shared[f"{column}_filled"]).all()
     assert len(stored(tmp_path / "a", "scores")) == 192 * 4
+    printed = macrorisk("evaluate", *SPAN[:4], "--store", "a", "--workers", "1")
+    assert "Models compared: 2" in printed
 
 
-def test_a_users_model_is_backfilled_ranked_and_remade(macrorisk, plugins, sample_folder, tmp_path):
+def test_a_users_model_is_listed(tmp_path, plugins):
+    command = Macrorisk(tmp_path, clean_environment(tmp_path))
+    assert "last ten years" in command("models", PYTHONPATH=str(plugins))
+
+
+@pytest.mark.slow
+def test_a_users_model_is_backfilled_ranked_and_remade(
+    macrorisk, inline, plugins, sample_folder, tmp_path
+):
     path, store = {"PYTHONPATH": str(plugins)}, tmp_path / "macrorisk-store"
-    assert "last ten years" in macrorisk("models", **path)
     fill = ("backfill", *SPAN, "--data", sample_folder, "--models", "random-walk,spf-garch,fragile")
     printed = macrorisk(*fill, **path)
     assert "Failed: growth, inflation and unemployment from fragile at 8 origins" in printed
@@ -95,7 +104,7 @@ def test_a_users_model_is_backfilled_ranked_and_remade(macrorisk, plugins, sampl
         (("2010Q1", "2019Q4"), "no forecasts of 2010Q1 to 2019Q4"),
         (("2020Q1", "2020Q4"), "is empty"),
     ]:
-        assert phrase in macrorisk.refusal("evaluate", "--from", window[0], "--to", window[1])
+        assert phrase in inline.refusal("evaluate", "--from", window[0], "--to", window[1])
 
 
 @pytest.mark.parametrize(

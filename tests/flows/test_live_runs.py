@@ -38,7 +38,15 @@ def test_without_a_key_it_says_how_to_get_one(inline):
     assert not list(inline.folder.iterdir())
 
 
-def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
+def test_live_data_give_the_forecasts_of_the_fetched_folder(inline, publisher):
+    inline(*BACKFILL, "--store", "live", **live_environment(publisher))
+    inline("fetch", "folder", **live_environment(publisher))
+    inline(*BACKFILL, "--data", "folder", "--store", "offline")
+    assert_same(inline.folder / "live", inline.folder / "offline", ["forecasts"])
+
+
+@pytest.mark.slow
+def test_a_store_through_outages_and_new_releases(macrorisk, inline, publisher):
     live, store = live_environment(publisher), macrorisk.folder / "macrorisk-store"
     url = macrorisk.environment["PREFECT_API_URL"]
 
@@ -80,7 +88,7 @@ def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
     assert verify(Store(str(store)))[1] == []
 
     macrorisk("fetch", "folder", **live)
-    macrorisk(*BACKFILL, "--data", "folder", "--store", "offline")
+    inline(*BACKFILL, "--data", "folder", "--store", "offline")
     # Not the scores: the stand-in stops in 1996, and only the live run takes later outcomes as due.
     assert_same(store, macrorisk.folder / "offline", ["forecasts"])
 
@@ -90,8 +98,9 @@ def test_a_store_through_outages_and_new_releases(macrorisk, publisher):
         assert publisher.key.encode() not in content, name
 
 
+@pytest.mark.slow
 def test_a_weekly_run_through_a_companys_proxy_gives_the_forecasts_of_the_folder(
-    tmp_path, prefect_server, us_folder
+    tmp_path, prefect_server, inline, us_folder
 ):
     unset = network_variables()
     macrorisk = Macrorisk(tmp_path, {k: v for k, v in prefect_server.items() if k not in unset})
@@ -108,7 +117,7 @@ def test_a_weekly_run_through_a_companys_proxy_gives_the_forecasts_of_the_folder
     # The real files have no vintages of GDPCTPI, which is optional.
     assert re.findall(r"(\S+) could not be fetched", said) == ["GDPCTPI"]
     assert proxy.connections == len(publisher.requests) > 0
-    macrorisk(*weekly, "--store", "folder", "--data", us_folder)
+    inline(*weekly, "--store", "folder", "--data", us_folder)
     assert_same(tmp_path / "live", tmp_path / "folder")
     written = contents(tmp_path) | contents(macrorisk.environment["PREFECT_HOME"])
     assert not any(b"s3cret-word" in content for content in (said.encode(), *written.values()))

@@ -118,6 +118,17 @@ def served(tmp_path_factory, sample_folder):
         assert KEY.encode() not in content, name
 
 
+def test_it_joins_a_server_and_schedules_the_weekly_flow_there(macrorisk):
+    with running(macrorisk.start("serve", "--data", "sample")) as process:
+        said = "".join(process.stdout.readline() for _ in range(4))
+        assert "Serving macrorisk-simulated" in said, process.communicate()[1]
+        found = api(macrorisk.environment["PREFECT_API_URL"], "deployments/filter")
+        assert sorted(len(deployment["schedules"]) for deployment in found) == [0, 0, 1]
+        assert stop(process, signal.SIGINT) == "Stopped.\n"
+    assert process.returncode == 0
+
+
+@pytest.mark.slow
 def test_missed_and_interrupted_runs_are_made_up_in_order_each_on_its_own_day(served):
     runs = served.ended(2)[:2]
     assert [(r["name"], r["state_type"]) for r in runs] == [
@@ -128,6 +139,7 @@ def test_missed_and_interrupted_runs_are_made_up_in_order_each_on_its_own_day(se
     assert [read_run(store, number).prefect_run for number in (1, 2)] == [r["id"] for r in runs]
 
 
+@pytest.mark.slow
 def test_the_schedule_is_friday_evening_in_new_york_all_year(served):
     runs = until(lambda: served.runs("SCHEDULED")[13:] and served.runs("SCHEDULED"), "a quarter")
     times = [datetime.fromisoformat(run["expected_start_time"]) for run in runs]
@@ -135,18 +147,21 @@ def test_the_schedule_is_friday_evening_in_new_york_all_year(served):
     assert len(set(times)) == len(times)
 
 
+@pytest.mark.slow
 def test_it_listens_on_loopback_only_and_a_second_serve_is_refused(served):
     sockets = [s for process in family(served.process) for s in process.net_connections()]
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     assert "running already" in served.command.refusal("serve", "--port", free_port())
 
 
+@pytest.mark.slow
 def test_it_writes_neither_to_the_users_database_nor_to_the_installed_packages(served):
     assert not (served.command.folder / "theirs.db").exists()
     assert list(served.command.folder.glob("prefect/macrorisk-ui-*/*/index.html"))
     assert "<html" in httpx.get(served.ui, trust_env=False, follow_redirects=True).text
 
 
+@pytest.mark.slow
 def test_deployments_have_typed_parameters_and_run_from_the_api(served):
     backfill = served.deployment("backfill")
     start = f"deployments/{backfill['id']}/create_flow_run"
@@ -163,12 +178,14 @@ def test_deployments_have_typed_parameters_and_run_from_the_api(served):
     assert (ended["name"], ended["state_type"]) == ("evaluate 1990Q1 to 1995Q2", "COMPLETED")
 
 
+@pytest.mark.slow
 def test_a_run_from_the_command_line_appears(served):
     span = ["--from", "1995Q1", "--to", "1995Q1", "--weeks", "6", "--horizons", "1"]
     served.command("backfill", *span)
     assert "backfill 1995Q1 to 1995Q1" in [run["name"] for run in served.runs("COMPLETED")]
 
 
+@pytest.mark.slow
 def test_the_graph_has_the_true_dependencies(served):
     run = served.ended(2)[0]["id"]
     assert served.ended(2)[0]["state_type"] == "COMPLETED"
@@ -208,6 +225,7 @@ def page(served):
         yield opened
 
 
+@pytest.mark.slow
 def test_the_runs_page_shows_its_state_logs_and_artifacts(served, page):
     run = served.ended(2)[0]
     page.goto(f"{served.ui}/runs/flow-run/{run['id']}")

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import pytest
 from playwright.sync_api import sync_playwright
 
-from support.commands import Macrorisk
+from support.inline import Inline
 
 
 @dataclass
 class Runs:
-    command: Macrorisk
+    command: Inline
     store: str
     #: What the second run printed.
     printed: str
@@ -22,13 +22,13 @@ class Runs:
 
 
 @pytest.fixture(scope="session")
-def runs(tmp_path_factory, prefect_server, sample_folder):
+def runs(tmp_path_factory, sample_folder):
     """The later day is run first, so the store holds what the second run must not show.
 
     That first run has no recession dates, and only a model without correlations.
     """
     folder = tmp_path_factory.mktemp("report")
-    command, store = Macrorisk(folder, prefect_server), str(folder / "store")
+    command, store = Inline.at(folder), str(folder / "store")
     bare = shutil.copytree(sample_folder, folder / "bare", ignore=shutil.ignore_patterns("USRECQ*"))
     weekly = "weekly", "--store", store, "--workers", 1
     command(*weekly, "--data", bare, "--as-of", "2002-02-28", "--models", "ar-garch")

@@ -5,7 +5,6 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-import httpx
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,13 +45,10 @@ def today(runs, table):
     return stored(runs.store, table).query("model == @LEADER and origin == @runs.day")
 
 
-def test_the_run_says_where_its_report_is(runs, prefect_server):
+def test_the_run_says_where_its_report_is(runs):
     path = Path(runs.store) / "reports" / "000002.html"
     assert f"Report (simulated data): {path}" in runs.printed
     assert path.stat().st_size < 6_000_000
-    wanted = {"artifacts": {"key": {"any_": ["report-simulated"]}}}
-    links = httpx.post(f"{prefect_server['PREFECT_API_URL']}/artifacts/filter", json=wanted).json()
-    assert any(path.as_uri() in link["data"] for link in links)
 
 
 def test_the_command_writes_the_same_page_again_without_prefect(runs, tmp_path):

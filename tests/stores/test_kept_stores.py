@@ -53,13 +53,13 @@ def test_it_is_small_and_names_no_folder(kept):
         assert not name.endswith(".json") or not re.search(rb'[" ](/|[A-Z]:\\)\w', content), name
 
 
-def test_a_new_run_adds_to_it(macrorisk, kept, sample_folder):
-    store = shutil.copytree(kept, macrorisk.folder / "store")
+def test_a_new_run_adds_to_it(inline, kept, sample_folder):
+    store = shutil.copytree(kept, inline.folder / "store")
     span = ["--from", "1997Q1", "--to", "1997Q1", "--weeks", "1", "--horizons", "0"]
-    macrorisk("backfill", *span, "--models", "spf-garch", "--data", sample_folder, "--store", store)
-    assert "match their hashes" in macrorisk("verify", "--store", store)
+    inline("backfill", *span, "--models", "spf-garch", "--data", sample_folder, "--store", store)
+    assert "match their hashes" in inline("verify", "--store", store)
     before, after = stored(kept, "forecasts"), stored(store, "forecasts")
     new = after["origin"] == "1997-01-07"
     assert new.sum() == 3
     assert after.loc[~new, list(before)].reset_index(drop=True).equals(before)
-    assert len(macrorisk.table("forecasts", "--store", store, "--run", 2)) == len(before)
+    assert len(inline.table("forecasts", "--store", store, "--run", 2)) == len(before)

@@ -1,4 +1,4 @@
-"""The events to which users attach alerts, as the Prefect server receives them."""
+"""The events to which users attach alerts, and the report's link, as the Prefect server receives them."""
 
 import shutil
 
@@ -33,3 +33,7 @@ def test_a_missing_input_and_a_large_move_are_announced(macrorisk, store, sample
     move = announced("macrorisk.growth-at-risk.moved", "macrorisk.growth-at-risk")
     assert (move["model"], move["target"], move["since"]) == (MODEL, "1996Q2", week_before)
     assert move["now"] - move["before"] == pytest.approx(-1.25)
+
+    wanted = {"key": {"any_": ["report-simulated"]}}
+    links = api(macrorisk.environment["PREFECT_API_URL"], "artifacts/filter", artifacts=wanted)
+    assert any((store / head(place).report_path).as_uri() in link["data"] for link in links)

@@ -52,6 +52,7 @@ def cluster(s3, prefect_server, tmp_path_factory):
         yield client
 
 
+@pytest.mark.slow
 def test_results_equal_the_local_runs(macrorisk, cluster, s3, backfill_flags, backfilled):
     store = ["--store", "s3://bucket/store"]
     macrorisk(*backfill_flags, *store, "--cluster", cluster.scheduler.address, **s3)
@@ -73,6 +74,7 @@ def test_results_equal_the_local_runs(macrorisk, cluster, s3, backfill_flags, ba
     assert [task["state_type"] for task in refits] == ["COMPLETED"] * 6
 
 
+@pytest.mark.slow
 def test_a_store_that_the_workers_cannot_see_is_refused(macrorisk, cluster, backfill_flags):
     flags = ["--store", "memory://mine", "--cluster", cluster.scheduler.address]
     assert "does not see the store" in macrorisk.refusal(*backfill_flags, *flags)

@@ -202,6 +202,7 @@ for call in (get_client(sync_client=True).hello, lambda: asyncio.run(connect()))
     assert asked == [("CONNECT", "prefect.invalid:443", "Basic YTpiIw==")] * 2
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard_and_sends_nothing_to_the_proxy(
     tmp_path, prefect_server, sample_folder
 ):

@@ -67,7 +67,12 @@ def assert_recorded_as_ended(url, store):
     ("command", "number", "whole_group"),
     [
         ("weekly --as-of 1991-02-14 --workers 1", signal.SIGINT, True),
-        ("backfill --from 1995Q1 --to 1995Q2 --workers 2", signal.SIGTERM, False),
+        pytest.param(
+            "backfill --from 1995Q1 --to 1995Q2 --workers 2",
+            signal.SIGTERM,
+            False,
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_a_stop_in_the_middle_of_a_fit_is_quiet_and_leaves_no_process(
@@ -82,6 +87,7 @@ def test_a_stop_in_the_middle_of_a_fit_is_quiet_and_leaves_no_process(
     assert len(list((store / "runs").iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_a_worker_is_starting(macrorisk, store):
     flags = ["evaluate", "--from", "1990Q1", "--to", "1995Q2", "--store", store]
     with running(macrorisk.start(*flags)) as process:
@@ -90,6 +96,7 @@ def test_ctrl_c_while_a_worker_is_starting(macrorisk, store):
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 def test_ctrl_c_during_a_stalled_download(macrorisk, sample_folder):
     with StandIn(sample_folder) as publisher:
         publisher.fail("", "stall")
@@ -100,6 +107,7 @@ def test_ctrl_c_during_a_stalled_download(macrorisk, sample_folder):
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_the_server_is_starting(tmp_path):
     command = Macrorisk(tmp_path, clean_environment(tmp_path / "prefect"))
     with running(command.start("weekly", "--data", "sample")) as process:
@@ -108,7 +116,9 @@ def test_ctrl_c_while_the_server_is_starting(tmp_path):
     assert process.returncode == 130
 
 
-def test_after_kill_9_the_next_run_does_only_what_was_left(macrorisk, backfill_flags, backfilled):
+def test_after_kill_9_the_next_run_does_only_what_was_left(
+    macrorisk, inline, backfill_flags, backfilled
+):
     store = macrorisk.folder / "store"
     with running(macrorisk.start(*backfill_flags, "--store", store)) as process:
         until(lambda: files(store, "attempts"), "a first block")
@@ -117,7 +127,7 @@ def test_after_kill_9_the_next_run_does_only_what_was_left(macrorisk, backfill_f
     assert verify(Store(str(store)))[1] == []
     assert not (store / "runs").exists()
 
-    said = macrorisk(*backfill_flags, "--store", store)
+    said = inline(*backfill_flags, "--store", store)
     assert int(re.search(r"(\d+) newly computed", said)[1]) == 12 * (6 - len(finished))
     assert finished == {path: path.stat().st_mtime_ns for path in finished}
     assert_same(store, backfilled)
@@ -140,7 +150,10 @@ def little_room(folder, kilobytes):
         yield lambda process: resource.prlimit(process.pid, *limit), "File too large"
 
 
-def test_a_full_disk_gets_one_line_and_the_next_run_finishes(macrorisk, backfill_flags, backfilled):
+@pytest.mark.slow
+def test_a_full_disk_gets_one_line_and_the_next_run_finishes(
+    macrorisk, inline, backfill_flags, backfilled
+):
     inputs = [*(backfilled / "raw").iterdir(), *files(backfilled, "vintages")]
     room = sum(path.stat().st_size // 4096 + 1 for path in inputs) * 4 + 80
     disk, moved = macrorisk.folder / "disk", macrorisk.folder / "moved"
@@ -154,10 +167,11 @@ def test_a_full_disk_gets_one_line_and_the_next_run_finishes(macrorisk, backfill
     assert line.startswith("macrorisk: cannot write") and line.endswith(cause)
     assert verify(Store(str(moved)))[1] == []
     assert not list(moved.rglob("*.partial"))
-    macrorisk(*backfill_flags, "--store", moved)
+    inline(*backfill_flags, "--store", moved)
     assert_same(moved, backfilled)
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_share_a_new_store_and_a_new_prefect_home(
     tmp_path, sample_folder, backfilled
 ):
@@ -176,6 +190,7 @@ def test_two_runs_at_once_share_a_new_store_and_a_new_prefect_home(
     assert len(stored(tmp_path / "store", "forecasts", 1)) == 7 * 6 * 3
 
 
+@pytest.mark.slow
 def test_a_server_that_vanishes_gets_one_line_and_no_hang(sample_folder, tmp_path):
     command = Macrorisk(tmp_path, clean_environment(tmp_path / "prefect"))
     span = ("--from", "1990Q1", "--to", "2019Q4", "--models", "spf-garch-t")
