@@ -103,6 +103,10 @@ RENAMED: dict[str, dict[str, str]] = {
     "cli.risk_view": {"Answer": "RiskSummary"},
     "forecasting": {"Record": "MemberRecord"},
     "report.material": {"Material": "RunView"},
+    "scenarios.event_tree": {"Window": "EventWindow"},
+    "scenarios.grid": {"Grid": "QuadratureGrid"},
+    "scenarios.results": {"Member": "SynthesisMember"},
+    "scenarios.scenario_set": {"Row": "ScenarioRow"},
     "sources.fred": {"Series": "FredSeries"},
     "storage.report": {"weekly_material": "weekly_view"},
 }

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from typing import Any
 
@@ -12,10 +13,13 @@ from scipy import special
 from macrorisk.arrays import Floats, Numbers
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal, t_logpdf
+from macrorisk.densities.tabulated import normal_score, symmetric_score
 from macrorisk.errors import MacroriskError
 from macrorisk.parameters import numbers, refuse, require_between, require_kind, trusted
 
 _ROUNDING = 1e-6
+#: The least probability that a tail is given.
+_FLOOR = 1e-100
 
 
 class Joint(ABC):
@@ -56,12 +60,9 @@ class CopulaJoint(Joint):
     def latent(self, variable: str, x: Numbers) -> Numbers:
         """Where `x` lies on the copula's own normal or t scale, accurately in both tails."""
         marginal = self.marginals[variable]
-        if self.df is None and isinstance(marginal, Normal):
-            return (x - marginal.loc) / marginal.scale
-        below, above = marginal.cdf(x), marginal.sf(x)
-        tail = np.maximum(np.minimum(below, above), 1e-100)
-        depth = special.ndtri(tail) if self.df is None else special.stdtrit(self.df, tail)
-        return np.where(below < above, depth, -depth)
+        if self.df is None:
+            return normal_score(marginal, x, _FLOOR)
+        return symmetric_score(marginal, x, partial(special.stdtrit, self.df), _FLOOR)
 
     def observed(self, variable: str, latent: Numbers) -> Numbers:
         """The inverse of `latent`."""
@@ -69,7 +70,7 @@ class CopulaJoint(Joint):
         if self.df is None and isinstance(marginal, Normal):
             return marginal.loc + marginal.scale * latent
         level = special.ndtr(latent) if self.df is None else special.stdtr(self.df, latent)
-        return marginal.ppf(np.clip(level, 1e-100, 1 - 1e-16))
+        return marginal.ppf(np.clip(level, _FLOOR, 1 - 1e-16))
 
     def logpdf(self, values: Numbers) -> Numbers:
         columns = dict(zip(self.marginals, np.moveaxis(np.asarray(values), -1, 0), strict=True))

@@ -21,12 +21,19 @@ _STANDARD = Normal(0.0, 1.0)
 _LAST_LEVEL = 7.0
 
 
-def normal_score(density: Density, x: Numbers) -> Numbers:
-    """`ndtri(cdf(x))`, accurately in both tails."""
+def normal_score(density: Density, x: Numbers, floor: float = 1e-300) -> Numbers:
+    """`ndtri(cdf(x))`, accurately in both tails, down to a tail's probability of `floor`."""
     if isinstance(density, Normal):
         return (np.asarray(x, dtype=float) - density.loc) / density.scale
+    return symmetric_score(density, x, special.ndtri, floor)
+
+
+def symmetric_score(
+    density: Density, x: Numbers, ppf: Callable[[Numbers], Numbers], floor: float
+) -> Numbers:
+    """`ppf(cdf(x))` for a symmetric distribution's `ppf`, worked out from the nearer tail."""
     below, above = density.cdf(x), density.sf(x)
-    depth = special.ndtri(np.maximum(np.minimum(below, above), 1e-300))
+    depth = ppf(np.maximum(np.minimum(below, above), floor))
     return np.where(below < above, depth, -depth)
 
 

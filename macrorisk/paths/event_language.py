@@ -24,7 +24,7 @@ from difflib import get_close_matches
 from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import MacroriskError
 from macrorisk.paths import event_tree as tree
-from macrorisk.paths.event_tree import Bound, Node, Window, is_quarterly
+from macrorisk.paths.event_tree import Bound, EventWindow, Node, is_quarterly
 from macrorisk.paths.event_words import COUNTS, Word, Words
 
 MOST_DEPTH = 20
@@ -94,7 +94,7 @@ class _Group:
         if words.accept("mean", "average"):
             comparison = self._comparison()
             within = words.accept("in", "over", "from")
-            return tree.Mean(comparison, self._window() if within else Window())
+            return tree.Mean(comparison, self._window() if within else EventWindow())
         if words.accept("("):
             term = _Group(words, self.variables, self.named, depth + 1).event()
             words.expect(")")
@@ -165,25 +165,25 @@ class _Group:
                 raise words.expected("'every', 'any', 'no', a count or a quarter such as 2009Q1")
             count, consecutive = words.count(), bool(words.accept("consecutive"))
         words.expect("quarters" if count and count > 1 else "quarter", "quarter", "quarters")
-        window = self._window() if words.accept("of", "from", "in") else Window()
+        window = self._window() if words.accept("of", "from", "in") else EventWindow()
         if self.negation:
             raise words.error(_SCOPE, self.negation)
         timed = tree.Timed(condition, count, consecutive, window)
         return tree.Not(timed) if kind == "no" else timed
 
-    def _window(self) -> Window:
+    def _window(self) -> EventWindow:
         words, start = self.words, self.words.next
         if words.accept("the") or start.text == "first":
             words.expect("first")
             count = words.count()
             words.expect("quarters", "quarter")
-            return Window(leading=count)
+            return EventWindow(leading=count)
         first, last = self._period()
         if words.accept(":", "to", "-"):
             last = self._period()[1]
         if first > last:
             raise words.error("the window ends before it starts", start)
-        return Window((first, last))
+        return EventWindow((first, last))
 
     def _period(self) -> tree.Span:
         """A quarter, or the four of a year."""

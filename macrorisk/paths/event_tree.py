@@ -19,7 +19,7 @@ Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Window:
+class EventWindow:
     """Named quarters, or the paths' `leading` quarters, or else all of them."""
 
     span: Span | None = None
@@ -65,7 +65,7 @@ class Mean:
     """A comparison of a variable's mean over a window."""
 
     comparison: Comparison
-    window: Window
+    window: EventWindow
 
     def holds(self, paths: Paths, span: Span) -> Bools:
         quantity = Quantity(self.comparison.variable, *self.window.of(paths))
@@ -79,7 +79,7 @@ class Timed:
     condition: "Node"
     count: int | None
     consecutive: bool
-    window: Window
+    window: EventWindow
 
     def holds(self, paths: Paths, span: Span) -> Bools:
         met = self.condition.holds(paths, self.window.of(paths))
@@ -142,4 +142,4 @@ def confined(node: Node, span: Span) -> Node:
     if isinstance(node, Comparison) or node.window.span:
         return node
     last = span[0] + node.window.leading - 1 if node.window.leading else span[1]
-    return replace(node, window=Window((span[0], min(last, span[1]))))
+    return replace(node, window=EventWindow((span[0], min(last, span[1]))))

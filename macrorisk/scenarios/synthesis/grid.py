@@ -16,7 +16,7 @@ from macrorisk.scenarios.synthesis.concordance import ess
 FAR_TAIL = 1e-6
 
 
-class Grid:
+class QuadratureGrid:
     """Nodes between every jump of the reference, the baseline and the scenarios."""
 
     def __init__(self, reference: Density, members: Sequence[Density]) -> None:

@@ -20,8 +20,8 @@ from macrorisk.scenarios.synthesis.joint_table import to_joint_table
 from macrorisk.scenarios.synthesis.options import Options
 from macrorisk.scenarios.synthesis.scenario_set import (
     Fitted,
-    Row,
     ScenarioFile,
+    ScenarioRow,
     none_left,
     untiltable,
 )
@@ -129,7 +129,9 @@ def stress_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> Sce
             if options.units == "compounded" and variable in economy.annualised:
                 median = float(to_compounded(median))
             rows.append(
-                Row(path.name, "scenario", Statement({0.5: median}), 0, variable, (first, last))
+                ScenarioRow(
+                    path.name, "scenario", Statement({0.5: median}), 0, variable, (first, last)
+                )
             )
         notes += path.notes
     if not rows:
@@ -147,7 +149,7 @@ def _by_quantity(
         if flag and named - {flag}:
             raise MacroriskError(f"{file.source} names its own {kind}s, so leave out --{kind}")
         common[kind] = None if len(named) > 1 else next(iter(named), flag)
-    parts: dict[Quantity, list[Row]] = defaultdict(list)
+    parts: dict[Quantity, list[ScenarioRow]] = defaultdict(list)
     for row in file.rows:
         variable, target = row.variable or common["variable"], row.target or common["target"]
         if not variable or not target:

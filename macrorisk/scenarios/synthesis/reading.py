@@ -14,7 +14,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.paths import stress_tests
 from macrorisk.scenarios.synthesis.levels import level_columns, names_levels
 from macrorisk.scenarios.synthesis.results import Synthesis
-from macrorisk.scenarios.synthesis.scenario_set import ROLES, Row, ScenarioFile
+from macrorisk.scenarios.synthesis.scenario_set import ROLES, ScenarioFile, ScenarioRow
 from macrorisk.scenarios.synthesis.weighing import MOST_SCENARIOS, synthesize
 from macrorisk.tables import cells, dates, numbered
 from macrorisk.tables.read import Table, having, is_folder, read_file
@@ -136,7 +136,7 @@ def _unused(table: Table, used: set[int | None], names: int) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _row(table: Table, index: int, texts: dict[str, str], figures: dict[Any, float]) -> Row:
+def _row(table: Table, index: int, texts: dict[str, str], figures: dict[Any, float]) -> ScenarioRow:
     """`figures` are by level, or by the name of a moment."""
     name, role = texts.get("scenario", "view"), texts.get("role", "")
     if not cells.plain(name):
@@ -153,7 +153,7 @@ def _row(table: Table, index: int, texts: dict[str, str], figures: dict[Any, flo
     except MacroriskError as error:
         raise MacroriskError(f"{table.place(index)} ({cells.shown(name)}): {error}") from None
     variable = texts.get("variable") or None
-    return Row(name, key, statement, table.row_numbers[index], variable, target)
+    return ScenarioRow(name, key, statement, table.row_numbers[index], variable, target)
 
 
 def _spread(sd: float | None, variance: float | None) -> float | None:
@@ -197,8 +197,8 @@ def _check_rows(file: ScenarioFile) -> None:
             f"{file.source}: it has {count} scenarios besides any reference and baseline,"
             f" and a synthesis takes 1 to {MOST_SCENARIOS}"
         )
-    named: dict[str, list[Row]] = {}
-    holders: dict[str, Row] = {}
+    named: dict[str, list[ScenarioRow]] = {}
+    holders: dict[str, ScenarioRow] = {}
     for row in file.rows:
         namesakes = named.setdefault(row.name.casefold(), [])
         holder = holders.setdefault(row.role, row)
@@ -212,7 +212,7 @@ def _check_rows(file: ScenarioFile) -> None:
         namesakes.append(row)
 
 
-def _apart(row: Row, other: Row) -> bool:
+def _apart(row: ScenarioRow, other: ScenarioRow) -> bool:
     pairs = ((row.variable, other.variable), (row.target, other.target))
     return row.role == other.role and any(
         ours and theirs and ours != theirs for ours, theirs in pairs

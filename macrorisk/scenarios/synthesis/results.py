@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from macrorisk.densities.base import Density
 from macrorisk.densities.mixture import Mixture
 from macrorisk.scenarios.synthesis.concordance import emr_bound
-from macrorisk.scenarios.synthesis.grid import Grid
+from macrorisk.scenarios.synthesis.grid import QuadratureGrid
 
 
 @dataclass(frozen=True)
-class Member:
+class SynthesisMember:
     """The baseline, a scenario or the backstop. Effective sample sizes are in percent."""
 
     name: str
@@ -47,12 +47,12 @@ class Blend:
 class Synthesis:
     reference: Density = field(repr=False)
     #: The baseline first, and the backstop last.
-    members: tuple[Member, ...]
+    members: tuple[SynthesisMember, ...]
     regularised: Blend
     unregularised: Blend
     baseline_constraint: bool
     warnings: tuple[str, ...]
-    grid: Grid = field(repr=False, compare=False)
+    grid: QuadratureGrid = field(repr=False, compare=False)
 
     @property
     def density(self) -> Mixture:

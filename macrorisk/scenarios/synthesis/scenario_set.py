@@ -19,7 +19,7 @@ LARGE_MISFIT = 0.05
 
 
 @dataclass(frozen=True)
-class Row:
+class ScenarioRow:
     name: str
     role: str
     statement: Statement
@@ -52,7 +52,7 @@ class Fitted:
 class ScenarioFile:
     #: The file's name, for messages.
     source: str
-    rows: tuple[Row, ...]
+    rows: tuple[ScenarioRow, ...]
     #: What was in the file and was not used.
     notes: tuple[str, ...] = ()
     #: Stress-test scenarios, in place of rows. What they state depends on the forecast's reach.
@@ -72,7 +72,7 @@ class ScenarioFile:
         return bool(self.published or self.varying)
 
     @property
-    def scenarios(self) -> list[Row]:
+    def scenarios(self) -> list[ScenarioRow]:
         return [row for row in self.rows if row.role == "scenario"]
 
     @property
@@ -143,20 +143,20 @@ class ScenarioFile:
             density, note = self.tilted(row, density), f"{note}; then tilted to all of the row"
         return Fitted(row.name, density, note, misfit, warnings=warnings)
 
-    def tilted(self, row: Row, base: Density) -> Density:
+    def tilted(self, row: ScenarioRow, base: Density) -> Density:
         try:
             return tilt(base, row.statement)
         except Untiltable as error:
             start = "the baseline" if row.role == "scenario" else "the fitted density"
             raise self.error(row, f"{start} cannot be tilted to it: {error}") from None
 
-    def place(self, rows: Sequence[Row]) -> str:
+    def place(self, rows: Sequence[ScenarioRow]) -> str:
         numbers = [row.number for row in rows if row.number]
         if not numbers:
             return self.source
         return f"{self.source}, row{'s' * (len(numbers) > 1)} {listed(numbers)}"
 
-    def error(self, row: Row, cause: str) -> MacroriskError:
+    def error(self, row: ScenarioRow, cause: str) -> MacroriskError:
         return MacroriskError(f"{self.place([row])} ({row.name!r}): {cause}")
 
 

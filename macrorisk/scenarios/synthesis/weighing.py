@@ -18,8 +18,8 @@ from macrorisk.densities.tilted import Tilted
 from macrorisk.densities.tilting import PILED, piled_at_ends, piled_warning, tilt
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.synthesis.concordance import emr, kl_divergence
-from macrorisk.scenarios.synthesis.grid import FAR_TAIL, Grid
-from macrorisk.scenarios.synthesis.results import Blend, Member, Synthesis
+from macrorisk.scenarios.synthesis.grid import FAR_TAIL, QuadratureGrid
+from macrorisk.scenarios.synthesis.results import Blend, Synthesis, SynthesisMember
 from macrorisk.scenarios.synthesis.weights import REGULARISATION, optimal_weights
 
 BASELINE, BACKSTOP = "Baseline", "Backstop"
@@ -68,7 +68,7 @@ def synthesize(
         percentiles.append(densities[BACKSTOP].ppf(levels))
         roles.append("backstop")
 
-    grid = Grid(reference, list(densities.values()))
+    grid = QuadratureGrid(reference, list(densities.values()))
     regularised, unregularised = (
         _blend(grid, tuple(densities.values()), strength, baseline_constraint)
         for strength in (REGULARISATION, 0.0)
@@ -84,7 +84,7 @@ def synthesize(
         ]
     )
     members = tuple(
-        Member(name, role, density, *row)
+        SynthesisMember(name, role, density, *row)
         for (name, density), role, row in zip(
             densities.items(), roles, figures.tolist(), strict=True
         )
@@ -133,7 +133,10 @@ def _backstop(baseline: Density, percentiles: Floats) -> tuple[Density, list[str
 
 
 def _blend(
-    grid: Grid, densities: tuple[Density, ...], regularisation: float, baseline_constraint: bool
+    grid: QuadratureGrid,
+    densities: tuple[Density, ...],
+    regularisation: float,
+    baseline_constraint: bool,
 ) -> Blend:
     weights = optimal_weights(grid.members, grid.reference, regularisation, baseline_constraint)
     masses = weights @ grid.members
@@ -161,7 +164,7 @@ def width_warnings(baseline: Floats, reference: Floats, labels: Sequence[str] = 
     ]
 
 
-def _warnings(grid: Grid, members: tuple[Member, ...]) -> Iterator[str]:
+def _warnings(grid: QuadratureGrid, members: tuple[SynthesisMember, ...]) -> Iterator[str]:
     # At a hundred times the reference's probability, a far tail moves the ESS by a point.
     mixture = np.array([member.weight for member in members]) @ grid.members
     for subject, masses in (("baseline", grid.members[0]), ("weighted scenarios", mixture)):
