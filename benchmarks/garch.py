@@ -11,7 +11,7 @@ from macrorisk import load_data
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import calendar_origin, parse_quarter
 from macrorisk.economy.reading import US
-from macrorisk.models.garch.marginal import Recipe, fit_marginal
+from macrorisk.models.garch.marginal_fit import GarchRecipe, fit_marginal
 from macrorisk.models.garch.variance import fit_garch
 
 FITS = 2000
@@ -23,7 +23,7 @@ def residual_series(folder: Path, count: int) -> list[Floats]:
     for _ in range(count):
         horizon, week = int(rng.integers(4)), int(rng.integers(1, 13))
         quarter = parse_quarter("1990Q1") + int(rng.integers(120)) - horizon
-        recipe = Recipe(
+        recipe = GarchRecipe(
             rng.random() < 0.5, "nfci-mean" if rng.random() < 0.3 else None, "normal", False
         )
         info = data.known_on(calendar_origin(quarter, week))

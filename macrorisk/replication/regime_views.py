@@ -20,7 +20,13 @@ from macrorisk.machine.progress import counting
 from macrorisk.models.pools.names import RULES, WINDOW
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Weights, choose_weights
-from macrorisk.models.regimes.record import Case, Record, equal_shares, past_cases, view_record
+from macrorisk.models.regimes.track_record import (
+    Case,
+    ViewRecord,
+    equal_shares,
+    past_cases,
+    view_record,
+)
 from macrorisk.models.regimes.views import BUILT_IN, LAGS
 from macrorisk.realtime.information import Data
 
@@ -105,7 +111,7 @@ def _shown(items: Sequence[T], what: str) -> Iterator[T]:
             advance(1)
 
 
-def _pools(record: Record, row: int, case: Case) -> Iterator[tuple[str, Density]]:
+def _pools(record: ViewRecord, row: int, case: Case) -> Iterator[tuple[str, Density]]:
     past, evidence = record.take(slice(row - WINDOW, row)), record.track.evidence[row]
     chosen = {r: choose_weights(r, past.track, evidence, equal_shares(BUILT_IN)) for r in RULES}
     first_view = np.eye(len(BUILT_IN))[0]

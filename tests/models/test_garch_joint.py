@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from macrorisk.economy.released import VARIABLES
-from macrorisk.models.garch.marginal import fit_marginal
+from macrorisk.models.garch.marginal_fit import fit_marginal
 from macrorisk.models.garch.model import GarchModel
 from macrorisk.models.garch.t_copula import t_copula
 

@@ -11,7 +11,7 @@ from macrorisk.economy.reading import US
 from macrorisk.economy.released import VARIABLES
 from macrorisk.forecasting.backtest import backfill, forecast, load_data, run, score_forecasts
 from macrorisk.forecasting.running import Request
-from macrorisk.models.house import record
+from macrorisk.models.house import past
 from macrorisk.models.house.learning import replay
 from macrorisk.models.house.model import House
 from macrorisk.realtime.information import Data
@@ -42,12 +42,10 @@ def test_a_past_row_is_what_that_quarter_saw_and_not_today_s_revision(sample):
     for quarter in range(4 * 2000, 4 * 2002):
         then, row = info.earlier(calendar_origin(quarter, 4)), quarter - US.history_from
         months = then.release("unemployment").values[:-14:-1]
-        assert list(record.unemployment(info).seen[row]) == list(months)
+        assert list(past.unemployment(info).seen[row]) == list(months)
         jobs = then.release("payrolls").values
-        assert record.payroll_growth(info)[1][row] == pytest.approx(
-            400 * np.log(jobs[-1] / jobs[-4])
-        )
-        growth = record.rates(info, "growth").seen[row]
+        assert past.payroll_growth(info)[1][row] == pytest.approx(400 * np.log(jobs[-1] / jobs[-4]))
+        growth = past.rates(info, "growth").seen[row]
         assert growth == pytest.approx(then.history("growth").values[:-5:-1])
         assert growth[0] != pytest.approx(info.history("growth").at(quarter - 1))
 
@@ -55,9 +53,9 @@ def test_a_past_row_is_what_that_quarter_saw_and_not_today_s_revision(sample):
 def test_it_learns_from_the_outcomes_that_it_is_scored_on(real):
     info = real.known_on(date(2019, 11, 30))
     for variable, history, least in [
-        ("unemployment", record.unemployment(info), 0.97),
+        ("unemployment", past.unemployment(info), 0.97),
         # July's annual revisions come between the two for a first quarter.
-        ("growth", record.rates(info, "growth"), 0.7),
+        ("growth", past.rates(info, "growth"), 0.7),
     ]:
         targets = np.arange(4 * 1992, 4 * 2019)
         scored = [outcome(info, variable, int(target))[0] for target in targets]
@@ -145,15 +143,15 @@ def discounted(values, decay, cap):
 
 def test_today_s_anchors_and_risks_are_the_documented_ones(sample):
     info = sample.known_on(DAY)
-    months, jobs = info.release("unemployment").values, record.payroll_growth(info)[1]
+    months, jobs = info.release("unemployment").values, past.payroll_growth(info)[1]
     jobs = np.clip(jobs[-1] - discounted(jobs, 0.97, 6), -6, 6)
     moves = np.sqrt(discounted(np.diff(months[-13:]) ** 2, 0.75, np.inf))
     turbulence = max(np.sqrt(moves / 0.25), 1)
-    misses = record.rates(info, "inflation").outcomes - record.survey(info, "inflation", 0)
-    survey = record.survey(info, "inflation", 2)[-1]
+    misses = past.rates(info, "inflation").outcomes - past.survey(info, "inflation", 0)
+    survey = past.survey(info, "inflation", 2)[-1]
     gap = info.history("inflation").values[-1] - survey
     expected = {
-        "growth.anchor": record.survey(info, "growth", 2)[-1],
+        "growth.anchor": past.survey(info, "growth", 2)[-1],
         "growth.risk": turbulence * np.exp(-0.05 * jobs),
         "inflation.anchor": survey + discounted(misses, 0.75, 3) / 2,
         "inflation.risk": turbulence * np.sqrt(1 + (gap / 2) ** 2),

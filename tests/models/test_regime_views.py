@@ -21,8 +21,8 @@ from macrorisk.models.regimes.details import weighted_views
 from macrorisk.models.regimes.model import RegimeModel
 from macrorisk.models.regimes.own_views import with_views
 from macrorisk.models.regimes.reading import read_views
-from macrorisk.models.regimes.record import equal_shares, past_cases
 from macrorisk.models.regimes.series import yearly_growth
+from macrorisk.models.regimes.track_record import equal_shares, past_cases
 from macrorisk.models.regimes.views import BUILT_IN, View
 from macrorisk.models.registry import get_model
 from macrorisk.replication.regime_views import FIRST_VINTAGE, replicate

@@ -12,7 +12,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model, lacks
 from macrorisk.models.financial_index import financial_index
 from macrorisk.models.garch.correlation import Dependence, constant_correlation, dynamic_correlation
-from macrorisk.models.garch.marginal import Marginal, Recipe, fit_marginal
+from macrorisk.models.garch.marginal_fit import GarchRecipe, MarginalFit, fit_marginal
 from macrorisk.models.garch.names import NAMES
 from macrorisk.models.garch.predictive import garch_predictive
 from macrorisk.models.garch.t_copula import t_copula
@@ -27,7 +27,7 @@ class GarchModel(Model):
         self.name, self.description = name, parts.description
         self.joint = parts.joint
         errors = parts.joint if parts.joint in ("t", "skewt") else "normal"
-        self.recipe = Recipe(parts.survey, parts.extra, errors, parts.rolling)
+        self.recipe = GarchRecipe(parts.survey, parts.extra, errors, parts.rolling)
         self.inputs = self.for_economy(US).inputs
 
     def for_economy(self, economy: Economy) -> "GarchModel":
@@ -62,7 +62,7 @@ class GarchModel(Model):
 
     def _marginals(
         self, info: InformationSet, horizon: int
-    ) -> tuple[dict[str, Marginal], dict[str, str]]:
+    ) -> tuple[dict[str, MarginalFit], dict[str, str]]:
         fits, left_out = {}, {}
         for variable in self.variables:
             try:
@@ -71,7 +71,7 @@ class GarchModel(Model):
                 left_out[variable] = str(reason)
         return fits, left_out
 
-    def _dependence(self, fits: Sequence[Marginal]) -> Dependence:
+    def _dependence(self, fits: Sequence[MarginalFit]) -> Dependence:
         if self.joint is None:
             return Dependence(np.eye(len(fits)), 0.0)
         shocks = _common_rows(fits)
@@ -84,7 +84,7 @@ class GarchModel(Model):
         return t_copula(below, np.column_stack([unit.sf(z) for unit, z in units]))
 
 
-def _common_rows(fits: Sequence[Marginal]) -> Floats:
+def _common_rows(fits: Sequence[MarginalFit]) -> Floats:
     """The standardised residuals of the quarters that every variable has."""
     shocks = np.full((max(fit.rows[-1] for fit in fits) + 1, len(fits)), np.nan)
     for column, fit in enumerate(fits):

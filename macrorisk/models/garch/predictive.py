@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from macrorisk.models.garch.marginal import Recipe, fit_marginal, regression_table
+from macrorisk.models.garch.marginal_fit import GarchRecipe, fit_marginal, regression_table
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.predictive import Predictive
 
 
 def garch_predictive(
-    info: InformationSet, recipe: Recipe, variable: str, horizon: int
+    info: InformationSet, recipe: GarchRecipe, variable: str, horizon: int
 ) -> Predictive:
     """The mean's regressors are a group each. All that moves the variance is `volatility`."""
     fit = fit_marginal(info, recipe, variable, horizon)

@@ -10,7 +10,7 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.errors import Unavailable
-from macrorisk.models.house import record
+from macrorisk.models.house import past
 from macrorisk.models.house.learning import FAST, running_mean
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import SURVEY_QUARTERS, survey_age
@@ -25,7 +25,7 @@ _YEAR = FAST ** np.arange(12) / np.sum(FAST ** np.arange(12))
 
 
 class Equation(NamedTuple):
-    history: record.Record
+    history: past.FirstReleases
     anchor: Floats
     #: Each predictor, and the prior standard deviation of its coefficient around zero.
     predictors: dict[str, tuple[Floats, float]]
@@ -36,24 +36,24 @@ class Equation(NamedTuple):
 
 
 def growth(info: InformationSet, horizon: int) -> Equation:
-    survey = record.survey(info, "growth", horizon)
+    survey = past.survey(info, "growth", horizon)
     month, three_months = _jobs(info)
     predictors = {
         "constant": (np.ones(len(survey)), 0.3),
-        "momentum": (record.survey(info, "growth", 0) - survey, 0.3),
+        "momentum": (past.survey(info, "growth", 0) - survey, 0.3),
         "jobs": (month, 0.1),
     }
     risk = _turbulence(info) * np.exp(-0.05 * three_months)
-    return Equation(record.rates(info, "growth"), survey, predictors, risk, first_sd=3.0)
+    return Equation(past.rates(info, "growth"), survey, predictors, risk, first_sd=3.0)
 
 
 def inflation(info: InformationSet, horizon: int) -> Equation:
-    history, survey = record.rates(info, "inflation"), record.survey(info, "inflation", horizon)
+    history, survey = past.rates(info, "inflation"), past.survey(info, "inflation", horizon)
 
     def for_all_horizons() -> tuple[Floats, Floats]:
         # Forecasters are slow to see a new trend, so their misses come in runs.
         age = survey_age(info, "inflation")
-        misses = history.outcomes - record.ahead(record.survey(info, "inflation", -age), age)
+        misses = history.outcomes - past.ahead(past.survey(info, "inflation", -age), age)
         return running_mean(misses, FAST, 3.0, history.delay), history.seen.mean(axis=1)
 
     recent_miss, last_year = info.once("house inflation", for_all_horizons)
@@ -64,13 +64,11 @@ def inflation(info: InformationSet, horizon: int) -> Equation:
 
 
 def unemployment(info: InformationSet, horizon: int) -> Equation:
-    history, (_, jobs) = record.unemployment(info), _jobs(info)
+    history, (_, jobs) = past.unemployment(info), _jobs(info)
     latest = anchor = history.seen[:, 0]
     if horizon == 0 and history.newest == 1:
         anchor = (history.seen[:, 1] + 2 * latest) / 3
-    output = info.once(
-        "house output", lambda: _above_trend(record.rates(info, "growth").seen[:, 0])
-    )
+    output = info.once("house output", lambda: _above_trend(past.rates(info, "growth").seen[:, 0]))
     predictors = {
         "constant": (np.ones(len(latest)), 0.1),
         "jobs": (jobs, 0.1),
@@ -78,12 +76,12 @@ def unemployment(info: InformationSet, horizon: int) -> Equation:
     }
     try:
         predictors |= {
-            "survey": (record.survey(info, "unemployment", horizon) - anchor, 1.0),
+            "survey": (past.survey(info, "unemployment", horizon) - anchor, 1.0),
             "surprise": (latest - _expected_month(info, history.newest), 0.5),
         }
     except Unavailable:
         # Okun's law turns the survey for growth into one for unemployment.
-        predictors["growth_survey"] = _above_trend(record.survey(info, "growth", horizon)), 0.1
+        predictors["growth_survey"] = _above_trend(past.survey(info, "growth", horizon)), 0.1
     risk = _turbulence(info) * np.exp(-0.15 * jobs)
     quarters = horizon + 1
     return Equation(history, anchor, predictors, risk, first_sd=0.2 * quarters, skew=0.1 * quarters)
@@ -94,13 +92,13 @@ def _expected_month(info: InformationSet, month: int) -> Floats:
     age = survey_age(info, "unemployment")
     place = (month - 1) / 3
     left = min(max((month - 1) // 3, -age), SURVEY_QUARTERS - age - 1)
-    before, after = (record.survey(info, "unemployment", left + step) for step in (0, 1))
+    before, after = (past.survey(info, "unemployment", left + step) for step in (0, 1))
     return before + (place - left) * (after - before)
 
 
 def _jobs(info: InformationSet) -> tuple[Floats, ...]:
     """Payroll growth above its trend, over one month and over three."""
-    return info.once("house jobs", lambda: tuple(map(_above_trend, record.payroll_growth(info))))
+    return info.once("house jobs", lambda: tuple(map(_above_trend, past.payroll_growth(info))))
 
 
 def _turbulence(info: InformationSet) -> Floats:
@@ -110,7 +108,7 @@ def _turbulence(info: InformationSet) -> Floats:
     """
 
     def compute() -> Floats:
-        months = record.unemployment(info).seen
+        months = past.unemployment(info).seen
         size = np.sqrt(np.einsum("ij,j->i", np.diff(months) ** 2, _YEAR))
         return np.sqrt(np.maximum(size / CALM, 1.0))
 

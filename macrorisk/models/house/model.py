@@ -12,7 +12,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast
 from macrorisk.models.house.equations import EQUATIONS
 from macrorisk.models.house.learning import DEGREES_OF_FREEDOM, correlation, replay
-from macrorisk.models.house.record import ahead
+from macrorisk.models.house.past import ahead
 from macrorisk.models.us_model import UsModel
 from macrorisk.realtime.information import InformationSet
 

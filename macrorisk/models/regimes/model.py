@@ -20,8 +20,8 @@ from macrorisk.models.regimes.details import view_details, weighted_views
 from macrorisk.models.regimes.fits import Fit, fit_view, posterior_of
 from macrorisk.models.regimes.names import POOLED, SINGLE
 from macrorisk.models.regimes.predictive import growth_paths
-from macrorisk.models.regimes.record import equal_shares, past_cases, view_record
 from macrorisk.models.regimes.series import yearly_growth
+from macrorisk.models.regimes.track_record import equal_shares, past_cases, view_record
 from macrorisk.models.regimes.views import View, vague, with_built_in
 from macrorisk.models.us_model import UsModel
 from macrorisk.realtime.information import InformationSet

@@ -23,7 +23,7 @@ MIN_ROWS = 40
 WIDEST = 50
 
 
-class Recipe(NamedTuple):
+class GarchRecipe(NamedTuple):
     survey: bool
     extra: str | None
     errors: Errors
@@ -31,7 +31,7 @@ class Recipe(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Marginal:
+class MarginalFit:
     density: Density
     garch: Garch
     #: The estimation rows, counted from the recipe's first, and the residual of each.
@@ -44,7 +44,7 @@ class Marginal:
 
 
 def regression_table(
-    info: InformationSet, recipe: Recipe, variable: str, horizon: int
+    info: InformationSet, recipe: GarchRecipe, variable: str, horizon: int
 ) -> tuple[Floats, int, int]:
     """The target, the mean's predictors and then any for the variance, with a column a quarter.
 
@@ -72,7 +72,9 @@ def regression_table(
     return table, len(in_mean), first
 
 
-def fit_marginal(info: InformationSet, recipe: Recipe, variable: str, horizon: int) -> Marginal:
+def fit_marginal(
+    info: InformationSet, recipe: GarchRecipe, variable: str, horizon: int
+) -> MarginalFit:
     """Regress the value `horizon` quarters after each quarter on what was known in that quarter."""
     table, in_mean, _ = regression_table(info, recipe, variable, horizon)
     rows, fitted = regress(table, in_mean, ROLLING_ROWS if recipe.rolling else table.shape[1])
@@ -88,4 +90,4 @@ def fit_marginal(info: InformationSet, recipe: Recipe, variable: str, horizon: i
             f"{WIDEST} times the residuals'"
         )
     density = garch.density(float(fitted[-1]), math.sqrt(garch.variances[-1]))
-    return Marginal(density, garch, rows, fitted[:-1])
+    return MarginalFit(density, garch, rows, fitted[:-1])

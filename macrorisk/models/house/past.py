@@ -17,7 +17,7 @@ from macrorisk.realtime.information import InformationSet
 
 
 @dataclass(frozen=True)
-class Record:
+class FirstReleases:
     #: What each quarter's forecaster saw: the newest period in column 0, then those before it.
     seen: Floats
     #: The newest period, counted from the first of the origin's quarter: -1 is the one before.
@@ -28,29 +28,31 @@ class Record:
     delay: int
 
 
-def rates(info: InformationSet, variable: str) -> Record:
+def rates(info: InformationSet, variable: str) -> FirstReleases:
     """Growth or inflation: the last four quarters.
 
     A quarter's outcome is its value when the next was first published, or else today's.
     """
 
-    def compute() -> Record:
+    def compute() -> FirstReleases:
         levels, newest = _seen(
             info, info.economy.variable(variable).series, months_apart=3, depth=5
         )
         seen = 400 * np.log(levels[:, :-1] / levels[:, 1:])
-        return Record(seen, newest, ahead(np.append(seen[1:, 1], seen[-1, 0]), -newest), -newest)
+        return FirstReleases(
+            seen, newest, ahead(np.append(seen[1:, 1], seen[-1, 0]), -newest), -newest
+        )
 
     return info.once(("house", variable), compute)
 
 
-def unemployment(info: InformationSet) -> Record:
+def unemployment(info: InformationSet) -> FirstReleases:
     """The last thirteen months. One that was never published takes the next month's value.
 
     A quarter's outcome is its mean when the next quarter's first month came out, or else today.
     """
 
-    def compute() -> Record:
+    def compute() -> FirstReleases:
         series = info.economy.variable("unemployment").series
         seen, newest = _seen(info, series, months_apart=1, depth=13)
         for gap in np.flatnonzero(np.isnan(seen)):
@@ -63,7 +65,7 @@ def unemployment(info: InformationSet) -> Record:
         outcomes = np.where(
             np.isnan(early), history.span(info.economy.history_from, info.quarter), early
         )
-        return Record(seen, newest, outcomes, info.quarter - history.last)
+        return FirstReleases(seen, newest, outcomes, info.quarter - history.last)
 
     return info.once(("house", "unemployment"), compute)
 

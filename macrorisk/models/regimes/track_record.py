@@ -53,16 +53,16 @@ def past_cases(info: InformationSet, targets: Iterable[int], first: date = date.
 
 
 @dataclass(frozen=True)
-class Record:
+class ViewRecord:
     #: By target, view, weights or means or scales, and component.
     forecasts: Floats
     track: Track
 
-    def take(self, rows: slice | Ints) -> "Record":
-        return Record(self.forecasts[rows], Track(*(part[rows] for part in self.track)))
+    def take(self, rows: slice | Ints) -> "ViewRecord":
+        return ViewRecord(self.forecasts[rows], Track(*(part[rows] for part in self.track)))
 
 
-def view_record(info: InformationSet, cases: Iterable[Case], views: Sequence[View]) -> Record:
+def view_record(info: InformationSet, cases: Iterable[Case], views: Sequence[View]) -> ViewRecord:
     fits, outcomes = [], []
     for case in cases:
         fits += [fit_view(info, case.series, view.prior, np.empty(0)) for view in views]
@@ -71,7 +71,9 @@ def view_record(info: InformationSet, cases: Iterable[Case], views: Sequence[Vie
     forecasts = np.reshape([fit.density(0) for fit in fits], (*shape, 3, COMPONENTS))
     densities = NormalMixture(*np.moveaxis(forecasts, 2, 0))
     evidence = np.reshape([fit["log_marginal_likelihood"] for fit in fits], shape)
-    return Record(forecasts, Track(densities.logpdf(at), densities.cdf(at)[..., None], evidence))
+    return ViewRecord(
+        forecasts, Track(densities.logpdf(at), densities.cdf(at)[..., None], evidence)
+    )
 
 
 def equal_shares(views: Sequence[View]) -> Floats:
