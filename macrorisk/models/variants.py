@@ -9,7 +9,10 @@ from functools import cache
 from typing import Any, TypeVar
 
 from macrorisk.economy.declaration import Economy
+from macrorisk.errors import MacroriskError
 from macrorisk.models.base import Model, require_declarations
+from macrorisk.parameters import require_kind
+from macrorisk.words import listed
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
@@ -39,7 +42,12 @@ def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
 @cache
 def bound(model: Model, economy: Economy) -> Model:
     """`model.for_economy(economy)`, and the same object every time."""
-    return require_declarations(model.for_economy(economy))
+    return _checked(model, "for_economy", model.for_economy(economy))
+
+
+def _checked(model: Model, method: str, made: Model) -> Model:
+    require_kind(model, f"what {method} returns", made, Model, "a model")
+    return require_declarations(made)
 
 
 def settings_of(model: Model) -> list[str]:
@@ -52,7 +60,14 @@ def configured(models: Iterable[Model], settings: Mapping[str, Any]) -> list[Mod
 
     def configure(model: Model) -> Model:
         own = {name: settings[name] for name in model.setting_names if settings.get(name)}
-        return require_declarations(model.with_settings(own)) if own else model
+        try:
+            made = model.with_settings(own) if own else model
+        except MacroriskError:
+            raise
+        except Exception as error:
+            given = listed(f"{name} = {value!r}" for name, value in own.items())
+            raise MacroriskError(f"{model.name} cannot use {given}: {error}") from error
+        return _checked(model, "with_settings", made)
 
     return throughout(models, configure)
 

@@ -11,6 +11,10 @@ from macrorisk.models.garch.t_copula import t_copula
 CORRELATION = np.array([[1, -0.2, -0.5], [-0.2, 1, 0.1], [-0.5, 0.1, 1]])
 
 
+def correlation_of(size):
+    return CORRELATION if size == 3 else (-0.6) ** abs(np.subtract.outer(*[np.arange(size)] * 2))
+
+
 @pytest.mark.parametrize("window", [30, 1000])
 def test_the_mean_is_least_squares_on_the_complete_rows(window):
     table = np.random.default_rng(0).normal(3, 2, (4, 80))
@@ -37,7 +41,7 @@ def plain_dcc(shocks, reaction, persistence):
         if shock is None:
             return total - stats.norm.logpdf(shocks).sum(), correlation
         volume, distance = np.linalg.det(correlation), shock @ np.linalg.solve(correlation, shock)
-        total -= 0.5 * (3 * np.log(2 * np.pi) + np.log(volume) + distance)
+        total -= 0.5 * (len(shock) * np.log(2 * np.pi) + np.log(volume) + distance)
         q = (
             (1 - reaction - persistence) * average
             + reaction * np.outer(shock, shock)
@@ -45,19 +49,21 @@ def plain_dcc(shocks, reaction, persistence):
         )
 
 
-def test_constant_correlation_is_the_samples():
-    shocks = stats.multivariate_normal(cov=CORRELATION, seed=1).rvs(150)
+@pytest.mark.parametrize("size", [2, 3, 10])
+def test_constant_correlation_is_the_samples(size):
+    shocks = stats.multivariate_normal(cov=correlation_of(size), seed=1).rvs(150)
     found, (height, correlation) = constant_correlation(shocks), plain_dcc(shocks, 0, 0)
     np.testing.assert_allclose(found.correlation, correlation)
     assert found.log_likelihood == pytest.approx(height)
 
 
-def test_dynamic_correlation_reaches_the_plain_likelihoods_peak():
-    rng, q, shocks = np.random.default_rng(2), CORRELATION, []
+@pytest.mark.parametrize("size", [3, 4])
+def test_dynamic_correlation_reaches_the_plain_likelihoods_peak(size):
+    rng, q, shocks = np.random.default_rng(2), correlation_of(size), []
     for _ in range(200):
         scale = np.sqrt(np.outer(q.diagonal(), q.diagonal()))
-        shocks.append(rng.multivariate_normal(np.zeros(3), q / scale))
-        q = 0.05 * CORRELATION + 0.15 * np.outer(shocks[-1], shocks[-1]) + 0.8 * q
+        shocks.append(rng.multivariate_normal(np.zeros(size), q / scale))
+        q = 0.05 * correlation_of(size) + 0.15 * np.outer(shocks[-1], shocks[-1]) + 0.8 * q
     shocks = np.array(shocks)
     peak = optimize.minimize(
         lambda p: -plain_dcc(shocks, p[0], p[1] * (1 - p[0]))[0],
@@ -87,3 +93,22 @@ def test_the_t_copula_reaches_the_peak_that_scipy_finds(df):
     assert found.log_likelihood == pytest.approx(height(*ours), abs=1e-6)
     assert found.log_likelihood == pytest.approx(-peak.fun, abs=1e-4)
     assert ours == pytest.approx(peak.x, abs=2e-3)
+
+
+@pytest.mark.parametrize("size", [2, 5])
+def test_a_t_copula_of_any_size_has_no_higher_neighbour(size):
+    pits = stats.t.cdf(stats.multivariate_t(shape=correlation_of(size), df=5, seed=4).rvs(200), 5)
+    found = t_copula(pits, 1 - pits)
+
+    def height(shape, df):
+        latent = stats.t.ppf(pits, df)
+        together = stats.multivariate_t(shape=shape, df=df).logpdf(latent).sum()
+        return together - stats.t.logpdf(latent, df).sum()
+
+    assert found.log_likelihood == pytest.approx(height(found.correlation, found.df), abs=1e-6)
+    for step in (-1e-4, 1e-4):
+        assert height(found.correlation, found.df * (1 + 200 * step)) < found.log_likelihood
+        for i, j in zip(*np.triu_indices(size, 1), strict=True):
+            moved = found.correlation.copy()
+            moved[[i, j], [j, i]] += step
+            assert height(moved, found.df) < found.log_likelihood
