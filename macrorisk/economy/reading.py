@@ -5,7 +5,8 @@ import tomllib
 from datetime import date
 from functools import lru_cache
 from importlib.resources import files
-from pathlib import Path
+from math import inf
+from pathlib import Path, PureWindowsPath
 from typing import Any, cast, get_args
 from zoneinfo import ZoneInfo
 
@@ -27,6 +28,8 @@ from macrorisk.errors import MacroriskError
 MOST_VARIABLES, MOST_SERIES, MOST_STORIES, MOST_BYTES = 20, 200, 100, 2**20
 #: The furthest quarter ahead that the models forecast.
 LAST_HORIZON = 3
+#: These mean something else in a table, an event or a scenario.
+_RESERVED = (JOINT, "and", "or", "not", "mean", "last", "given")
 
 
 def read_economy(source: "str | Path | Economy") -> Economy:
@@ -60,7 +63,7 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
     """`source` names the text in messages."""
     try:
         top = Entries(tomllib.loads(declaration), source)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         raise MacroriskError(f"{source}: {error}") from None
     series = {name: _series(name, entries) for name, entries in top.tables("series", MOST_SERIES)}
     variables = [_variable(*named, series) for named in top.tables("variables", MOST_VARIABLES)]
@@ -103,8 +106,8 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
 
 def _series(name: str, entries: Entries) -> Series:
     readers = {
-        "fred": text,
-        "file": text,
+        "fred": _code,
+        "file": _file,
         "reader": text,
         "release_lag": whole(0, 1000),
         "too_old": _age,
@@ -137,8 +140,13 @@ def _variable(name: str, entries: Entries, series: dict[str, Series]) -> Variabl
             raise MacroriskError(f"{source.name} has no parts")
         return text(value).lower()
 
-    if name == JOINT or "-" in name:
-        entries.refuse("", f"a variable's name cannot be {JOINT}, or hold a hyphen")
+    def survey(value: Any) -> str:
+        if not series[declared(value).partition(".")[0]].reader:
+            raise MacroriskError('it must be a part of a survey\'s reader, such as "spf.growth"')
+        return declared(value)
+
+    if name in _RESERVED or "-" in name:
+        entries.refuse("", f"a variable's name cannot hold a hyphen, or be {', '.join(_RESERVED)}")
     return Variable(
         name=name,
         label=entries.take("label", text, name.replace("_", " ").capitalize()),
@@ -147,10 +155,24 @@ def _variable(name: str, entries: Entries, series: dict[str, Series]) -> Variabl
         measure=entries.take("measure", one_of(get_args(Measure))),
         bad_tail=entries.take("bad_tail", one_of(get_args(Tail))),
         target=entries.take("target", number, None),
-        survey=entries.take("survey", declared, None),
+        survey=entries.take("survey", survey, None),
         outcome_after=entries.take("outcome_after", whole(1, 20), Variable.outcome_after),
         outcome_month=entries.take("outcome_month", whole(1, 3), Variable.outcome_month),
     )
+
+
+def _code(value: Any) -> str:
+    if not re.fullmatch(r"\w{1,40}", text(value), re.ASCII):
+        raise MacroriskError(f"it must be a FRED code, such as UNRATE, not {value!r}")
+    return text(value).upper()
+
+
+def _file(value: Any) -> str:
+    path = PureWindowsPath(text(value))
+    if path.anchor or ".." in path.parts or len(path.parts) > 2:
+        place = "in the data folder or one folder below it"
+        raise MacroriskError(f"it must name a file {place}, not {value!r}")
+    return path.as_posix()
 
 
 def _quarter(value: Any) -> int:
@@ -176,7 +198,7 @@ def _age(value: Any) -> Age:
 
 
 def _bounds(value: Any) -> tuple[float, float]:
-    bounds = list_of(number)(value)
+    bounds = list_of(lambda one: one if one in (-inf, inf) else number(one))(value)
     if len(bounds) != 2 or bounds[0] > bounds[1]:
         raise MacroriskError(f"it must be the lowest value and the highest, not {value!r}")
     return bounds

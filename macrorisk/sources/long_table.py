@@ -20,8 +20,9 @@ from macrorisk.tables.limits import check_cells
 from macrorisk.tables.read import Table, having, read_table
 from macrorisk.words import listed
 
-#: A month or a quarter, such as `2008-11`, `Nov 2008`, `200811` or `2008Q4`.
-_NO_DAY = re.compile(r"\d{6}|\D*\d+\D{1,2}\d+\D*|[a-z]+\W*\d+|\d+\W*[a-z]+", re.IGNORECASE)
+_PART = r"(\d+(?!\d)|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+#: A day has three parts, unlike `2008-11` and `2008Q4`, or is `20081101` or a spreadsheet's number.
+_DAY = re.compile(rf"{_PART}(\D*?{_PART}){{2}}|\d{{8}}|(?<!\d)\d{{5}}(?!\d)", re.IGNORECASE)
 
 
 def source(series: Series, title: str) -> Source:
@@ -73,10 +74,12 @@ def _picked(table: Table, series: Series) -> Table:
 
 
 def _periods(table: Table, column: int, series: Series) -> Days:
-    """Any day of a period stands for it."""
+    """Any day of a month or a quarter stands for it. A week is dated by its Friday."""
     days = table.days(column)
     if series.frequency == "weekly":
-        return np.busday_offset(days, 0, "backward", weekmask="Fri")
+        for row in np.flatnonzero(~np.is_busday(days, weekmask="Fri")):
+            raise table.error(f"{days[row]} is not a Friday, which dates a week", row, column)
+        return days
     length = 3 if series.frequency == "quarterly" else 1
     months = days.astype("datetime64[M]").astype(np.int64) // length * length
     steps = np.diff(np.unique(months))
@@ -98,7 +101,7 @@ def _days(table: Table, column: int, today: np.datetime64) -> Days:
     days = table.days(column)
     # A month would stand for its first day, when the release was still to come.
     for row in np.flatnonzero(days == days.astype("datetime64[M]")):
-        if _NO_DAY.fullmatch(cells.plain(cell := table.rows[row][column])):
+        if not _DAY.search(cells.plain(cell := table.rows[row][column])):
             cause = f"{cells.shown(cell)} is not a day; if that is unknown, give the last possible"
             raise table.error(cause, row, column)
     for row in np.flatnonzero(days > today):
@@ -128,11 +131,13 @@ def _releases(name: str, periods: Days, values: Floats, days: Days, basis: str) 
     While each vintage restates most periods, it is a whole release, and withdraws the others too:
     they may be on an older base. In a table of changes, a row holds until another replaces it.
     """
-    (periods, slots), vintages = np.unique(periods, return_inverse=True), np.unique(days)
+    periods, slots = np.unique(periods, return_inverse=True)
+    order = np.argsort(days)
+    vintages, starts = np.unique(days[order], return_index=True)
     check_cells(name, len(periods) * len(vintages))
     found, current, whole = [], np.full(len(periods), np.nan), True
-    for day in vintages:
-        rows, held = days == day, ~np.isnan(current)
+    for day, rows in zip(vintages, np.split(order, starts[1:]), strict=True):
+        held = ~np.isnan(current)
         whole = whole and (not held.any() or 2 * held[slots[rows]].sum() > held.sum())
         current = np.full(len(periods), np.nan) if whole else current
         current[slots[rows]] = values[rows]

@@ -10,6 +10,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.sources import fred, fred_qd, gdp, long_table, markets, spf
 from macrorisk.sources.base import Source
 from macrorisk.sources.fred_series import FredSeries
+from macrorisk.tables.files import EXTENSIONS
 
 #: The publishers' files that need a parser of their own, by the name that `reader` gives.
 READERS = {
@@ -45,12 +46,15 @@ def _source(series: Series, economy: Economy) -> Source:
     # "The unemployment rate" loses its capital within a sentence, and "CPI inflation" does not.
     title = next((v.label for v in economy.variables if v.input == series.name), series.label)
     title = title[0].lower() + title[1:] if title[1:2].islower() else title
+    key = f"series.{series.name}"
     if series.file:
+        if not series.file.casefold().endswith(EXTENSIONS):
+            raise economy.error(f"{key}.file", f"it must end in one of {', '.join(EXTENSIONS)}")
         return long_table.source(series, title)
     if series.fred:
         rules = series.frequency, series.release_lag, series.bounds, series.revised_within
         return fred.source(series.name, title, FredSeries(series.fred, *rules))
-    key, reader = f"series.{series.name}", READERS.get(str(series.reader))
+    reader = READERS.get(str(series.reader))
     if reader is None:
         cause = f"there is no reader {series.reader!r}; choose from {', '.join(READERS)}"
         raise economy.error(f"{key}.reader", cause)
