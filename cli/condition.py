@@ -36,11 +36,10 @@ def condition(
     from macrorisk.scenarios.conditional.conditions import Scenario
 
     from ..storage.exports import to_bytes
-    from ..tasks.stored.outlook import latest_outlook
 
-    as_json = options.is_json(format)
-    scenario = Scenario.parse("conditional", variable, " and ".join(given))
-    outlook = latest_outlook(options.open_store(store, data))
+    as_json, outlook = options.is_json(format), options.open_outlook(store, data)
+    economy = outlook.info.economy
+    scenario = Scenario.parse("conditional", variable, " and ".join(given), economy)
     model, rows = model or outlook.correlated, outlook.forecasts.dropna(subset="joint")
     if model not in set(rows["model"]):
         wanted = f"{model} has no joint forecast" if model else "no model has correlations"
@@ -51,7 +50,7 @@ def condition(
         held, rows = rows["target"], rows.loc[rows["target"] == quarter_name(parse_quarter(target))]
         if rows.empty:
             raise MacroriskError(f"{model} forecasts {held.min()} to {held.max()}, not {target}")
-    table = scenario_table(rows, model, [scenario])
+    table = scenario_table(rows, model, [scenario], economy)
     table = table.loc[
         (table["variable"] == scenario.variable) & table["scenario"].isin([MARGINAL, scenario.name])
     ]

@@ -16,6 +16,7 @@ from .display.terminal import deliver as deliver  # It was released under this n
 if TYPE_CHECKING:
     from ..flows.choices import Job
     from ..storage.store import Store
+    from ..tasks.stored.outlook import Outlook
 
 
 def _text(*names: str, metavar: str, help: str) -> typer.models.OptionInfo:
@@ -148,6 +149,13 @@ def open_store(store: str | None, data: str | None = None) -> "Store":
     found = Store(store_location(store, data))
     found.require()
     return found
+
+
+def open_outlook(store: str | None, data: str | None) -> "Outlook":
+    """That store's last weekly run. Its economy, not the settings', says what the variables are."""
+    from ..tasks.stored.outlook import latest_outlook
+
+    return latest_outlook(open_store(store, data))
 
 
 def export_settings(**values: object) -> None:

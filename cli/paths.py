@@ -10,6 +10,7 @@ from macrorisk.errors import MacroriskError
 from . import options
 
 if TYPE_CHECKING:
+    from ..tasks.stored.outlook import Outlook
     from .display.paths import PathsAnswer
 
 Tilt = Annotated[
@@ -26,9 +27,8 @@ Draws = Annotated[
 ]
 
 
-def _open(
-    store: str | None,
-    data: str | None,
+def _answer(
+    outlook: "Outlook",
     model: str | None,
     draws: int | None,
     tilt: Path | None,
@@ -36,19 +36,17 @@ def _open(
     format: str,
     other_files: bool = False,
 ) -> "PathsAnswer":
-    """The paths that the flags name."""
+    """The run's paths that the flags name."""
     from macrorisk.forecasting.simulation import DRAWS
     from macrorisk.scenarios.synthesis.reading import read_views
     from macrorisk.scenarios.view_file import tilt_to_file
 
-    from ..tasks.stored.outlook import latest_outlook
     from .display.paths import PathsAnswer
 
     as_json, compounded = options.is_json(format), options.is_compounded(units)
-    views = read_views(tilt) if tilt else None
+    views = read_views(tilt, outlook.info.economy) if tilt else None
     if compounded and not (views or other_files):
         raise MacroriskError("--units describes a --tilt file; results are in log changes")
-    outlook = latest_outlook(options.open_store(store, data))
     model = model.strip().lower() if model else outlook.reference
     paths = outlook.paths(model, DRAWS if draws is None else draws)
     paths = tilt_to_file(paths, views, compounded) if views else paths
@@ -84,17 +82,18 @@ def events(
     from macrorisk.paths.events import chance, standard_events
 
     [tilt] = options.on_sheet(sheet, tilt)
-    answer = _open(store, data, model, draws, tilt, units, format)
+    answer = _answer(options.open_outlook(store, data), model, draws, tilt, units, format)
+    economy = answer.paths.economy
+    named = dict(economy.events)
     if questions:
         chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
-    else:
+    elif named:
         chances, left_out = standard_events(answer.paths)
+    else:
+        example = f"{economy.main.name} < 0 in any quarter"
+        raise MacroriskError(f"{economy.name} declares no events; give one, such as '{example}'")
     rows = [
-        {
-            "event": text,
-            "definition": dict(answer.paths.economy.events).get(text, text),
-            **vars(found),
-        }
+        {"event": text, "definition": named.get(text, text), **vars(found)}
         for text, found in chances.items()
     ]
     notes = [f"Left out: {name}: {reason}." for name, reason in left_out.items()]
@@ -140,7 +139,7 @@ def bands(
     names = variables.lower().replace(",", " ").split() if variables else None
     span = parse_span(target) if target else None
     [tilt] = options.on_sheet(sheet, tilt)
-    answer = _open(store, data, model, draws, tilt, units, format)
+    answer = _answer(options.open_outlook(store, data), model, draws, tilt, units, format)
     rows = method.bands(answer.paths.select(names, span), shares).to_dict("records")
     notes = ["A joint band holds all the variables and quarters shown at once."]
     answer.give("bands", rows, notes, bands_grid(rows), left=2)
@@ -174,8 +173,9 @@ def plausibility(
     from .display.paths import plausibility_record
 
     file, tilt = options.on_sheet(sheet, file, tilt)
-    stated = read_paths(file, options.is_compounded(units))
-    answer = _open(store, data, model, draws, tilt, units, format, other_files=True)
+    outlook = options.open_outlook(store, data)
+    stated = read_paths(file, options.is_compounded(units), outlook.info.economy)
+    answer = _answer(outlook, model, draws, tilt, units, format, other_files=True)
     found = [method.plausibility(answer.paths, path) for path in stated]
     notes = list(dict.fromkeys(note for result in found for note in result.notes))
     answer.give("paths", [*map(plausibility_record, found)], notes)

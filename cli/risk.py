@@ -15,7 +15,7 @@ MOST_EDGES = 40
 
 TargetBand = Annotated[
     str | None,
-    typer.Option("--target-band", metavar="LOW,HIGH", help="The target. Default: 2 in the US."),
+    typer.Option("--target-band", metavar="LOW,HIGH", help="Default: the policy target, or 2."),
 ]
 Exponents = Annotated[
     str | None,
@@ -64,11 +64,10 @@ def risk(
     from macrorisk.studies.risk_summary import summarise
 
     from ..storage.settings import risk_preferences
-    from ..tasks.stored.outlook import latest_outlook
     from .display.risk import show_risks
 
     format, edges = options.one_of(format, ("table", "csv"), "--format"), parse_edges(bins)
-    outlook = latest_outlook(options.open_store(store, data))
+    outlook = options.open_outlook(store, data)
     info, economy = outlook.info, outlook.info.economy
     usual = (economy.targeted or economy.main).name
     variable = options.one_of(variable or usual, economy.names, "the variable")
@@ -77,7 +76,7 @@ def risk(
     if any(given) and not targeted:
         why = f"the target band is {usual}'s" if economy.targeted else "there is no policy target"
         raise MacroriskError(f"{why}; for {variable}, use --bins")
-    preferences = risk_preferences(*given, otherwise=outlook.run.parameters)
+    preferences = risk_preferences(*given, otherwise=outlook.run.parameters, economy=economy)
     asked = model or outlook.reference, variable, target, preferences if targeted else None, edges
     show_risks(summarise(info, outlook.forecasts, *asked), format, outlook.simulated)
 

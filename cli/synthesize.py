@@ -41,6 +41,7 @@ def synthesize(
     from macrorisk.scenarios.synthesis.reading import read_scenarios
     from macrorisk.scenarios.synthesis.weekly import UNITS, Options, file_table, synthesis_table
 
+    from ..storage.settings import economy_setting
     from .display.synthesis import print_synthesis, synthesis_json
 
     as_json = options.is_json(format)
@@ -52,18 +53,19 @@ def synthesize(
         backstop=not no_backstop,
         baseline_constraint=not no_baseline_constraint,
     )
-    scenarios, outlook = read_scenarios(*options.on_sheet(sheet, file)), None
+    [source], economy = options.on_sheet(sheet, file), economy_setting()
+    scenarios, outlook = read_scenarios(source, economy), None
     if scenarios.self_contained:
         rows, simulated = file_table(scenarios, file.name, chosen), False
     else:
-        from ..tasks.stored.outlook import latest_outlook
-
         try:
-            outlook = latest_outlook(options.open_store(store, data))
+            outlook = options.open_outlook(store, data)
         except MacroriskError as error:
             lacking = " or ".join(role.title() for role in scenarios.lacking)
             raise MacroriskError(f"{file} has no {lacking} row, and {error}") from None
         info, forecasts, simulated = outlook.info, outlook.forecasts, outlook.simulated
+        if info.economy != economy:
+            scenarios = read_scenarios(source, info.economy)
         rows = synthesis_table(
             info, forecasts, outlook.reference, file.name, scenarios, chosen, outlook.paths
         )

@@ -21,8 +21,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 def run(monkeypatch, tmp_path):
     info, store = sample_data().known_on(ORIGIN), Store(str(tmp_path))
     outlook = Outlook(info, day_forecasts(), "spf-garch", None, True, Run(), store)
-    monkeypatch.setattr(options, "open_store", lambda *_: store)
-    monkeypatch.setattr("macrorisk.tasks.stored.outlook.latest_outlook", lambda _: outlook)
+    monkeypatch.setattr(options, "open_outlook", lambda *_: outlook)
     return lambda *words: CliRunner().invoke(app, [*map(str, words)], catch_exceptions=False).stdout
 
 

@@ -56,18 +56,18 @@ def test_the_flag_or_the_column_chooses_the_sheet():
     [
         "synthesize book.xlsx",
         "regress book.xlsx --column cpi",
-        "plausibility book.xlsx",
-        "events --tilt book.xlsx",
-        "bands --tilt book.xlsx",
+        "plausibility book.xlsx --store {}",
+        "events --tilt book.xlsx --store {}",
+        "bands --tilt book.xlsx --store {}",
         "dsge hold book.xlsx",
         "weekly --scenarios book.xlsx",
         "weekly --models msar --views book.xlsx",
         "backfill --from 2000Q1 --to 2000Q1 --models msar --views book.xlsx",
     ],
 )
-def test_each_command_passes_the_sheet_on(words):
+def test_each_command_passes_the_sheet_on(words, weekly_store):
     with pytest.raises(MacroriskError, match="there is no sheet 'Nowhere'"):
-        run(f"{words} --sheet Nowhere")
+        run(f"{words.format(weekly_store)} --sheet Nowhere")
 
 
 def test_a_sheet_needs_a_file():
