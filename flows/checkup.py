@@ -45,6 +45,7 @@ class Checkup:
     def lines(self) -> Iterator[Line]:
         checks = {
             "versions": self._check_versions,
+            "settings": self._check_settings,
             "models": self._check_models,
             "data": self._check_data,
             "store": self._check_store,
@@ -111,6 +112,13 @@ class Checkup:
         from macrorisk.machine.versions import installed_versions
 
         return installed_versions()
+
+    def _check_settings(self) -> str:
+        from ..storage.settings import MAX_WORKERS, number_setting, risk_preferences
+
+        number_setting("workers", None, MAX_WORKERS)
+        risk_preferences(None, None, None, economy=self._economy)
+        return f"for {self._economy.name}"
 
     def _check_models(self) -> str:
         from macrorisk.models.attributes import attribute_keys

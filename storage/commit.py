@@ -13,7 +13,7 @@ import pandas as pd
 from macrorisk.errors import MacroriskError
 
 from .keys import key_of
-from .runs import Parts, Run, head, run_numbers, stack
+from .runs import Parts, Run, head, require_newest_run, run_numbers, stack
 from .store import Artifact, Store
 
 #: The tables whose parts grow from run to run, and those in whose parts a run replaces only the
@@ -24,6 +24,7 @@ _BY_MODEL = ("scenarios", "calibration", "events", "bands")
 
 def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
     """Record `run`, which started from `base` and made or used `parts`."""
+    require_newest_run(store)
     for _ in range(100):
         number = max(run_numbers(store), default=0) + 1
         newest = head(store)
@@ -40,6 +41,7 @@ def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
         run = replace(run, number=number, finished=finished, version=version("macrorisk"))
         run = replace(run, tables=tables, own=own)
         if store.files.write(run.path, run.to_bytes(), overwrite=False):
+            store.files.write(run.mark_path, b"")
             return run
     raise MacroriskError(f"too many runs are writing to {store.location} at once; try again")
 

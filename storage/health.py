@@ -8,7 +8,7 @@ from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
 from macrorisk.machine.disk import if_present
 
-from .runs import read_run, run_numbers
+from .runs import read_run, require_newest_run, run_numbers
 from .store import Store
 
 
@@ -16,6 +16,7 @@ def store_state(store: Store, simulated: bool | None, economy: Economy) -> str:
     """One line on the store, or `MacroriskError`. `simulated` is the data's kind, if known."""
     state = "not there yet, and the first run makes it"
     if store.header():
+        require_newest_run(store)
         numbers = run_numbers(store)
         state = f"at run {read_run(store, numbers[-1]).number}" if numbers else "no run yet"
     if simulated is not None:

@@ -58,6 +58,10 @@ class Run:
     def report_path(self) -> str:
         return f"reports/{self.number:06d}.html"
 
+    @property
+    def mark_path(self) -> str:
+        return f"finished/{self.number:06d}"
+
     def artifact(self, table: str, part: str) -> Artifact | None:
         path = self.tables.get(table, {}).get(part)
         return Artifact.at(path) if path else None
@@ -91,6 +95,23 @@ def _path(number: int) -> str:
 def run_numbers(store: Store) -> list[int]:
     found = (re.fullmatch(r"runs/(\d+)\.json", name) for name in store.files.names("runs"))
     return sorted(int(match[1]) for match in found if match)
+
+
+def require_newest_run(store: Store) -> None:
+    """Stop if a mark or a report is of a run that is newer than any manifest.
+
+    No prune drops the newest run, so `runs/` has lost it, or has not been copied back whole. A new
+    run would take its number, and a prune its results.
+    """
+    # Listed first, as they are written after the manifest.
+    traces = store.files.names("finished") + store.files.names("reports")
+    found = (re.fullmatch(r"\w+/(\d{6})(?:\.html)?", name) for name in traces)
+    traced = max((int(match[1]) for match in found if match), default=0)
+    if traced > (newest := max(run_numbers(store), default=0)):
+        raise MacroriskError(
+            f"{store.files.address(_path(traced))} is missing; restore runs/ or, if it is lost for "
+            f"good, delete the files from {newest + 1:06d} on in finished/ and reports/"
+        )
 
 
 def read_run(store: Store, number: int) -> Run:

@@ -1,6 +1,7 @@
 """Where the data and the store are: from a flag, a `MACRORISK_*` variable, or `macrorisk.toml`."""
 
 import os
+import re
 import stat
 import tomllib
 from collections.abc import Mapping
@@ -86,7 +87,7 @@ def store_location(
     text = text.removeprefix("file://")
     if "://" not in text:
         return str(Path(text).expanduser().resolve())
-    if "@" in text.partition("://")[2].partition("/")[0]:
+    if re.match(r"[^/]*(:.*)?@", text.partition("://")[2]):
         raise MacroriskError("a store's URL is recorded with each run, so it must hold no password")
     return text
 

@@ -4,6 +4,7 @@ store.json                        the format, the economy, and whether the data 
 raw/<sha256>                      a publisher's file, byte for byte
 artifacts/<table>/<key>.parquet   a step's result, keyed by its inputs, parameters and code
 runs/<number>.json                a run's manifest
+finished/<number>                 an empty mark, by which a missing manifest is noticed
 reports/<number>.html             a run's report, which can be written again from the rest
 downloads.json                    which raw files are the newest downloads
 """

@@ -12,7 +12,7 @@ from macrorisk.machine.disk import PARTIAL
 
 from .downloads import RECORD, downloads_listing, record_downloads
 from .remaking import remaker
-from .runs import Run, read_run, run_numbers
+from .runs import Run, read_run, require_newest_run, run_numbers
 from .settings import LIVE
 from .store import Artifact, Damaged, Store
 
@@ -38,6 +38,7 @@ class Fault:
 def verify(store: Store) -> tuple[int, list[Fault]]:
     """Check every file that is there, and every file that a run names. Returns their number too."""
     store.require()
+    require_newest_run(store)
     runs, faults = _intact_runs(store)
     raw_in = cache(lambda path: _raw_in(store, path))
 
@@ -82,6 +83,7 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
     The newest manifest names every current row, so no table changes: only its past versions go.
     """
     store.require()
+    require_newest_run(store)
     runs, damaged = _intact_runs(store)
     if damaged and (not runs or damaged[-1].path > runs[-1].path):
         raise MacroriskError(
@@ -92,7 +94,7 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
     if not runs and not all(path.startswith(downloaded) for path in _stored(store)):
         raise MacroriskError(
             f"{store.location} has results and no run, so what is needed cannot be told; restore "
-            "runs/, or let a run finish, before you prune"
+            "runs/ before you prune, or, if its first run was cut short, repeat that"
         )
     numbers = {run.number for run in [*(runs[-keep:] if keep else runs), *_last_weekly(runs)]}
     named = _named(store, [run for run in runs if run.number in numbers])
@@ -119,7 +121,8 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
 
     manifests = [run.path for run in dropped] + [fault.path for fault in damaged]
     files = list(filter(obsolete, _stored(store) + store.files.names("runs")))
-    reports = sorted({run.report_path for run in dropped} & set(store.files.names("reports")))
+    traces = {path for run in dropped for path in (run.report_path, run.mark_path)}
+    reports = sorted(traces & {*store.files.names("reports"), *store.files.names("finished")})
     files += [RECORD] if listing is None and store.files.read(RECORD) is not None else []
     if not dry_run:
         if listing and not store.intact(RECORD):
@@ -127,7 +130,7 @@ def prune(store: Store, keep: int | None = None, dry_run: bool = False) -> tuple
         # In this order, a prune cut short leaves no run without files that cannot be redrawn.
         for path in reports + manifests + files:
             store.files.delete(path)
-    return len(manifests), len(reports + files)
+    return len(manifests), sum(not path.startswith("finished/") for path in reports + files)
 
 
 def _state(store: Store, path: str) -> str | None:
@@ -144,11 +147,8 @@ def _stored(store: Store) -> list[str]:
 
 
 def _intact_runs(store: Store) -> tuple[list[Run], list[Fault]]:
-    # A report is written after its manifest, so one beyond the newest shows that a run is missing.
-    reports = (re.fullmatch(r"reports/(\d+)\.html", name) for name in store.files.names("reports"))
-    reported = max((int(match[1]) for match in reports if match), default=0)
-    runs, faults, numbers = [], [], run_numbers(store)
-    for number in numbers + [reported] * (reported > max(numbers, default=0)):
+    runs, faults = [], []
+    for number in run_numbers(store):
         try:
             runs.append(read_run(store, number))
         except Damaged as damage:

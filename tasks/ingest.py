@@ -18,7 +18,7 @@ from macrorisk.tables.files import RawFile
 
 from ..storage.inputs import Inputs, keep_raw, load_vintages
 from ..storage.keys import code_key, key_of
-from ..storage.runs import Run, head, run_numbers
+from ..storage.runs import Run, head, require_newest_run, run_numbers
 from ..storage.settings import LIVE, SAMPLE
 from ..storage.store import Artifact, Store
 from .alerts import emit_outages
@@ -47,6 +47,7 @@ def ingest(
     checked, so bad input leaves the store as it was.
     """
     store = Store(location)
+    require_newest_run(store)
     base = head(store) if store.header() else Run()
     skipped = [
         f"The manifest of run {number} is damaged, so the tables lack what only that run added; "

@@ -93,9 +93,9 @@ def _write(path: Path, content: bytes, like: os.stat_result | None) -> None:
         if like and hasattr(os, "fchown"):
             # Only root may give a file away, and many shares fix the owner and the mode.
             for owner in (-1, like.st_uid):
-                with suppress(PermissionError):
+                with suppress(OSError):
                     os.fchown(file.fileno(), owner, like.st_gid)
-            with suppress(PermissionError):
+            with suppress(OSError):
                 os.fchmod(file.fileno(), mode)
         file.write(content)
         file.flush()

@@ -22,6 +22,7 @@ from macrorisk.sources.download.request import request
 from macrorisk.sources.download.web import is_passing
 from macrorisk.sources.registry import sources
 from macrorisk.tables.read import read_bytes
+from macrorisk.tables.workbook import ZIP
 
 #: Seconds for each request. They all go out at once.
 DEADLINE = 10.0
@@ -129,7 +130,8 @@ def _page(url: str, setting: str, publishers: Publishers) -> None:
 def _file(place: str, publishers: Publishers) -> None:
     if "://" not in place:
         try:
-            read_bytes(Path(place).expanduser())
+            if not read_bytes(Path(place).expanduser()):
+                raise MacroriskError("it is empty")
         except MacroriskError as error:
             raise DownloadFailed(
                 str(error).removeprefix(f"{place}: "), "correct the path"
@@ -141,6 +143,8 @@ def _file(place: str, publishers: Publishers) -> None:
     if reply.content.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in (b"<", b""):
         what = "a web page" if reply.content.strip() else "nothing"
         raise DownloadFailed(f"the server answered {reply.status} with {what}, not the file")
+    if place.partition("?")[0].lower().endswith(".xlsx") and not reply.content.startswith(ZIP):
+        raise DownloadFailed(f"the server answered {reply.status} with text, not the workbook")
 
 
 def _require_success(status: int) -> None:

@@ -4,6 +4,7 @@ import errno
 import os
 import tempfile
 import threading
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
@@ -13,6 +14,7 @@ from macrorisk.cli.main import app
 from macrorisk.flows import checkup
 from macrorisk.flows.runtime import health
 from macrorisk.machine import compiling, versions
+from macrorisk.sources import probe
 from macrorisk.storage.store import Store
 from support.commands import NOWHERE, Macrorisk, clean_environment, contents
 from support.standin import StandIn
@@ -88,7 +90,10 @@ def test_a_publishers_fault_has_its_status_and_remedy(server, where, fault, pass
         ("MACRORISK_FRED_URL", NOWHERE.replace("//", "//me:hunter2@"), "fred_url"),
         ("MACRORISK_MODELS", "hous", "did you mean house"),
         ("MACRORISK_TIMEOUT", "soon", "timeout must be"),
-        ("MACRORISK_STORE", "nowhere://me:x/hunter2@bucket", "cannot open the store"),
+        ("MACRORISK_STORE", "nowhere://me:x/hunter2@bucket", "no password"),
+        ("MACRORISK_STORE", "nowhere://bucket", "cannot open the store"),
+        ("MACRORISK_WORKERS", "many", "workers must be"),
+        ("MACRORISK_TARGET_BAND", "3,1x", "3,1x"),
         ("MACRORISK_DATA", "absent", "no such data folder"),
     ],
 )
@@ -96,6 +101,14 @@ def test_a_bad_setting_is_one_failed_line(server, monkeypatch, name, value, said
     monkeypatch.setenv(name, value) if value else monkeypatch.delenv(name)
     passed, faults = doctor()
     assert not passed and said in faults and "\n" not in faults
+
+
+def test_a_proxys_plain_refusal_is_no_workbook(server, monkeypatch):
+    monkeypatch.setattr(
+        probe, "request", lambda *_, **__: SimpleNamespace(status=200, content=b"Access denied")
+    )
+    passed, faults = doctor()
+    assert not passed and "200 with text, not the workbook" in faults
 
 
 def test_data_that_are_not_live_need_no_key_and_no_network(server, sample_folder, monkeypatch):

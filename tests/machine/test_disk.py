@@ -114,3 +114,14 @@ def test_an_export_leaves_a_read_only_file_alone(tmp_path):
     with pytest.raises(MacroriskError, match=r"table\.csv: it is read-only"):
         deliver(b"new", output)
     assert output.read_bytes() == b"old"
+
+
+def test_a_share_that_has_no_owners_or_modes_takes_a_new_file(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EOPNOTSUPP, "Operation not supported")
+
+    for call in ("fchown", "fchmod"):
+        monkeypatch.setattr(os, call, refuse, raising=False)
+    for content in (b"old", b"new"):
+        disk.write_atomically(tmp_path / "file", content)
+    assert (tmp_path / "file").read_bytes() == b"new"

@@ -134,17 +134,29 @@ def test_upkeep(inline, history, command, kind):
     assert sweep(inline, command.split(), history, kind) > 10 * (kind != "absent") - 1
 
 
-def test_prune_refuses_a_store_whose_runs_are_not_back_yet(inline, history, tmp_path):
-    store = shutil.copytree(history, tmp_path / "store", ignore=shutil.ignore_patterns("runs"))
+@pytest.mark.parametrize("lost", ["runs", "000002.json"])
+def test_nothing_goes_on_while_runs_are_not_back_yet(inline, backfill, history, tmp_path, lost):
+    store = shutil.copytree(history, tmp_path / "store", ignore=shutil.ignore_patterns(lost))
+    before = contents(store)
+    for command in (["prune"], ["verify"], backfill("1995Q3")):
+        assert "000002.json is missing" in inline.refusal(*command, "--store", store)
+    assert contents(store) == before
+    shutil.rmtree(store / "finished")
+    inline(*backfill("1995Q3"), "--store", store)
+
+
+def test_a_released_store_has_no_marks_but_is_guarded_too(inline, history, tmp_path):
+    ignored = shutil.ignore_patterns("runs", "finished")
+    store = shutil.copytree(history, tmp_path / "store", ignore=ignored)
     before = contents(store)
     assert "has results and no run" in inline.refusal("prune", "--store", store)
     assert "no run names them" in inline("verify", "--store", store)
     assert contents(store) == before
-
-
-def test_a_report_shows_that_the_newest_run_is_missing(inline, history, tmp_path):
-    store = shutil.copytree(history, tmp_path / "store")
     Store(str(store)).files.write("reports/000002.html", b"")
-    (store / "runs/000002.json").unlink()
-    assert "000002.json is missing" in inline.refusal("prune", "--store", store)
-    assert "000002.json is missing" in inline.run("verify", "--store", store).stdout
+    assert "000002.json is missing" in inline.refusal("verify", "--store", store)
+
+
+@pytest.mark.parametrize("login", ["bob:hunter2", "bob:hun/ter2", "hunter2"])
+def test_a_stores_address_may_hold_no_password(inline, login):
+    said = inline.refusal("runs", "--store", f"memory://{login}@host/store")
+    assert "no password" in said and "ter2" not in said

@@ -23,8 +23,8 @@ def advice(inline, store):
 
 
 def hashed(store):
-    """All files but the reports, which are written again on demand."""
-    return {name: c for name, c in contents(store).items() if not name.startswith("reports/")}
+    """All files but the empty marks, and the reports, which are written again on demand."""
+    return {n: c for n, c in contents(store).items() if not n.startswith(("reports/", "finished/"))}
 
 
 def faults(store):
