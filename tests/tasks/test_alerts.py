@@ -1,4 +1,4 @@
-"""The events to which users attach alerts, and the report's link, as the Prefect server receives them."""
+"""The events to which users attach alerts, and the report's link, as Prefect receives them."""
 
 import shutil
 
