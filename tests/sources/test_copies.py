@@ -67,10 +67,10 @@ def test_a_bad_first_value_is_not_taken_for_a_header():
         folder.parse("world_production", [RawFile("production.csv", text)])
 
 
-def test_each_changed_download_is_a_vintage_of_its_day(sample_data, monkeypatch, tmp_path):
+def test_each_changed_download_is_a_vintage_of_its_day(sample_folder, monkeypatch, tmp_path):
     monkeypatch.setenv("FRED_API_KEY", KEY)
-    premium = (sample_data / "ebp_csv.csv").read_bytes()
-    with StandIn(sample_data) as server:
+    premium = (sample_folder / "ebp_csv.csv").read_bytes()
+    with StandIn(sample_folder) as server:
         first = refresh(INPUTS, [], server.publishers(), DAY)
         server.files["ebp_csv.csv"] = premium + b"2025-11-01,0.5\n"
         second = refresh(INPUTS, first.files, server.publishers(), LATER)
@@ -78,7 +78,7 @@ def test_each_changed_download_is_a_vintage_of_its_day(sample_data, monkeypatch,
         server.files["ebp_csv.csv"] = premium
         server.fail("current.csv", "html")
         third = refresh(INPUTS, second.files, server.publishers(), LATER)
-        local = str(sample_data / "OECD_plus6_industrial_production.xlsx")
+        local = str(sample_folder / "OECD_plus6_industrial_production.xlsx")
         mirror = Publishers(server.philadelphia_url, server.fred_url, world_production_url=local)
         assert mirror.place_of("fred_qd_url") is None
         assert refresh(["world_production"], [], mirror, DAY).files[0] in first.files
@@ -113,9 +113,9 @@ def test_a_corrected_panel_has_its_month(name):
 
 
 @pytest.fixture
-def server(sample_data, monkeypatch):
+def server(sample_folder, monkeypatch):
     monkeypatch.setenv("FRED_API_KEY", KEY)
-    with StandIn(sample_data) as standin:
+    with StandIn(sample_folder) as standin:
         yield standin
 
 

@@ -96,9 +96,9 @@ def test_a_save_that_fails_halfway_keeps_the_old_file_and_its_day(tmp_path, monk
     assert folder.read_all(tmp_path) == [FLAGS] and len(list(tmp_path.iterdir())) == 2
 
 
-def test_simulated_and_real_files_never_share_a_folder(sample_data, tmp_path):
-    shutil.copy(sample_data / folder.SIMULATED, tmp_path)
-    assert folder.is_simulated(sample_data) and not folder.is_simulated(tmp_path / "real")
+def test_simulated_and_real_files_never_share_a_folder(sample_folder, tmp_path):
+    shutil.copy(sample_folder / folder.SIMULATED, tmp_path)
+    assert folder.is_simulated(sample_folder) and not folder.is_simulated(tmp_path / "real")
     with pytest.raises(MacroriskError, match="cannot share"):
         folder.save(tmp_path, [FLAGS])
     folder.save(tmp_path / "real", [FLAGS])
@@ -106,13 +106,13 @@ def test_simulated_and_real_files_never_share_a_folder(sample_data, tmp_path):
         files.write_sample(tmp_path / "real")
 
 
-def test_the_sample_is_the_same_every_time(sample_data):
+def test_the_sample_is_the_same_every_time(sample_folder):
     for file in files._files.__wrapped__():
-        assert (sample_data / file.name).read_bytes() == file.content
+        assert (sample_folder / file.name).read_bytes() == file.content
 
 
-def test_the_sample_behaves_like_an_economy(sample_data):
-    data = folder.load(sample_data)
+def test_the_sample_behaves_like_an_economy(sample_folder):
+    data = folder.load(sample_folder)
     assert set(data.inputs) == set(SOURCES)
     now, then = data.known_on(data.newest_release), data.known_on(date(2012, 1, 31))
     span = (4 * 1990, 4 * 2011 + 3)

@@ -45,8 +45,8 @@ def key(monkeypatch):
 
 
 @pytest.fixture
-def server(sample_data):
-    with StandIn(sample_data) as standin:
+def server(sample_folder):
+    with StandIn(sample_folder) as standin:
         standin.series["NFCI"] = weekly(3)
         yield standin
 
@@ -75,8 +75,8 @@ def test_live_and_folder_give_the_same_vintages_of_the_real_files(us_folder, tmp
         assert saved.inputs[name].digest == published.inputs[name].digest
 
 
-def test_a_later_refresh_changes_no_earlier_row_of_gdp(sample_data):
-    with StandIn(sample_data, today=date(1997, 5, 29)) as server:
+def test_a_later_refresh_changes_no_earlier_row_of_gdp(sample_folder):
+    with StandIn(sample_folder, today=date(1997, 5, 29)) as server:
         first = run(server, ["gdp"], today=server.today)
         server.today = date(1997, 8, 1)
         second = run(server, ["gdp"], first.files, server.today)
@@ -223,8 +223,8 @@ def test_a_publisher_that_is_down_leaves_the_last_copy_and_says_its_age(server, 
         assert cause in warning and warning.endswith("the copy of 2025-12-05, 14 days old")
 
 
-def test_with_no_copy_the_input_is_missing_and_a_dead_publisher_is_not_hammered(sample_data):
-    with StandIn(sample_data) as server:
+def test_with_no_copy_the_input_is_missing_and_a_dead_publisher_is_not_hammered(sample_folder):
+    with StandIn(sample_folder) as server:
         server.fail("", "500")
         fetched = run(server, ["nfci", "hours", "unemployment"])
     assert len(server.requests) == Publishers().attempts + 2

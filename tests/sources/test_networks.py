@@ -32,16 +32,16 @@ def env(monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def held(sample_data):
+def held(sample_folder):
     """What a refresh gives with no proxy in the way."""
-    with pytest.MonkeyPatch.context() as patch, StandIn(sample_data) as server:
+    with pytest.MonkeyPatch.context() as patch, StandIn(sample_folder) as server:
         patch.setenv("FRED_API_KEY", KEY)
         return data(refresh(INPUTS, [], server.publishers(), DAY))
 
 
 @pytest.fixture
-def server(sample_data):
-    with StandIn(sample_data) as standin:
+def server(sample_folder):
+    with StandIn(sample_folder) as standin:
         yield standin
 
 
