@@ -1,4 +1,4 @@
-"""Every release opens the stores that earlier ones wrote. `make.py` made them."""
+"""Every release opens the stores that earlier ones wrote. `stores/make.py` made them."""
 
 import io
 import json
@@ -16,13 +16,14 @@ from macrorisk.storage.schemas import FORMAT
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import verify
 from support.commands import contents, stored
+from support.economies import five_variables
 
-HERE = Path(__file__).parent
+STORES = Path(__file__).parents[1] / "stores"
 
 
 @pytest.fixture(params=range(1, FORMAT + 1))
 def kept(request):
-    return HERE / f"format-{request.param}"
+    return STORES / f"format-{request.param}"
 
 
 def test_it_is_intact_and_each_table_exports_with_its_rows_and_columns(kept):
@@ -55,11 +56,19 @@ def test_it_is_small_and_names_no_folder(kept):
 
 def test_a_new_run_adds_to_it(inline, kept, sample_folder):
     store = shutil.copytree(kept, inline.folder / "store")
-    span = ["--from", "1997Q1", "--to", "1997Q1", "--weeks", "1", "--horizons", "0"]
-    inline("backfill", *span, "--models", "spf-garch", "--data", sample_folder, "--store", store)
+    year, variables, flags = {
+        "format-1": (1997, 3, ["--models", "spf-garch", "--data", sample_folder]),
+        "format-2": (
+            2018,
+            5,
+            ["--models", "ar-garch", "--economy", five_variables(inline.folder / "data")],
+        ),
+    }[kept.name]
+    span = ["--from", f"{year}Q1", "--to", f"{year}Q1", "--weeks", "1", "--horizons", "0"]
+    inline("backfill", *span, *flags, "--store", store)
     assert "match their hashes" in inline("verify", "--store", store)
     before, after = stored(kept, "forecasts"), stored(store, "forecasts")
-    new = after["origin"] == "1997-01-07"
-    assert new.sum() == 3
+    new = after["origin"] == f"{year}-01-07"
+    assert new.sum() == variables
     assert after.loc[~new, list(before)].reset_index(drop=True).equals(before)
     assert len(inline.table("forecasts", "--store", store, "--run", 2)) == len(before)
