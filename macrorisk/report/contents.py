@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import NamedTuple
 
-from macrorisk.errors import MacroriskError
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model
 from macrorisk.report import registry
@@ -40,7 +39,7 @@ def _named_by_models(run: RunView) -> tuple[dict[str, str], list[str]]:
         try:
             family = _with_members(get_model(name, run.economy))
             modules |= {str(m.report_section): m.name for m in family if m.report_section}
-        except MacroriskError:
+        except Exception:  # It may have been uninstalled since the run.
             absent.append(f"{name} cannot be loaded here, so any section of its own is left out.")
     return modules, absent
 

@@ -17,7 +17,7 @@ from macrorisk.scenarios.conditional.past_ranges import scenario_ranges
 from macrorisk.storage.runs import find_run
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import prune
-from macrorisk.tasks.stored.report import keep_report, open_report, report_link, weekly_material
+from macrorisk.tasks.stored.report import keep_report, open_report, report_link, weekly_view
 from support.commands import Macrorisk, stored
 
 LEADER = "spf-garch-ccc"
@@ -33,7 +33,7 @@ def report(runs):
 
 @pytest.fixture(scope="module")
 def material(runs):
-    return weekly_material(Store(runs.store), find_run(Store(runs.store), 2))
+    return weekly_view(Store(runs.store), find_run(Store(runs.store), 2))
 
 
 @pytest.fixture

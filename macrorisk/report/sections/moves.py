@@ -148,7 +148,7 @@ def _chart(run: RunView, moves: list[Move], causes: list[str], since: str) -> Ch
     layout["xaxis"] = axis(
         "Percentage points", hoverformat="+.2f", showgrid=True, autorangeoptions=least
     )
-    layout |= {"yaxis": {"autorange": "reversed", "showgrid": False}}
+    layout["yaxis"] = {"autorange": "reversed", "showgrid": False, "nticks": max(9, len(moves) + 2)}
     rows = [(*move[:4], *part) for move in moves for part in move.parts.items()]
     columns = pd.Index(["figure", "target", "last_week", "this_week", "cause", "part"])
     _, name, cause = max((abs(p), m.name, c) for m in moves for c, p in m.parts.items())

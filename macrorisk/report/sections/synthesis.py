@@ -23,18 +23,15 @@ _MOST_BARS = 12
 
 
 def section(run: RunView) -> Section | None:
-    economy = run.economy
-    rows = run.table("synthesis")
+    economy, rows = run.economy, run.table("synthesis")
     failed = [w for w in run.findings.get("warnings", ()) if w.startswith("No synthesis")]
+    if rows.empty and not failed:
+        return None
     if rows.empty:
-        if not failed and all(one.variable != economy.main.name for one in economy.scenarios):
-            return None
         # The built-in set is weighed first, so the last failure is the user's if they have one.
-        if failed and (run.correlated or "the built-in" not in failed[-1].partition(":")[0]):
+        if run.correlated or "the built-in" not in failed[-1].partition(":")[0]:
             raise Unavailable(failed[-1].partition(": ")[2].rstrip("."))
-        if run.correlated is None:
-            raise Unavailable("there are no conditional scenarios to weigh, and no file was given")
-        raise Unavailable("none was made")
+        raise Unavailable("there are no conditional scenarios to weigh, and no file was given")
     groups = rows.sort_values("position").groupby("scenario_set")
     # The user's own scenarios matter more to them than ours.
     sets = sorted((group.to_dict("records") for _, group in groups), key=_is_built_in)
