@@ -47,7 +47,7 @@ def _declared(table: str, rows: pd.DataFrame) -> pa.Table:
         raise ValueError(f"it has the unknown columns {unknown}")
     if given != names:
         raise ValueError(f"its columns are {given}, and not {names}")
-    arrays = {name: _array(name, values, columns[name].type) for name, values in rows.items()}
+    arrays = {name: _array(name, rows.loc[:, name], columns[name].type) for name in names}
     if empty := [name for name in key if arrays[name].null_count]:
         raise ValueError(f"its key has nulls in {empty}")
     if (again := rows.duplicated(key)).any():
@@ -55,7 +55,7 @@ def _declared(table: str, rows: pd.DataFrame) -> pa.Table:
     return pa.table(arrays)
 
 
-def _array(name: object, values: pd.Series, kind: type) -> pa.Array:
+def _array(name: str, values: pd.Series, kind: type) -> pa.Array:
     wanted, castable = _ARROW[kind]
     try:
         array = pa.array(values, from_pandas=True)
