@@ -1,5 +1,7 @@
 """From today's forecasts to paths, and from those to events and bands."""
 
+from collections import Counter
+
 from macrorisk.outlook.path_tables import path_tables
 
 from ..storage.keys import key_of, module_key
@@ -21,8 +23,8 @@ def draw_paths(today: TodaysForecasts) -> StepResult:
     events, bands, models = Artifact("events", key), Artifact("bands", key), set(forecasts["model"])
     if store.has(events) and store.has(bands):
         # Only a model that lacks its bands or an event is drawn again, to say why.
-        drawn, counts = set(store.read(bands)["model"]), store.read(events)["model"].value_counts()
-        short = [m for m in models if m not in drawn or counts.get(m, 0) < len(info.economy.events)]
+        drawn, counts = set(store.read(bands)["model"]), Counter(store.read(events)["model"])
+        short = [m for m in models if m not in drawn or counts[m] < len(info.economy.events)]
         found = path_tables(info, short, paths_of)
     else:
         found = path_tables(info, models, paths_of)
