@@ -87,8 +87,9 @@ MOVES = {
     "schedule": "forecasting.schedule",
     "shapley": "risk.shapley",
     "sources.base": "tables.files",
-    "sources.fred": "sources.fred_series",
+    "sources.fred": "sources.fred_series sources.alfred.choice",
     "sources.layouts": "sources.alfred.layouts",
+    "sources.sample.economy": "sources.sample.truth",
     "sources.wide": "sources.alfred.wide",
     "storage.outlook": "tasks.stored.outlook",
     "storage.report": "tasks.stored.report",
@@ -114,6 +115,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "scenarios.results": {"Member": "SynthesisMember"},
     "scenarios.scenario_set": {"Row": "ScenarioRow"},
     "sources.fred": {"Series": "FredSeries"},
+    "sources.sample.economy": {"Economy": "Truth"},
     "storage.report": {"weekly_material": "weekly_view"},
 }
 

@@ -62,15 +62,24 @@ def _table(file: RawFile, period: str, value: str) -> Table:
 
 
 def _picked(table: Table, series: Series) -> Table:
-    """The rows that `where` names, in any letter case."""
+    """The rows that `where` names, in any letter case and with or without a full stop."""
     for header, wanted in series.where:
         column = table.require(header)
-        texts, spelled = table.texts(column), cells.text(wanted).casefold()
-        rows = [row for row, text in enumerate(texts) if text.casefold() == spelled]
+        texts, spelled = table.texts(column), _spelling(wanted)
+        rows = [row for row, text in enumerate(texts) if _spelling(text) == spelled]
         if not rows:
-            raise table.error(f"no row has {wanted!r}, only {listed(texts)}", None, column)
+            raise table.error(
+                f"no row has {wanted!r}, only {listed(map(cells.shown, dict.fromkeys(texts)))}",
+                None,
+                column,
+            )
         table = table.take(rows)
     return table
+
+
+@lru_cache(maxsize=1024)
+def _spelling(text: str) -> str:
+    return cells.plain(text).casefold().removesuffix(".")
 
 
 def _periods(table: Table, column: int, series: Series) -> Days:

@@ -58,7 +58,7 @@ def test_a_whole_vintage_on_a_new_base_does_not_inherit_the_old_one(read):
 def test_where_columns_and_scale_in_a_table_as_a_spreadsheet_saves_it(read):
     table = (
         "Crops by region\n\nRegion;Month;Tonnes;Out\n"
-        "NORTH;Jan 2000;1,5;2000-03-01\nsouth;Jan 2000;secret;\nNorth ;Feb 2000;2,5;2000-04-01\n"
+        "NORTH;Jan 2000;1,5;2000-03-01\nsouth;Jan 2000;secret;\nNorth. ;Feb 2000;2,5;2000-04-01\n"
     )
     keys = (
         'where = { region = "north" }\nscale = 10\n'
@@ -77,7 +77,7 @@ def test_where_columns_and_scale_in_a_table_as_a_spreadsheet_saves_it(read):
         (PLAIN + "2000Q1,1\n2000Q1,2", "", "row 3: row 2 has the same period; remove one"),
         (PLAIN + "2000-01,1\n2000-02,2", "", "is crops really quarterly?"),
         ("period,value,id\n2000Q1,1,a\n2000Q1,2,b", "", "they differ in id"),
-        ("period,value,id\n2000Q1,1,a", 'where = { id = "b" }', "id: no row has 'b', only a"),
+        ("period,value,id\n2000Q1,1,a", 'where = { id = "b" }', "id: no row has 'b', only 'a'"),
         (PLAIN + "2000Q1,2", "scale = 100\nbounds = [0, 100]", "row 2, column value: 200 is out"),
         (PLAIN + "".join(f"{y}-01-01,1\n" for y in range(1990, 2000)), "", "12 months apart"),
         (PLAIN + "2190Q1,1", "", "row 2, column period: it has a value on"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from macrorisk.arrays import Days, Floats
 from macrorisk.realtime.vintages import EXACT, Release
-from macrorisk.sources.sample.economy import FIRST_YEAR, FRIDAYS, MONTHS, QUARTERS, Economy
+from macrorisk.sources.sample.truth import FIRST_YEAR, FRIDAYS, MONTHS, QUARTERS, Truth
 
 #: Nothing is published after this day.
 LAST_DAY = date(2025, 11, 28)
@@ -31,7 +31,7 @@ def _errors(rng: np.random.Generator, steps: list[float], periods: int) -> Float
 
 
 def national_accounts(
-    economy: Economy, rng: np.random.Generator
+    economy: Truth, rng: np.random.Generator
 ) -> tuple[list[Release], list[Release]]:
     """Real GDP and its price index, late in every month.
 
@@ -75,7 +75,7 @@ def labour_market(
     return releases
 
 
-def financial_conditions(economy: Economy, rng: np.random.Generator) -> list[Release]:
+def financial_conditions(economy: Truth, rng: np.random.Generator) -> list[Release]:
     """The index from 1971, each Wednesday from May 2011. Its last three weeks get revised."""
     estimates = np.round(economy.stress + _errors(rng, [0.03, 0.02, 0.01], len(FRIDAYS)), 3)
     first = int(FRIDAYS.searchsorted(np.datetime64("1971-01-08")))

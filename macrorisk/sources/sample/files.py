@@ -13,9 +13,9 @@ from macrorisk.sources import rtdsm, spf, spf_dates
 from macrorisk.sources.alfred import wide
 from macrorisk.sources.folder import SIMULATED, save
 from macrorisk.sources.sample import agencies, formats, policy
-from macrorisk.sources.sample.economy import QUARTERS, Economy, simulate
 from macrorisk.sources.sample.forecasters import Survey, survey
 from macrorisk.sources.sample.markets import market_files
+from macrorisk.sources.sample.truth import QUARTERS, Truth, simulate
 from macrorisk.tables.files import RawFile
 
 SEED = 1947
@@ -71,12 +71,12 @@ def _mid_month(releases: Sequence[Release]) -> dict[date, Release]:
     return {month: release for month, release in months.items() if month <= agencies.LAST_DAY}
 
 
-def _recessions(economy: Economy, quarters: int) -> bytes:
+def _recessions(economy: Truth, quarters: int) -> bytes:
     flags = economy.recession[:quarters].astype(float).tolist()
     return formats.plain("USRECQ", QUARTERS[:quarters].astype("datetime64[D]").tolist(), flags)
 
 
-def _policy_files(economy: Economy, rng: np.random.Generator) -> dict[str, bytes]:
+def _policy_files(economy: Truth, rng: np.random.Generator) -> dict[str, bytes]:
     rate = agencies.labour_market(policy.policy_rate(economy, rng), 0, 2, rng)
     people = agencies.labour_market(policy.population(economy, rng), 20, 0, rng)
     return {

@@ -7,7 +7,7 @@ import numpy as np
 
 from macrorisk.arrays import Floats, Ints, Numbers
 from macrorisk.sources.sample.agencies import LAST_DAY
-from macrorisk.sources.sample.economy import FIRST_YEAR, QUARTERS, Economy, by_quarter
+from macrorisk.sources.sample.truth import FIRST_YEAR, QUARTERS, Truth, by_quarter
 
 STEPS = np.arange(5)
 #: The share of the surprise in each of the five quarters that the median foresees.
@@ -24,7 +24,7 @@ class Survey:
     ranges: dict[str, Floats]
 
 
-def survey(economy: Economy, rng: np.random.Generator) -> Survey:
+def survey(economy: Truth, rng: np.random.Generator) -> Survey:
     middle = (QUARTERS + np.timedelta64(1, "M")).astype("datetime64[D]") + np.timedelta64(11, "D")
     days = np.busday_offset(middle, 0, roll="forward", weekmask="Fri")
     taken = np.flatnonzero((days > np.datetime64("1968-10")) & (days <= np.datetime64(LAST_DAY)))

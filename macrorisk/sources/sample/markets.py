@@ -8,11 +8,11 @@ import numpy as np
 from macrorisk.arrays import Floats
 from macrorisk.sources import markets
 from macrorisk.sources.sample import formats
-from macrorisk.sources.sample.economy import (
+from macrorisk.sources.sample.truth import (
     FRIDAYS,
     MONTHS,
     QUARTERS,
-    Economy,
+    Truth,
     autoregression,
     by_quarter,
 )
@@ -21,7 +21,7 @@ from macrorisk.sources.sample.economy import (
 _VINTAGES = {"2025-06": "2025-01", "2025-07": "2025-04", "2025-10": "2025-07"}
 
 
-def market_files(economy: Economy, rng: np.random.Generator) -> dict[str, bytes]:
+def market_files(economy: Truth, rng: np.random.Generator) -> dict[str, bytes]:
     def wander(persistence: float, size: float) -> Floats:
         return autoregression(persistence, size * rng.standard_normal(len(MONTHS)))
 
@@ -67,7 +67,7 @@ def _rows(first: str, last: str, *series: Floats) -> list[list]:
     return [[f"{month}-01", *row] for month, row in zip(MONTHS[held], values, strict=True)]
 
 
-def _panels(economy: Economy, energy: Floats, rng: np.random.Generator) -> dict[str, bytes]:
+def _panels(economy: Truth, energy: Floats, rng: np.random.Generator) -> dict[str, bytes]:
     count = len(QUARTERS)
     prices = economy.inflation + 6 * np.diff(np.log(energy), prepend=np.log(energy[0]))
     unemployment = by_quarter(economy.unemployment)

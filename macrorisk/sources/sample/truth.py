@@ -21,7 +21,7 @@ FRIDAYS: Days = np.arange(f"{FIRST_YEAR}-01-03", f"{FIRST_YEAR + YEARS}", 7, dty
 
 
 @dataclass(frozen=True)
-class Economy:
+class Truth:
     #: By quarter. Growth and inflation are annualised log changes, in percent.
     growth: Floats
     growth_trend: Floats
@@ -60,7 +60,7 @@ def _recessions(rng: np.random.Generator, stress: Floats) -> Bools:
     return recession
 
 
-def simulate(rng: np.random.Generator) -> Economy:
+def simulate(rng: np.random.Generator) -> Truth:
     months, quarters, weeks = len(MONTHS), len(QUARTERS), len(FRIDAYS)
     year = FIRST_YEAR + np.arange(months) / 12
 
@@ -87,7 +87,7 @@ def simulate(rng: np.random.Generator) -> Economy:
     inflation_trend = np.interp(year[::3], [1964, 1979, 1984, 1996], [1.9, 8.0, 3.8, 2.1])
     inflation_trend += autoregression(0.93, 0.16 * rng.standard_normal(quarters))
     surprises = 0.55 * by_quarter(volatility) * rng.standard_t(8, quarters)
-    return Economy(
+    return Truth(
         growth=growth,
         growth_trend=by_quarter(trend),
         inflation=inflation_trend + autoregression(0.4, surprises) - 0.15 * by_quarter(slack),
