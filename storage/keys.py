@@ -24,14 +24,15 @@ def code_key(*modules: str) -> str:
     `"package.module:Name"`. Prefect's own cache key would miss the functions that a task calls.
     """
     digests: dict[str, str] = {}
-    pending = list(modules)
+    pending, seen = list(modules), set[str]()
     while pending:
         name = pending.pop()
-        if moved := homes(name):
-            pending += moved
-        elif name not in digests and (read := _read(name)):
-            digests[name] = read[0]
-            pending += read[1]
+        if name not in seen:
+            seen.add(name)
+            pending += homes(name)
+            if read := _read(name):
+                digests[name] = read[0]
+                pending += read[1]
     return key_of(sorted(digests.items()))
 
 
@@ -79,7 +80,8 @@ def _named(source: bytes, package: str) -> Iterator[str]:
 def _locate(module: str) -> Path | None:
     """A module's source file, found without importing it."""
     loaded = getattr(sys.modules.get(module), "__file__", None)
-    if loaded:
+    # A module that has moved is loaded under its old name too, but has no file there.
+    if loaded and (sys.modules[module].__name__ == module or not homes(module)):
         return Path(loaded) if loaded.endswith(".py") else None
     parent, _, child = module.rpartition(".")
     if not parent:

@@ -78,7 +78,7 @@ def test_only_the_pipeline_imports_prefect():
 
 
 def test_nothing_here_relies_on_what_is_kept_for_old_programs():
-    kept = {f"macrorisk.{old}" for old in MOVES} | {"macrorisk.economy.released"}
+    kept = {f"macrorisk.{old}" for old in MOVES} - graph().keys() | {"macrorisk.economy.released"}
     defaults = ("macrorisk.models.base", "macrorisk.economy.released")
     assert [edge for edge in ours() if edge[1] in kept] == [defaults]
 

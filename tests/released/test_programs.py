@@ -54,6 +54,8 @@ def test_an_old_name_is_the_same_thing_as_the_new(release):
 
 def test_a_model_that_imports_an_old_name_is_keyed_by_the_code_behind_it():
     assert code_key("macrorisk.shapley") == code_key("macrorisk.risk.shapley") != code_key()
+    # One that only gave some names away is keyed by its own code too.
+    assert code_key("macrorisk.sources.fred") != code_key(*homes("macrorisk.sources.fred"))
 
 
 def test_every_name_that_its_docs_show_is_there(release):
