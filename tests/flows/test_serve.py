@@ -8,13 +8,13 @@ import sys
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
+from zoneinfo import ZoneInfo
 
 import httpx
 import psutil
 import pytest
 
 from macrorisk.storage.runs import read_run
-from macrorisk.storage.settings import NEW_YORK
 from macrorisk.storage.store import Store
 from support.commands import Macrorisk, clean_environment, contents
 from support.operations import (
@@ -34,6 +34,7 @@ from support.standin import KEY, StandIn
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses signals")
 
+NEW_YORK = ZoneInfo("America/New_York")
 #: Two Fridays at 18:00 in New York, in UTC.
 INTERRUPTED, MISSED = "1996-02-09 23:00:00.000000", "1996-02-16 23:00:00.000000"
 DAYS = [INTERRUPTED[:10], MISSED[:10]]
