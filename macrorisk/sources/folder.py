@@ -14,7 +14,8 @@ from macrorisk.errors import MacroriskError, Unavailable, warn
 from macrorisk.machine.disk import write_atomically
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
-from macrorisk.sources import fred, listing
+from macrorisk.sources import listing
+from macrorisk.sources.alfred.choice import own_files
 from macrorisk.sources.base import Source
 from macrorisk.sources.registry import sources
 from macrorisk.tables.files import RawFile, matches
@@ -46,7 +47,7 @@ def select(
 def _own(source: Source, files: Sequence[RawFile], economy: Economy) -> list[RawFile]:
     own = {file.name for file in files if matches(file.name, source.patterns)}
     free = [f for f in files if f.name in own or not listing.is_claimed(f.name, economy)]
-    own |= {file.name for series in source.fred for file in fred.own_files(series, free)}
+    own |= {file.name for series in source.fred for file in own_files(series, free)}
     return [file for file in files if file.name in own]
 
 

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.errors import MacroriskError, Unavailable, warn
 from macrorisk.moves import forwarding
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release
 from macrorisk.sources import dating
@@ -16,7 +16,7 @@ from macrorisk.sources.alfred.grid import UNCHANGED, Grid
 from macrorisk.sources.alfred.replies import UNITS_ADVICE
 from macrorisk.sources.base import Source
 from macrorisk.sources.fred_series import FredSeries
-from macrorisk.tables.files import RawFile, is_zip
+from macrorisk.tables.files import RawFile
 from macrorisk.tables.limits import check_cells
 
 __getattr__ = forwarding(__name__)
@@ -41,38 +41,13 @@ def vintages(name: str, series: FredSeries, files: Sequence[RawFile]) -> pd.Data
     return dating.with_history(name, found, series.usual_days(found[0].periods))
 
 
-def own_files(series: FredSeries, files: Sequence[RawFile]) -> list[RawFile]:
-    """The files that are named for the series, and those whose header shows it.
-
-    Beside a file of its name, only another with vintages counts: not a user's own table that has
-    a column of it, and not an archive, which may be a backup.
-    """
-    named = any(series.is_named(file.name) for file in files)
-    return [
-        file
-        for file in files
-        if series.is_named(file.name)
-        or (
-            not (named and is_zip(file.name))
-            and recognition.holds(file, series.code, vintages=named)
-        )
-    ]
-
-
 def releases(series: FredSeries, files: Sequence[RawFile]) -> list[Release]:
     """The releases that the files hold between them, oldest first.
 
     A plain file is a release on the day it was fetched, unless ALFRED's vintages reach that far.
     With no such day it is used only if there is nothing else, as one backdated release.
     """
-    grids, reason = [], f"there is no {series.code}.csv"
-    for file in files:
-        try:
-            grids += [_checked(series, grid) for grid in recognition.grids(file, series.code)]
-        except Unavailable as error:
-            reason = str(error)
-    if not grids:
-        raise Unavailable(reason)
+    grids = _grids(series, files)
     dated = [grid for grid in grids if grid.days is not None]
     newest = max((grid.days.max().item() for grid in dated if grid.days is not None), default=None)
     copies = {
@@ -89,6 +64,35 @@ def releases(series: FredSeries, files: Sequence[RawFile]) -> list[Release]:
         last = next(release for release in reversed(found) if release.known_from not in copies)
         _check_complete(series, last, dated)
     return [replace(r, basis=ASSUMED) if r.known_from in copies else r for r in found]
+
+
+def _grids(series: FredSeries, files: Sequence[RawFile]) -> list[Grid]:
+    """A bad file stops the run, unless only its header suggested that it is the series'."""
+    grids, reason, doubts = [], f"there is no {series.code}.csv", []
+    for file in files:
+        last = file.name.rpartition("/")[2]
+        sure = series.is_named(last) or recognition.is_download(last)
+        try:
+            own = [_checked(series, grid) for grid in recognition.grids(file, series.code)]
+            for grid in own:
+                if not (sure and grid.may_be_changes):
+                    forms.refuse_first_releases(grid, series.revised_within)
+        except Unavailable as error:
+            reason = str(error)
+        except MacroriskError as error:
+            if sure:
+                raise
+            doubts.append(reason := f"{error}; it was not taken for {series.code}")
+        else:
+            grids += own
+            if not sure and (len(files) > 1 or not recognition.has_freds_header(file)):
+                advice = f"if so, begin its name with {series.code}_; if not, move it away"
+                doubts.append(f"{file.name} was taken for {series.code}, by its header; {advice}")
+    if not grids:
+        raise Unavailable(reason)
+    for doubt in doubts:
+        warn(doubt)
+    return forms.judged_together(grids, series.revised_within)
 
 
 def _checked(series: FredSeries, grid: Grid) -> Grid:
@@ -116,8 +120,6 @@ def _checked(series: FredSeries, grid: Grid) -> Grid:
         cause = f"{grid.values[row, column]:g} cannot be a value of {series.code}"
         advice = f"which lies between {low:,.10g} and {high:,.10g}; correct it, or {UNITS_ADVICE}"
         raise MacroriskError(f"{name}, period {periods[column]}: {cause}, {advice}")
-    if forms.has_first_releases_only(grid, series.revised_within):
-        raise forms.first_releases_error(name)
     in_hand = np.datetime64(dating.in_hand(grid.file))
     days = np.array([in_hand]) if grid.days is None else grid.days
     if days.max() > in_hand:
@@ -152,10 +154,21 @@ def _merged(series: FredSeries, grids: Sequence[Grid]) -> list[Release]:
         whole = any(grid.whole for grid, _, _ in said[day])
         current = np.where(news == UNCHANGED, np.nan if whole else current, news)
         if (given := ~np.isnan(current)).any():
+            if found and 2 * given.sum() < len(found[-1].periods):
+                _doubt_loss([grid for grid, _, _ in said[day]], day, given.sum(), found[-1])
             found.append(Release(periods[given], current[given], day, EXACT))
     if not found:
         raise MacroriskError(f"{grids[0].file.name}: there are no values of {series.code}")
     return found
+
+
+def _doubt_loss(grids: Sequence[Grid], day: date, count: int, before: Release) -> None:
+    """Within a file a new base year may lack its history. Between files, a part may be missing."""
+    for grid in grids:
+        opens = grid.days is not None and grid.days[0] == np.datetime64(day)
+        if opens and grid.whole and forms.named_in(grid.file.name) != forms.WHOLE:
+            cause = f"the vintage of {day} keeps only {count} of {len(before.periods)} periods"
+            warn(f"{grid.file.name}: {cause}; unless the rest were withdrawn, {forms.ADVICE}")
 
 
 def _check_complete(series: FredSeries, newest: Release, grids: Sequence[Grid]) -> None:

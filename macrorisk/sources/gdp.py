@@ -15,6 +15,7 @@ from macrorisk.economy.calendar import month_end
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, Vintages, changes
 from macrorisk.sources import dating, fred, rtdsm
+from macrorisk.sources.alfred.choice import own_files
 from macrorisk.sources.base import Source
 from macrorisk.sources.fred_series import FredSeries
 from macrorisk.tables.files import RawFile
@@ -35,16 +36,16 @@ _ADVICE = "download all vintages of GDPC1 from ALFRED"
 def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
     """The vintages of `gdp.real` and `gdp.prices`, with the column `copy`: rtdsm or alfred."""
     real_file, price_file = rtdsm.find(files, rtdsm.REAL), rtdsm.find(files, rtdsm.PRICES)
-    alfred = fred.releases(REAL, fred.own_files(REAL, files))
+    alfred = fred.releases(REAL, own_files(REAL, files))
     real = rtdsm.snapshots(real_file, rtdsm.VARIABLES[rtdsm.REAL])
     prices = rtdsm.snapshots(price_file, rtdsm.VARIABLES[rtdsm.PRICES])
     matched = _matched(real, alfred)
     if not matched:
-        name = fred.own_files(REAL, files)[0].name
+        name = own_files(REAL, files)[0].name
         cause = "has no vintages" if len(alfred) == 1 else "has no vintage that matches a snapshot"
         raise MacroriskError(f"{name} {cause}, so {real_file.name} cannot be dated; {_ADVICE}")
     try:
-        alfred_prices = fred.releases(PRICES, fred.own_files(PRICES, files))
+        alfred_prices = fred.releases(PRICES, own_files(PRICES, files))
     except Unavailable:
         alfred_prices = []
     parts = []
@@ -64,7 +65,7 @@ def doubts(files: Sequence[RawFile], vintages: Vintages) -> list[str]:
     late = bases.count(ASSUMED)
     if late <= min(MAY_BE_UNDATED, len(bases) // 2):
         return []
-    names = " and ".join(file.name for file in fred.own_files(REAL, files)[:3])
+    names = " and ".join(file.name for file in own_files(REAL, files)[:3])
     return [
         f"{names}: too few vintages to date {late} of {len(bases)} releases of GDP, so those count "
         f"as known up to two months late and forecasts may be a quarter stale; {_ADVICE}"

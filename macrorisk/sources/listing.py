@@ -69,7 +69,14 @@ def candidates(folder: Path, wanted: Sequence[Source], economy: Economy) -> list
         if not codes or not recognition.may_be_data(name) or is_claimed(name, economy):
             return False
         with _reading(folder / name):
-            if not stat.S_ISREG((folder / name).stat().st_mode):
+            try:
+                mode = (folder / name).stat().st_mode
+            except FileNotFoundError:
+                if not (folder / name).is_symlink():
+                    raise
+                # A link to nowhere matters only if its name suggests data.
+                return recognition.is_download(name)
+            if not stat.S_ISREG(mode):
                 return False
             with (folder / name).open("rb") as stream:
                 return recognition.may_hold(stream, codes)

@@ -1,6 +1,7 @@
 """A table with a row for each period, whose dates are known by their header or by their cells."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from macrorisk.tables import cells, dates, numbered
 from macrorisk.tables.cells import Cell
@@ -11,12 +12,15 @@ from macrorisk.tables.table import HEADER_ROWS, Table
 _COLUMNS = 20
 
 
-def dated(whole: Table, names: Sequence[str], wanted: Collection[str] = ()) -> tuple[Table, int]:
+def dated(
+    whole: Table, names: Sequence[str], wanted: Collection[str] = (), others: Collection[str] = ()
+) -> tuple[Table, int]:
     """The rows below the header, and the column of their dates, which one of `names` may head.
 
     `wanted` are other columns' names, which tell the header from other rows of text.
+    `others` head dates that are not the periods.
     """
-    found = _find(whole, names, wanted)
+    found = _find(whole, names, wanted, others)
     if found is None:
         raise whole.error(f"no header row with a column {names[0]} and another was found")
     table = whole.under(found[0])
@@ -40,7 +44,7 @@ def dated_fit(names: Sequence[str], wanted: Collection[str]) -> Fit:
 
 
 def _find(
-    table: Table, names: Sequence[str], wanted: Collection[str]
+    table: Table, names: Sequence[str], wanted: Collection[str], others: Collection[str] = ()
 ) -> tuple[int, int | None] | None:
     """The header's row, and the dates' column unless the header names it."""
     keys = set(map(cells.header_key, names))
@@ -49,26 +53,35 @@ def _find(
         return top, None
     rows = table.rows[: 2 * HEADER_ROWS]
     numeric = [n for n, row in enumerate(rows) if any(map(cells.is_number, row))]
+    found = []
     for column in range(min(len(rows[0]), _COLUMNS)):
-        with_dates = [n for n in numeric if _is_date(rows[n][column], column)]
-        if 2 * len(with_dates) > len(numeric):
-            above = [
-                n
-                for n in reversed(range(with_dates[0]))
-                if any(rows[n][:column]) or any(rows[n][column + 1 :])
-                if not table.has_figures(n)
-            ]
+        with_dates = [n for n in numeric if _is_date(rows[n][column])]
+        if 2 * len(with_dates) <= len(numeric) or _has_any([row[column] for row in rows], others):
+            continue
+        above = [
+            n
+            for n in reversed(range(with_dates[0]))
+            if any(rows[n][:column]) or any(rows[n][column + 1 :])
+            if not table.has_figures(n)
+        ]
+        sure = _are_surely_dates([rows[n][column] for n in with_dates])
+        # Other numbers pass for dates only in the first column, and only if no column is surer.
+        if above and (sure or not column):
             # Of equals, the nearest to the figures.
-            above.sort(key=lambda n: (not _has_any(rows[n], wanted), table.has_units(n)))
-            return (above[0], column) if above else None
-    return None
+            top = min(above, key=lambda n: (not _has_any(rows[n], wanted), table.has_units(n)))
+            found.append((not sure, column, top))
+    return (min(found)[2], min(found)[1]) if found else None
 
 
-def _is_date(cell: Cell, column: int) -> bool:
-    """A number passes for a date only in the first column."""
-    if column and cells.is_number(cell):
-        return False
+def _is_date(cell: Cell) -> bool:
     return any(dates.readings(cell)) or numbered.parts(cell) is not None
+
+
+def _are_surely_dates(column: list[Cell]) -> bool:
+    """A level of GDP may look like a count of days, but a whole column of them not like `20084`."""
+    with suppress(numbered.BadDate):
+        column = list(numbered.respelled(column, quarterly=True))
+    return 2 * sum(map(cells.is_number, column)) < len(column)
 
 
 def _has_any(row: Sequence[Cell], names: Collection[str]) -> bool:

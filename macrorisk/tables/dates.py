@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from macrorisk.economy.calendar import quarter_of
 from macrorisk.tables.cells import Cell, plain, shown
-from macrorisk.tables.numbered import BadDate, respelled
+from macrorisk.tables.numbered import BadDate, bare, respelled
 
 #: Two-digit years from here on are in the 1900s. Payrolls begin in 1939.
 CENTURY_PIVOT = 39
@@ -71,7 +71,7 @@ def readings(cell: Cell) -> tuple[date | None, date | None]:
     """
     if isinstance(cell, date):
         return cell, cell
-    spelled = _WEEKDAY.sub("", _TIME.sub("", plain(cell).casefold().removeprefix("'")))
+    spelled = _WEEKDAY.sub("", _TIME.sub("", bare(cell).casefold()))
     for spelling in _SPELLINGS:
         if found := spelling.fullmatch(spelled):
             if day := _day(found["year"], found["month"], found.groupdict().get("day")):

@@ -17,6 +17,7 @@ _SPELLINGS = [
         rf"{_YEAR}(?P<mark>[.,]?)(?P<part>(?:(?<=[.,])\d+)?)",
     )
 ]
+_QUARTER_FIRST = re.compile(rf"([1-4]){_YEAR}")
 _FRACTIONS = ("", "25", "5", "75")
 
 
@@ -28,15 +29,22 @@ class BadDate(ValueError):
         self.position = position
 
 
+def bare(cell: Cell) -> str:
+    """Without a spreadsheet's apostrophe, or the `.0` that a program gives a whole number."""
+    return re.sub(r"^(\d{5,8})[.,]0+$", r"\1", plain(cell).removeprefix("'"))
+
+
 def parts(cell: Cell) -> tuple[int, str, str] | None:
     """The year, the mark and the other digits, if the cell is spelled so."""
-    spelled = plain(cell).removeprefix("'")
+    spelled = bare(cell)
     found = next(filter(None, (spelling.fullmatch(spelled) for spelling in _SPELLINGS)), None)
     return (int(found["year"]), found["mark"].replace(",", "."), found["part"]) if found else None
 
 
 def respelled(cells: Sequence[Cell], quarterly: bool = False) -> Sequence[Cell]:
     """The column with such periods as their first days. `quarterly` if quarters are expected."""
+    if days := _quarters_first(cells):
+        return days
     found: dict[Cell, tuple[int, str, str]] = {}
     for cell in dict.fromkeys(cells):
         if own := parts(cell):
@@ -59,6 +67,16 @@ def respelled(cells: Sequence[Cell], quarterly: bool = False) -> Sequence[Cell]:
             raise BadDate(cells.index(cell), cause)
         days[cell] = date(year, month, 1)
     return [days.get(cell, cell) for cell in cells]
+
+
+def _quarters_first(cells: Sequence[Cell]) -> list[date]:
+    """`12008`, `22008` and so on. As counts of days they would be 27 years apart."""
+    days = []
+    for cell in cells:
+        if not (found := _QUARTER_FIRST.fullmatch(bare(cell))):
+            return []
+        days.append(date(int(found["year"]), 3 * int(found[1]) - 2, 1))
+    return days if 3 in _steps([day.year for day in days], [day.month for day in days]) else []
 
 
 def _months(found: list[tuple[int, str, str]], quarterly: bool) -> list[int] | None:

@@ -14,7 +14,7 @@ from macrorisk.tables.limits import MAX_BYTES, check_cells, check_size
 from macrorisk.tables.table import Table
 from macrorisk.words import listed
 
-__all__ = ["Table", "having", "is_folder", "read_bytes", "read_file", "read_table"]
+__all__ = ["Table", "having", "is_folder", "read_bytes", "read_file", "read_sheets", "read_table"]
 
 #: How well a sheet suits its reader. 0 is not at all.
 Fit = Callable[[Table], int]
@@ -30,18 +30,26 @@ def read_table(
     Without `sheet`, it is the one that fits best, with a warning if others fit as well. Without
     `fit` too, it is the first that is not empty.
     """
+    best, others = read_sheets(name, content, sheet)
+    return best if fit is None else _best(best, others, fit)
+
+
+def read_sheets(
+    name: str, content: bytes, sheet: str | None = None
+) -> tuple[Table, Iterable[Table]]:
+    """The first table of a file, and any further sheets that are visible and not empty."""
     check_size(name, len(content))
     if not workbook.is_workbook(content):
         grid, numbers, delimiter = delimited.split(name, delimited.decode(name, content))
         if table := _table(name, grid, numbers):
-            return replace(table, delimiter=delimiter)
+            return replace(table, delimiter=delimiter), ()
         raise MacroriskError(f"{name}: the file is empty")
     book = workbook.Workbook(name, content)
     sheets = _sheets(book, book.titles(sheet))
-    best = next(sheets, None)
-    if best is None:
+    first = next(sheets, None)
+    if first is None:
         raise MacroriskError(f"{name}: the {'sheet' if len(book.sheets) > 1 else 'file'} is empty")
-    return best if fit is None else _best(best, sheets, fit)
+    return first, sheets
 
 
 def read_file(path: Path | str, sheet: str | None = None, fit: Fit | None = None) -> Table:

@@ -3,19 +3,22 @@
 import io
 import zipfile
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import orjson
 import pandas as pd
 import pytest
 
-from macrorisk.errors import MacroriskError
+from macrorisk.errors import MacroriskError, MacroriskWarning, Unavailable
 from macrorisk.realtime.vintages import EXACT, Release, Vintages
 from macrorisk.sources import folder
 from macrorisk.sources.alfred import wide
 from macrorisk.sources.registry import sources
 from macrorisk.sources.sample import formats
 from macrorisk.tables.files import RawFile
+
+pytestmark = pytest.mark.filterwarnings("error::macrorisk.errors.MacroriskWarning")
 
 MONTHS = np.arange("2014-01", "2016-01", dtype="datetime64[M]").astype("datetime64[D]")
 
@@ -82,6 +85,8 @@ def load(path, files):
     [
         csv(FIRST.drop(columns="realtime_end")),
         csv(FIRST),
+        csv(FIRST.assign(realtime_end="9999-12-31")),
+        csv(FIRST.assign(realtime_end="")),
         csv(SPELLS.drop_duplicates("date").drop(columns="realtime_end")),
         csv(FIRST.iloc[:, :3].rename(columns={"realtime_start": "realtime_period"})),
         csv(CHANGES.where(CHANGES.notna().cumsum(axis=1) == 1).tail(6)),
@@ -89,7 +94,18 @@ def load(path, files):
         reply(FIRST.tail(1), output_type=4),
         formats.workbook({"README": [["Notes"]], "Obs": sheet(FIRST)}),
     ],
-    ids=["long", "ends", "history", "melted", "wide", "json", "stated", "workbook"],
+    ids=[
+        "long",
+        "ends",
+        "open",
+        "blank",
+        "history",
+        "melted",
+        "wide",
+        "json",
+        "stated",
+        "workbook",
+    ],
 )
 def test_first_releases_are_refused_and_the_right_download_is_named(content):
     with pytest.raises(MacroriskError, match=r"^PAYEMS.csv: .*Initial Release.*Real-Time Period"):
@@ -119,6 +135,9 @@ def test_true_vintages_without_a_revision_are_read():
         csv(pd.concat([SPELLS.assign(series_id=code) for code in ("USPRIV", "PAYEMS")])),
         csv(WHOLE.rename_axis(None)),
         SPELLS.to_json(orient="records").encode(),
+        csv(WHOLE.rename_axis("month")),
+        csv(SPELLS.iloc[:, ::-1].rename(columns={"date": "TIME"})),
+        formats.workbook({"Sheet1": sheet(SPELLS), "Sheet2": [[None]]}),
     ],
     ids=[
         "changes",
@@ -133,6 +152,9 @@ def test_true_vintages_without_a_revision_are_read():
         "fredr",
         "index",
         "records",
+        "month",
+        "time",
+        "empty sheet",
     ],
 )
 def test_every_form_of_the_same_vintages_reads_the_same(content):
@@ -180,6 +202,7 @@ def test_every_series_has_bounds():
     assert all(np.isfinite(series.bounds).all() for source in sources() for series in source.fred)
 
 
+NOWCASTS = b"date,vintage_date,PAYEMS\n2015-05-01,2015-06-10,141600\n2015-06-01,2015-06-10,141700\n"
 NOTES = b"Series ID: PAYEMS\nOutput Format: Observations by Real-Time Period\n"
 ARCHIVE = zipped({"README.txt": NOTES, "obs._by_real-time_period.csv": LONG})
 
@@ -189,7 +212,7 @@ ARCHIVE = zipped({"README.txt": NOTES, "obs._by_real-time_period.csv": LONG})
     [
         {"PAYEMS_1.zip": ARCHIVE},
         {"download (2).ZIP": ARCHIVE},
-        {"README.txt": NOTES, "obs._by_real-time_period.csv": LONG},
+        {"README.txt": NOTES, "obs._by_real-time_period.csv": LONG, "nowcasts.csv": NOWCASTS},
         {"PAYEMS_1.zip": ARCHIVE, "PAYEMS_1/obs.csv": LONG, "PAYEMS_1/._obs.csv": b"\0\5"},
         {"PAYEMS_2/vintages_starting_2015-01-06.txt": WHOLE.to_csv(sep="\t").encode("utf-16")},
         {"jobs.xlsx": formats.workbook({"Data": sheet(SPELLS.assign(series_id="PAYEMS"))})},
@@ -200,6 +223,9 @@ ARCHIVE = zipped({"README.txt": NOTES, "obs._by_real-time_period.csv": LONG})
             "mine.csv": b"date,PAYEMS\n2015Q1,1.5\n",
             "notes.txt": b'PAYEMS is "jobs',
             "backup.zip": zipped({"PAYEMS.csv": LONG.replace(b"140", b"150")}),
+            "nowcasts.csv": NOWCASTS,
+            "Copy of PAYEMS.csv": LONG.replace(b"1403", b"1404"),
+            "PAYEMS_code.zip": zipped({"fit.py": b"", "requirements.txt": b"numpy"}),
             "old/obs.csv": LONG.replace(b"140", b"150"),
         },
     ],
@@ -218,7 +244,7 @@ def test_a_file_is_known_by_its_header(tmp_path, files):
             )
         },
         {"fredgraph.zip": zipped({"monthly.csv": csv(PLAIN), "weekly.csv": b"date,NFCI\n"})},
-        {"quantmod.csv": csv(PLAIN.rename_axis("Index"))},
+        {"PAYEMS-quantmod.csv": csv(PLAIN.rename_axis("Index"))},
         {"PAYEMS.csv": csv(PLAIN.rename(None).rename_axis(None))},
     ],
     ids=["fredgraph", "zip", "quantmod", "fredapi"],
@@ -245,3 +271,32 @@ def test_so_is_a_file_without_vintages(tmp_path, files):
 def test_a_bad_download_is_named_and_not_taken_for_absent(tmp_path, name, content, cause):
     with pytest.raises(MacroriskError, match=rf"^{name}.*{cause}"):
         load(tmp_path, {name: content})
+
+
+def test_a_doubtful_choice_of_file_or_sheet_is_told(tmp_path):
+    with pytest.warns(MacroriskWarning, match=r"^mine\.csv was taken for PAYEMS"):
+        table = load(tmp_path, {"mine.csv": csv(PLAIN.rename_axis("Index"))})
+    pd.testing.assert_frame_equal(table, read(csv(PLAIN)))
+    with pytest.warns(MacroriskWarning, match=r"^alfredgraph\.csv: not used, as PAYEMS\.csv has"):
+        load(tmp_path, {"PAYEMS.csv": LONG, "alfredgraph.csv": csv(WHOLE)})
+    with pytest.warns(MacroriskWarning, match="the sheet Old was used, but New would fit too"):
+        read(formats.workbook({"Notes": [["Jobs"]], "Old": sheet(SPELLS), "New": sheet(SPELLS)}))
+
+
+def test_a_users_own_files_do_not_stop_the_run(tmp_path):
+    (tmp_path / "notes.csv").symlink_to(tmp_path / "gone")
+    with pytest.raises(Unavailable, match=r"^mine\.csv.*0\.2 cannot be .* not taken for PAYEMS"):
+        load(tmp_path, {"mine.csv": b"date,growth,payems\n2015Q1,1,0.2\n"})
+
+
+@pytest.mark.parametrize("cuts", [[1], [4], [5], [1, 2, 3, 4, 5]])
+@pytest.mark.parametrize("table", [CHANGES, WHOLE], ids=["changes", "whole"])
+def test_a_download_split_over_files_reads_the_same(tmp_path, table, cuts):
+    parts = {f"PAYEMS_{a}.csv": csv(table.iloc[:, a:b]) for a, b in pairwise([0, *cuts, None])}
+    pd.testing.assert_frame_equal(load(tmp_path, parts), read(LONG))
+
+
+def test_a_file_that_drops_most_of_the_history_is_a_warning(tmp_path):
+    files = {"PAYEMS_a.csv": csv(WHOLE.iloc[:, :5]), "PAYEMS_b.csv": csv(CHANGES.iloc[:, 5:])}
+    with pytest.warns(MacroriskWarning, match=r"^PAYEMS_b\.csv: .* keeps only 3 of 16 periods"):
+        load(tmp_path, files)

@@ -31,6 +31,7 @@ from macrorisk.economy.calendar import month_end, parse_quarter
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
 from macrorisk.sources import folder, fred, fred_qd, rtdsm, spf, spf_dates
+from macrorisk.sources.alfred.choice import own_files
 from macrorisk.sources.download.publishers import PAGES, PHILADELPHIA, Publishers
 from macrorisk.sources.registry import SOURCES
 from macrorisk.sources.sample import formats
@@ -180,7 +181,7 @@ class StandIn:
         with suppress(KeyError, Unavailable):
             name, series = _SERIES[code]
             files = folder.read_folder(self.data, [name])[name]
-            return fred.releases(series, fred.own_files(series, files))
+            return fred.releases(series, own_files(series, files))
         return []
 
     def api(self, path, query):

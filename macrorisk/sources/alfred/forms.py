@@ -5,12 +5,16 @@
 """
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.errors import MacroriskError
-from macrorisk.sources.alfred.grid import Grid
+from macrorisk.sources.alfred.grid import UNCHANGED, Grid
+from macrorisk.tables.limits import check_cells
+from macrorisk.words import listed
 
 #: The API's `output_type`.
 WHOLE, CHANGES, FIRST_RELEASES = 2, 3, 4
@@ -40,6 +44,10 @@ def follows_a_value(values: Floats) -> np.ndarray:
     return np.isnan(values) & np.logical_or.accumulate(~np.isnan(values))
 
 
+def repeats_none(values: Floats) -> bool:
+    return not (values[:-1] == values[1:]).any()
+
+
 def has_changes_only(name: str, values: Floats) -> bool:
     """Whether an empty cell means "as before" and not "withdrawn". A row is a vintage.
 
@@ -63,7 +71,43 @@ def has_changes_only(name: str, values: Floats) -> bool:
     return True
 
 
-def has_first_releases_only(grid: Grid, revised_within: int | None) -> bool:
+def judged_together(grids: Sequence[Grid], revised_within: int | None) -> list[Grid]:
+    """A download of changes may be split over files, of which the later show too little alone."""
+    parts = [grid for grid in grids if grid.may_be_changes]
+    if len(parts) > 1:
+        joined = _joined(parts)
+        if has_changes_only(joined.file.name, joined.values):
+            parts = [_as_changes(joined)]
+            grids = [_as_changes(g) if g.may_be_changes and g.whole else g for g in grids]
+    for part in parts:
+        refuse_first_releases(part, revised_within)
+    return list(grids)
+
+
+def _joined(grids: Sequence[Grid]) -> Grid:
+    dated = [(grid, grid.days) for grid in grids if grid.days is not None]
+    periods = np.unique(np.concatenate([grid.periods for grid in grids]))
+    days = np.unique(np.concatenate([own for _, own in dated]))
+    name = listed(grid.file.name for grid in grids)
+    check_cells(name, len(days) * len(periods))
+    values = np.full((len(days), len(periods)), np.nan)
+    for grid, own in dated:
+        place = np.ix_(days.searchsorted(own), periods.searchsorted(grid.periods))
+        values[place] = np.where(np.isfinite(grid.values), grid.values, values[place])
+    return Grid(replace(grids[0].file, name=name), periods, days, values)
+
+
+def _as_changes(grid: Grid) -> Grid:
+    values = np.where(np.isnan(grid.values), UNCHANGED, grid.values)
+    return replace(grid, values=values, whole=False, has_ends=False)
+
+
+def refuse_first_releases(grid: Grid, revised_within: int | None) -> None:
+    if _has_first_releases_only(grid, revised_within):
+        raise first_releases_error(grid.file.name)
+
+
+def _has_first_releases_only(grid: Grid, revised_within: int | None) -> bool:
     """Whether the days only add new periods, where the series must have had revisions too."""
     if grid.days is None or grid.whole:
         return False

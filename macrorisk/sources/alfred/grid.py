@@ -24,3 +24,5 @@ class Grid:
     whole: bool = True
     #: Whether the file says until when each value held, or leaves that to be inferred.
     has_ends: bool = True
+    #: Whether it is a table by vintage that may be one part of a download of changes only.
+    may_be_changes: bool = False

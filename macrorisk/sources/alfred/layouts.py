@@ -13,12 +13,15 @@ from datetime import date
 import numpy as np
 
 from macrorisk.arrays import Days
+from macrorisk.errors import MacroriskError, warn
 from macrorisk.sources.alfred import forms, replies
 from macrorisk.sources.alfred.grid import UNCHANGED, Grid
 from macrorisk.tables import cells
+from macrorisk.tables.dated import dated, dated_fit
 from macrorisk.tables.files import RawFile
 from macrorisk.tables.limits import check_cells, check_size
-from macrorisk.tables.read import Table, read_table
+from macrorisk.tables.read import Table, read_sheets
+from macrorisk.words import listed
 
 # The names of FRED, ALFRED and the Chicago Fed, and of the clients for R, Python and Stata.
 PERIOD = ("date", "observation_date", "period_start_date", "period", "Friday_of_Week", "datestr")
@@ -35,11 +38,14 @@ _UNITS = "chg|ch1|pch|pc1|pca|cch|cca|log|nbd"
 
 def read(file: RawFile, code: str, form: int | None = None) -> Grid:
     """The series `code` from a file in any layout. `form` is what ALFRED's notes say of it."""
-    table, stated = _table(file, code)
+    [(table, period), *rivals], stated = _tables(file, code, by_cells=True)
+    if rivals:
+        others = listed(rival.sheet for rival, _ in rivals)
+        advice = "put the right one first, or save each as a file of its own to merge them"
+        warn(f"{file.name}: the sheet {table.sheet} was used, but {others} would fit too; {advice}")
     form = stated or form or forms.named_in(file.name)
     if form == forms.FIRST_RELEASES:
         raise forms.first_releases_error(file.name)
-    period = table.column(*PERIOD) or 0
     table = whole_rows(table)
     if wide := _columns(table, code, r"\d{8}"):
         return _wide(file, table, period, wide, form)
@@ -48,11 +54,11 @@ def read(file: RawFile, code: str, form: int | None = None) -> Grid:
         return _long(file, table, period, value, start)
     if (start := table.column(*VINTAGE)) is not None:
         # The table by vintage, melted: the rows that it lacks were its empty cells.
-        grid = _long(file, table, period, value, start)
+        grid = replace(_long(file, table, period, value, start), may_be_changes=True)
         values = np.where(grid.values == UNCHANGED, np.nan, grid.values)
         if forms.has_changes_only(file.name, values):
             return grid
-        return replace(grid, values=values, whole=True)
+        return replace(grid, values=values, whole=True, may_be_changes=forms.repeats_none(values))
     periods, values = distinct(table, table.days(period), period), table.numbers(value)
     # Beside a series of another frequency, most rows are empty.
     given = ~np.isnan(values)
@@ -61,7 +67,7 @@ def read(file: RawFile, code: str, form: int | None = None) -> Grid:
 
 def shows(file: RawFile, code: str, vintages: bool) -> bool:
     """Whether a file's own columns name the series, and with `vintages`, have those too."""
-    table = _table(file, code)[0]
+    [(table, _), *_], _ = _tables(file, code, by_cells=False)
     if _columns(table, code, rf"({_UNITS})?\d{{8}}"):
         return True
     if vintages and table.column(*START) is None and table.column(*VINTAGE) is None:
@@ -128,12 +134,16 @@ def _opens_with_digit(table: Table, row: int) -> bool:
     return cells.text(table.rows[row][0])[:1].isdigit()
 
 
-def _table(file: RawFile, code: str) -> tuple[Table, int | None]:
-    """The rows under the header, and the form of download if the file states it."""
+def _tables(file: RawFile, code: str, by_cells: bool) -> tuple[list[tuple[Table, int]], int | None]:
+    """The sheets that fit best, each with its column of periods, and the form that the file states.
+
+    With `by_cells`, that column may have any header.
+    """
     check_size(file.name, len(file.content))
-    table, form = replies.read(file) if replies.is_json(file.content) else (None, None)
-    if table is None:
-        table = read_table(file.name, file.content)
+    if replies.is_json(file.content):
+        (first, form), others = replies.read(file), ()
+    else:
+        (first, others), form = read_sheets(file.name, file.content), None
     own = re.compile(rf"{re.escape(cells.header_key(code))}(\d{{8}})?|0")
 
     def is_dated(keys: list[str]) -> bool:
@@ -142,15 +152,33 @@ def _table(file: RawFile, code: str) -> tuple[Table, int | None]:
     def is_indexed(keys: list[str]) -> bool:
         return keys[0] in _INDEX_KEYS and any(map(own.fullmatch, keys))
 
+    def fitted(sheet: Table) -> tuple[Table, int] | None:
+        top = sheet.find_header(is_dated)
+        if top is None and by_cells and dated_fit(PERIOD, [])(sheet):
+            table, period = dated(sheet, PERIOD, [code, *VALUE], START + END + VINTAGE)
+            if _columns(table, code, r"\w*") or _has_values(table):
+                return table, period
+        if top is None and (top := sheet.find_header(is_indexed)) is None:
+            return None
+        table = sheet.under(top)
+        return table, table.column(*PERIOD) or 0
+
     # FRED's workbooks open with a sheet of notes, and have a sheet for each frequency.
-    dated = []
-    for sheet in (table.sheet, *(sheet for sheet in table.sheets if sheet != table.sheet)):
-        found = table if sheet == table.sheet else read_table(file.name, file.content, sheet)
-        if found.find_header(is_dated) is not None:
-            dated.append(found.under_header(is_dated, "a date column"))
-            if _columns(dated[-1], code, r"\d*"):
-                return dated[-1], form
-    return dated[0] if dated else table.under_header(is_indexed, f"a date column and {code}"), form
+    found: list[tuple[Table, int]] = []
+    for sheet in (first, *others):
+        try:
+            found += filter(None, [fitted(sheet)])
+        except MacroriskError:
+            if not found:
+                raise
+    if not found:
+        raise first.error(f"no header row with a date column and {code} was found")
+    named = [each for each in found if _columns(each[0], code, r"\d*")]
+    return named or [each for each in found if _has_values(each[0])] or found[:1], form
+
+
+def _has_values(table: Table) -> bool:
+    return not set(VALUE).isdisjoint(table.keys)
 
 
 def _wide(file: RawFile, table: Table, period: int, columns: list[int], form: int | None) -> Grid:
@@ -173,11 +201,14 @@ def _wide(file: RawFile, table: Table, period: int, columns: list[int], form: in
         gaps = forms.follows_a_value(values)
         withdrawn = gaps & marks & (gaps & ~marks).any()
         values = np.where(np.isnan(values) & ~withdrawn, UNCHANGED, values)
-        return Grid(file, periods, vintages, values, whole=False, has_ends=False)
+        return Grid(
+            file, periods, vintages, values, whole=False, has_ends=False, may_be_changes=True
+        )
     if (empty := np.isnan(values).all(axis=1)).any():
         cause = "this vintage has no values; is the file cut short?"
         raise table.error(cause, column=columns[int(empty.argmax())])
-    return Grid(file, periods, vintages, values)
+    unsure = form != forms.WHOLE and forms.repeats_none(values)
+    return Grid(file, periods, vintages, values, may_be_changes=unsure)
 
 
 def _long(file: RawFile, table: Table, period: int, value: int, start: int) -> Grid:
@@ -200,4 +231,4 @@ def _long(file: RawFile, table: Table, period: int, value: int, start: int) -> G
     stored = values[rows, slots]
     if (clash := (stored != numbers) & ~(np.isnan(stored) & np.isnan(numbers))).any():
         raise table.error("another row has this period and this vintage", int(clash.argmax()))
-    return Grid(file, periods, days, values, whole=False, has_ends=end is not None)
+    return Grid(file, periods, days, values, whole=False, has_ends=len(ends) > 0)

@@ -18,12 +18,22 @@ from macrorisk.tables.workbook import ZIP
 HEAD = 2**16
 
 _FROM_FRED = ("observation_date", "period_start_date", "realtime_start")
+_DOWNLOAD = re.compile(r"(^|/)(obs\.,?_|vintages_starting_|(al)?fredgraph)", re.IGNORECASE)
 
 
 def may_be_data(name: str) -> bool:
     """Not a hidden file, Excel's lock on an open one, or ALFRED's notes."""
     last = name.rpartition("/")[2].casefold()
     return last.endswith((*EXTENSIONS, ".zip")) and not last.startswith((".", "~", "readme"))
+
+
+def is_download(name: str) -> bool:
+    """Whether FRED or ALFRED gives this name to a download."""
+    return bool(_DOWNLOAD.search(name))
+
+
+def has_freds_header(file: RawFile) -> bool:
+    return _mentions(io.BytesIO(file.content), [*_FROM_FRED, "realtime_period"])
 
 
 def may_hold(stream: IO[bytes], codes: Iterable[str]) -> bool:
@@ -54,7 +64,7 @@ def holds(file: RawFile, code: str, vintages: bool = False) -> bool:
     if not may_be_data(file.name) or not may_hold(io.BytesIO(file.content), [code]):
         return False
     if is_zip(file.name):
-        return any(holds(member, code, vintages) for member in _unpacked(file)[0])
+        return any(holds(member, code, vintages) for member in unpacked(file)[0])
     try:
         return layouts.shows(file, code, vintages)
     except MacroriskError:
@@ -66,7 +76,7 @@ def grids(file: RawFile, code: str) -> list[Grid]:
     """What a file, or each file in an archive, says about the series."""
     if not is_zip(file.name):
         return [layouts.read(file, code)]
-    members, form = _unpacked(file)
+    members, form = unpacked(file)
     if len(members) > 1:
         members = [member for member in members if holds(member, code)]
     if not members:
@@ -74,7 +84,7 @@ def grids(file: RawFile, code: str) -> list[Grid]:
     return [layouts.read(member, code, form) for member in members]
 
 
-def _unpacked(file: RawFile) -> tuple[list[RawFile], int | None]:
+def unpacked(file: RawFile) -> tuple[list[RawFile], int | None]:
     """An archive's tables, and the form of download that its README names."""
     members, form = [], None
     with _opened(file) as archive:
