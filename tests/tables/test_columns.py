@@ -37,6 +37,9 @@ def column(cells):
         "3Q08 4Q08 1Q2009 09Q2",
         "2008-III 2008:IV I/2009 2009T2",
         "Q3-08 2008Q4 20091 20092",
+        "20083.0 20084.0 20091.0 20092.0",
+        "32008 42008 12009 22009",
+        "39630.0 39722.0 39814.0 39904.0",
         "39630 39722 39814 39904",
     ],
 )
@@ -91,7 +94,15 @@ def test_dates_are_known_by_their_cells(text):
     assert table.matrix([table.require("gdp"), table.require("rate")]).tolist() == [[1, 5], [2, 6]]
 
 
-@pytest.mark.parametrize("text", ["2008Q4,1\n2009Q1,2\n", "a,b\n1,20001\n2,20002\n"])
+@pytest.mark.parametrize("periods", ["20084 20091", "2008Q4 2009Q1", "2008.75 2009"])
+@pytest.mark.parametrize("levels", ["1.5 2", "14559 14629", "20015 20117"])
+def test_the_column_that_can_only_be_dates_is_preferred(levels, periods):
+    rows = "".join(f"{a},{b},1\n" for a, b in zip(levels.split(), periods.split(), strict=True))
+    table, when = dated(read_table("f", f"gdp,yq,x\n{rows}".encode()), ["date"])
+    assert table.quarters(when).tolist() == [4 * 2008 + 3, 4 * 2009]
+
+
+@pytest.mark.parametrize("text", ["2008Q4,1\n2009Q1,2\n", "a,b\n1,14559\n2,14629\n"])
 def test_a_table_without_a_header_or_dates_is_refused(text):
     with pytest.raises(MacroriskError, match="no header row with a column date"):
         dated(read_table("f", text.encode()), ["date"])
@@ -109,7 +120,9 @@ def test_a_row_of_units_is_skipped_but_not_a_record_without_figures():
     ("others", "code"),
     [
         *((GROWTH, code) for code in (-99.99, -999, 9999, -888, 999.9, -32768, -9998, -9.99)),
+        *((GROWTH, code) for code in (-88, -77, -97, 98, -999.25, -1000, -(10**9), 10**9)),
         ([*GROWTH, -31.4, 33.8], -99),
+        ([*GROWTH, -31.4, 33.8], -77),
         (range(20, 2000, 100), -99),
     ],
 )
@@ -120,15 +133,30 @@ def test_a_code_for_missing_values_is_a_warning(others, code):
 
 @pytest.mark.parametrize(
     "values",
-    [[*GROWTH, -31.4, 33.8], [*GROWTH, -9.9], [99, 100, 100.1, 100.2], [-99, -40, 150, 210, 320]],
+    [
+        [*GROWTH, -31.4, 33.8],
+        [*GROWTH, *[-31.4] * 3],
+        [0] * 9 + [100] * 2,
+        [*GROWTH, -9.9],
+        [99, 100, 100.1, 100.2],
+        [-99, -40, 150, 210, 320],
+    ],
 )
 def test_true_extremes_are_data(values):
     assert column(values).numbers(0).tolist() == values
 
 
-def test_a_percentage_pasted_into_a_percent_cell_is_a_warning():
+@pytest.mark.parametrize("pasted", [250, 60, -40, 65])
+def test_a_percentage_pasted_into_a_percent_cell_is_a_warning(pasted):
     with pytest.warns(MacroriskWarning, match="in row 10 may be 100 times too large"):
-        column(f"{value}%" for value in [*GROWTH, 250]).numbers(0)
+        column(f"{value}%" for value in [*GROWTH, pasted, -28, 35.2]).numbers(0)
+
+
+def test_typed_numbers_are_read_as_typed_whatever_their_percent_signs():
+    table = read_table("f", b"a,b,c\n-1%,3%,4%\n-3,0.1,2\n").under(0)
+    assert table.matrix(range(3), one_unit=True).tolist() == [[-1, 3, 4], [-3, 0.1, 2]]
+    with pytest.warns(MacroriskWarning, match="column b: numbers in row 3 have no percent sign"):
+        assert table.numbers(1).tolist() == [3, 0.1]
 
 
 def test_the_publishers_files_give_no_warning(shared, us_folder):

@@ -125,16 +125,24 @@ def test_a_merged_value_belongs_to_each_of_its_rows(save):
     merged = [(0, 0, 0, 2), (2, 3, 0, 0), (2, 4, 2, 2), (4, 5, 1, 1), (6, 6, 1, 3)]
     table = body(save(rows, merged))
     assert table.texts(0) == ["x", "x", "y", "z"]
-    assert table.matrix([1, 2]).tolist() == [[1, 0.5], [2, 0.5], [3, 0.5], [7, 7]]
+    with pytest.warns(MacroriskWarning, match="in row 7 have no percent sign"):
+        assert table.matrix([1, 2]).tolist() == [[1, 0.5], [2, 0.5], [3, 0.5], [7, 7]]
 
 
 @pytest.mark.parametrize("save", [xlsx, xls])
 def test_fractions_pasted_under_percent_cells_are_refused(save):
     rows = [HEADER, ["w", (0.031,), (0.02,)], ["x", (-0.02,), (0.03,)], ["y", 0.014, 1.4]]
     table = body(save([*rows, ["z", 0.027, 0]]))
-    assert table.numbers(2).tolist() == [2, 3, 1.4, 0]
+    with pytest.warns(MacroriskWarning, match="column b: numbers in row 4 have no percent sign"):
+        assert table.numbers(2).tolist() == [2, 3, 1.4, 0]
     with pytest.raises(MacroriskError, match=r"column a: .* in rows 4 and 5, are far smaller"):
         table.numbers(1)
+
+
+def test_formats_that_differ_across_figures_of_one_unit_are_a_warning():
+    table = body(xlsx([HEADER, ["w", (0.031,), None], ["x", None, 0.004]]))
+    with pytest.warns(MacroriskWarning, match=r"^f: numbers in row 3 have no percent sign"):
+        table.matrix([1, 2], one_unit=True)
 
 
 def test_the_sheet_that_fits_is_used_and_a_choice_is_told(tmp_path):

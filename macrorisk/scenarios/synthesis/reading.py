@@ -91,7 +91,7 @@ def _file(table: Table, economy: Economy) -> ScenarioFile:
     named = {kind: column for kind, column in columns.items() if column is not None}
     moments = {kind: named.pop(kind) for kind in _MOMENTS if kind in named}
     stated = {**levels, **moments}
-    figures = table.matrix(list(stated.values())).tolist()
+    figures = table.matrix(list(stated.values()), one_unit=True).tolist()
     texts = {kind: table.texts(column) for kind, column in named.items()}
     last = texts.get("scenario", [""])[-1]
     if cells.header_key(last) in ("total", "totals", "grandtotal", "sum", "average"):

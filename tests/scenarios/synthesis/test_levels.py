@@ -28,6 +28,7 @@ def save(tmp_path):
         ("Quantile 0.05 (%)|tau=0.5|0.95 quantile", 0.05),
         ("q5|q50|q95", 0.05),
         ("5|50|95", 0.05),
+        ("qtl5|median|qtl95", 0.05),
         ("5% quantile|50th pct|pctl95", 0.05),
         ("p005|p050|p095", 0.05),
         ("p2_5|p50|p97_5", 0.025),
@@ -57,6 +58,10 @@ def test_spellings(save, header, low):
         "lower quartile|median|sd",
         "p10 growth|p50|sd",
         "X5.|p50|sd",
+        "growth_p5|mean|sd",
+        "gdp_q05|median|gdp_q95",
+        "lower 5%|p10|p90",
+        "D1|median|D9",
     ],
 )
 def test_what_could_be_two_levels_is_refused(save, header):
@@ -67,6 +72,16 @@ def test_what_could_be_two_levels_is_refused(save, header):
 def test_years_quarters_and_comparisons_are_no_levels(save):
     file = read_scenarios(save("scenario|p50|p50 in May|2024|Q1|Q2|Q3|Q4", "A|1|2|3|4|5|6|7"))
     assert file.rows[0].statement.quantiles == {0.5: 1} and len(file.notes) == 6
+
+
+@pytest.mark.parametrize(
+    "extra",
+    ["Q2 2024 outturn", "Q1 2025", "Q4/Q4", "Q4", "30% weight", "p5 last May", "OECD median"],
+)
+def test_another_figure_beside_a_band_is_only_remarked(save, extra):
+    file = read_scenarios(save(f"scenario|p20|mean|p80|{extra}", "A|1|2|3|9"))
+    assert file.rows[0].statement.quantiles == {0.2: 1, 0.8: 3}
+    assert file.notes == (f"The numbers in column {extra!r} were not used.",)
 
 
 def test_a_row_of_totals_is_remarked(save):
