@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import subprocess
 import sysconfig
 from dataclasses import dataclass
@@ -19,6 +20,11 @@ def clean_environment(prefect_home, **extra):
     kept = {name: value for name, value in os.environ.items() if not name.startswith(own)}
     publishers = {"MACRORISK_FRED_URL": NOWHERE, "MACRORISK_PHILADELPHIA_URL": NOWHERE}
     return kept | publishers | {"PREFECT_HOME": str(prefect_home)} | extra
+
+
+def without_progress(errors):
+    """A slow machine gets lines of progress on standard error."""
+    return re.sub(r"^\w+: \d+ of \d+, about \d+ s left\n", "", errors, flags=re.MULTILINE)
 
 
 @dataclass
@@ -56,8 +62,9 @@ class Macrorisk:
         """Run a command that must fail with one line, and return that line."""
         done = self.run(*arguments, **environment)
         assert done.returncode == 1, done.stdout + done.stderr
-        assert len(done.stderr.splitlines()) == 1, done.stderr
-        return done.stderr
+        said = without_progress(done.stderr)
+        assert len(said.splitlines()) == 1, said
+        return said
 
     def table(self, name, *arguments):
         text = self("export", name, *arguments)

@@ -1,7 +1,6 @@
 """What the tests of unattended running share."""
 
 import os
-import re
 import socket
 import ssl
 import time
@@ -13,7 +12,7 @@ import httpx
 import psutil
 from pandas.testing import assert_frame_equal
 
-from support.commands import NOWHERE, stored
+from support.commands import NOWHERE, stored, without_progress
 
 MODEL = "spf-garch-ccc"
 #: The first weeks with the 20 outcomes that a ranking needs.
@@ -85,11 +84,6 @@ def stop(process, number, whole_group=True):
     _, errors = process.communicate(timeout=PATIENCE)
     until(lambda: not living(processes), "every process to end")
     return without_progress(errors)
-
-
-def without_progress(errors):
-    """A slow machine gets lines of progress on standard error."""
-    return re.sub(r"^\w+: \d+ of \d+, about \d+ s left\n", "", errors, flags=re.MULTILINE)
 
 
 def files(store, table):

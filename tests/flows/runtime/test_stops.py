@@ -12,7 +12,7 @@ import pytest
 
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import verify
-from support.commands import Macrorisk, clean_environment, stored
+from support.commands import Macrorisk, clean_environment, stored, without_progress
 from support.operations import (
     MODEL,
     PATIENCE,
@@ -25,7 +25,6 @@ from support.operations import (
     stop,
     task_runs,
     until,
-    without_progress,
 )
 from support.standin import StandIn
 
