@@ -19,6 +19,7 @@ from macrorisk.sources.folder import load
 from macrorisk.sources.sample.files import write_sample
 from macrorisk.tasks.work.processes import collect_garbage_rarely
 from support.commands import Macrorisk, clean_environment
+from support.economies import five_variables
 from support.inline import Inline
 from support.operations import DAY, MODEL
 
@@ -150,6 +151,18 @@ def weekly_store(once, sample_folder):
         )
 
     return once("weekly", fill) / "store"
+
+
+@pytest.fixture(scope="session")
+def five_run(once):
+    """A folder with the `store` of a weekly run for five made-up variables, and `printed.txt`."""
+
+    def fill(folder):
+        flags = "--economy", five_variables(folder / "data"), "--as-of", "2018-11-14"
+        printed = Inline.at(folder)("weekly", *flags, "--store", "store", "--workers", 1)
+        (folder / "printed.txt").write_text(printed, "utf-8")
+
+    return once("five", fill)
 
 
 @pytest.fixture

@@ -7,16 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.economies import five_variables, one_variable
+from support.economies import one_variable
 from support.inline import Inline
 
 
-def asking(once, inline, write):
-    def fill(folder):
-        Inline.at(folder)("weekly", "--economy", write(folder / "data"), "--store", "store")
-
-    store = once(f"asked-{write.__name__}", fill) / "store"
-
+def asking(inline, store):
     def ask(*words, status=0):
         done = inline.run(*words, "--store", store)
         assert done.returncode == status, done.stderr
@@ -26,13 +21,17 @@ def asking(once, inline, write):
 
 
 @pytest.fixture
-def five(once, inline):
-    return asking(once, inline, five_variables)
+def five(inline, five_run):
+    return asking(inline, five_run / "store")
 
 
 @pytest.fixture
-def one(once, inline):
-    return asking(once, inline, one_variable)
+def one(inline, once):
+    def fill(folder):
+        flags = "--economy", one_variable(folder / "data"), "--models", "ar-garch"
+        Inline.at(folder)("weekly", *flags, "--as-of", "2018-11-14", "--store", "store")
+
+    return asking(inline, once("one", fill) / "store")
 
 
 def test_risk_is_of_the_variable_with_a_target_or_else_of_the_first(five, one):
@@ -57,23 +56,23 @@ def test_events_and_their_notes_are_the_stores(five, one):
     assert [row["event"] for row in found] == ["shrinking", "dear"]
     assert "Output and wages are annualised" in five("bands", "--draws", "2000")
     assert "such as 'harvest < 0 in any quarter'" in one("events", "--draws", "2000", status=1)
-    assert "Harvest is an annualised" in one("events", "harvest < 0 in 2020Q2", "--draws", "2000")
+    assert "Harvest is an annualised" in one("events", "harvest < 0 in 2019Q1", "--draws", "2000")
 
 
 @pytest.mark.parametrize(("name", "value"), [("Wages", 100 * np.log(1.5)), ("Prices", 50)])
 def test_only_annualised_variables_are_compounded(five, tmp_path, name, value):
-    (tmp_path / "path.csv").write_text(f"quarter,{name}\n2020Q2,50\n")
+    (tmp_path / "path.csv").write_text(f"quarter,{name}\n2019Q1,50\n")
     flags = "--units", "compounded", "--draws", "2000", "--format", "json"
     [found] = json.loads(five("plausibility", "path.csv", *flags))["paths"]
     assert found["value"] == pytest.approx(value)
 
 
 def test_files_name_the_stores_variables_in_any_case(five, tmp_path):
-    (tmp_path / "views.csv").write_text("variable,target,p50\nLoan rate,2020Q2,5\n")
-    flags = "--variables", "loan_rate", "--target", "2020Q2", "--format", "json"
+    (tmp_path / "views.csv").write_text("variable,target,p50\nLoan rate,2019Q1,5\n")
+    flags = "--variables", "loan_rate", "--target", "2019Q1", "--format", "json"
     [row] = json.loads(five("bands", "--tilt", "views.csv", "--draws", "20000", *flags))["bands"]
     assert row["median"] == pytest.approx(5, abs=0.01)
-    rows = "Baseline,Wages,2020Q2,2,3.5,5\nslump,Wages,2020Q2,,2,\n"
+    rows = "Baseline,Wages,2019Q1,2,3.5,5\nslump,Wages,2019Q1,,2,\n"
     (tmp_path / "mine.csv").write_text(f"scenario,variable,target,p15,p50,p85\n{rows}")
     assert '"variable": "wages"' in five("synthesize", "mine.csv", "--format", "json")
 
@@ -81,7 +80,7 @@ def test_files_name_the_stores_variables_in_any_case(five, tmp_path):
 def test_upkeep_needs_no_word_of_the_economy(five):
     table = pd.read_csv(io.StringIO(five("export", "forecasts")))
     assert set(table["variable"]) == {"output", "wages", "prices", "idle", "loan_rate"}
-    assert "pentland.csv" in five("trace", "ar-garch", table["origin"].max())
+    assert "pentland.csv" in five("trace", "ar-garch-t", table["origin"].max())
     assert "--economy" in five("runs") and "match their hashes" in five("verify")
 
 

@@ -60,7 +60,7 @@ def test_the_flag_or_the_column_chooses_the_sheet():
         "events --tilt book.xlsx --store {}",
         "bands --tilt book.xlsx --store {}",
         "dsge hold book.xlsx",
-        "weekly --scenarios book.xlsx",
+        "weekly --scenarios book.xlsx --data sample",
         "weekly --models msar --views book.xlsx",
         "backfill --from 2000Q1 --to 2000Q1 --models msar --views book.xlsx",
     ],

@@ -10,7 +10,6 @@ import pytest
 from macrorisk.tasks.stored.report import open_report
 from support.commands import stored
 from support.economies import five_variables, one_variable
-from support.inline import Inline
 
 DAY = "2018-11-14"
 FIVE = ["output", "wages", "prices", "idle", "loan_rate"]
@@ -36,10 +35,9 @@ def topics(report):
     return [entry.topic for entry in report.sections]
 
 
-@pytest.fixture(scope="module")
-def five(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("five")
-    return weekly(Inline.at(folder), five_variables(folder / "data"))
+@pytest.fixture
+def five(five_run):
+    return (five_run / "printed.txt").read_text("utf-8"), five_run / "store"
 
 
 def test_one_variable_has_only_the_steps_and_sections_that_apply(inline, tmp_path):
