@@ -32,6 +32,7 @@ def after_tutorial(tmp_path_factory):
     return folder, {words[0]: macrorisk(*words) for words in commands(page, "sh")}
 
 
+@pytest.mark.slow
 def test_the_tutorial(after_tutorial):
     folder, printed = after_tutorial
     assert [name for name, text in printed.items() if "simulated" not in text] == ["export"]
@@ -40,6 +41,7 @@ def test_the_tutorial(after_tutorial):
     assert (folder / "forecasts.xlsx").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_a_pages_python_runs(page, after_tutorial, monkeypatch):
     monkeypatch.chdir(after_tutorial[0])

@@ -37,6 +37,7 @@ def test_the_posterior_is_stored_and_reused_until_the_data_change(dsge, tmp_path
     assert len(stored()) == 4
 
 
+@pytest.mark.slow
 def test_a_typed_path_and_a_file_give_the_same_answer(dsge, tmp_path):
     (tmp_path / "up.csv").write_text("quarter,Policy rate\n1995Q1,5\n1995Q2,9\n1995Q3,9\n")
     flags = "--as-of=1995-02-10", "--draws=1000", "--format=json"

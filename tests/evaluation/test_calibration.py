@@ -71,7 +71,14 @@ def test_the_band_is_just_touched_at_the_tests_p_value(overlap, region):
     assert width * np.sqrt(120) == pytest.approx(found.statistic, rel=0.02)
 
 
-@pytest.mark.parametrize(("count", "overlap"), [(120, 0), (120, 3), (40, 1)])
+@pytest.mark.parametrize(
+    ("count", "overlap"),
+    [
+        (120, 0),
+        pytest.param(120, 3, marks=pytest.mark.slow),
+        pytest.param(40, 1, marks=pytest.mark.slow),
+    ],
+)
 def test_every_test_holds_its_size(count, overlap):
     series = special.ndtr(errors(1500, count, overlap))
     p_values = [

@@ -28,7 +28,7 @@ def test_p_values_agree_with_arch_within_monte_carlo_error(count, models):
     assert confidence_set(losses) == pytest.approx(expected, abs=tolerance)
 
 
-@pytest.mark.parametrize("shape", [(120, 2), (600, 4)])
+@pytest.mark.parametrize("shape", [(120, 2), pytest.param((600, 4), marks=pytest.mark.slow)])
 def test_equally_good_models_all_stay_in_about_nine_times_in_ten(shape):
     """With many models and few targets the method itself rejects more: see the docs."""
     rng = np.random.default_rng(0)

@@ -58,6 +58,7 @@ def test_the_prior_is_scipys_and_the_jacobian_is_the_slope(seed):
     assert left_over(free) == pytest.approx(left_over(to_free(published())), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_flat_priors_recover_the_parameters_of_simulated_data():
     """The truth is far from the search's start, so standing still would fail."""
     truth = np.array(
@@ -96,6 +97,7 @@ def test_the_walk_samples_a_normal_that_is_cut_where_no_solution_exists():
     assert chain.points.std(axis=0) == pytest.approx([stats.halfnorm.std(), 1], abs=0.05)
 
 
+@pytest.mark.slow
 def test_short_chains_are_repeatable_and_are_not_called_converged():
     data = simulated(published(), 30)
     draws = estimation.posterior_draws(data, 1000)

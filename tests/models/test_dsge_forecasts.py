@@ -68,6 +68,7 @@ def test_data_that_end_too_early_say_so(sample, real):
         observables(real.known_on(date(2026, 4, 9)))
 
 
+@pytest.mark.slow
 def test_only_true_vintages_after_the_papers_sample_are_real_time(sample, real):
     def real_time(data, origin):
         return set(run(data, [Request(MODEL, origin, 0)]).forecasts["real_time"])
@@ -186,6 +187,7 @@ def test_events_and_distances_on_the_reference_data(shared):
     assert (low_share, high_share) == pytest.approx((77, 96), abs=1)
 
 
+@pytest.mark.slow
 def test_the_replication_has_every_published_figure(real):
     rows = joint_bands.replicate(real, draws=1000, paths=2000)
     assert (rows["table"] == "C.2").sum() == 48 and rows["computed"].notna().all()

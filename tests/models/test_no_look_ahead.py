@@ -1,5 +1,6 @@
 """The first law, for every registered model: a forecast sees no data published after its date."""
 
+import re
 from datetime import date
 
 import numpy as np
@@ -18,6 +19,8 @@ from macrorisk.realtime.vintages import BACKDATED, Vintages
 from macrorisk.sources import folder
 
 OTHERS = [name for name in model_names() if name not in NAMES]
+#: These fit a regime model for each of many views. The quick tests have those of one view.
+MANY_VIEWS = r"msar|msar-\D+|pool-bayes.*"
 #: Estimates are kept by their arguments' content, so any leak into one makes it anew.
 ESTIMATE = remembering()
 
@@ -85,8 +88,17 @@ def test_garch_models_ignore_the_future(rows, origin, horizon, deleted, seed):
     check(rows, list(NAMES), origin, horizon, deleted, seed)
 
 
-@pytest.mark.parametrize("name", OTHERS)
-@pytest.mark.parametrize(("origin", "deleted"), [(date(2001, 2, 9), 0.0), (date(2001, 2, 28), 1.0)])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.slow) if re.fullmatch(MANY_VIEWS, name) else name
+        for name in OTHERS
+    ],
+)
+@pytest.mark.parametrize(
+    ("origin", "deleted"),
+    [(date(2001, 2, 9), 0.0), pytest.param(date(2001, 2, 28), 1.0, marks=pytest.mark.slow)],
+)
 def test_every_other_model_ignores_the_future(rows, name, origin, deleted):
     """These are costly, so they get two origins: one off the calendar and one on it."""
     check(rows, [name], origin, 1, deleted, seed=0)

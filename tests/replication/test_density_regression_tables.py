@@ -18,6 +18,7 @@ def computed(us_folder):
     return table.set_index(["table", "row", "column"])["computed"].sort_index()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "low", "high"), [("h=1", 1.75, 2.10), ("h=4", 2.45, 2.80)])
 def test_it_beats_least_squares_and_is_calibrated(computed, column, low, high):
     """The ranges surround the paper's 2.037 and 2.499, and allow for the random starts."""
@@ -26,6 +27,7 @@ def test_it_beats_least_squares_and_is_calibrated(computed, column, low, high):
     assert computed["PIT p-values", "density-regression", f"{column} KS"] > 0.05
 
 
+@pytest.mark.slow
 def test_energy_food_and_the_us_cycle_drove_the_risk_of_2022(computed):
     parts = computed["Drivers of the balance of risk, 2022Q2"].droplevel("column")
     largest = parts.drop(["past average", "forecast", "past inflation"]).nlargest(3)

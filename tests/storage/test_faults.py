@@ -119,11 +119,19 @@ def sweep(inline, command, start, kind):
         assert tables(store) == after and verify(Store(str(store)))[1] == [], calls[at]
 
 
+@pytest.mark.slow
 def test_a_first_backfill(inline, backfill):
     assert sweep(inline, backfill("1995Q1"), None, "once") > 50
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "once",
+        pytest.param("lasting", marks=pytest.mark.slow),
+        pytest.param("absent", marks=pytest.mark.slow),
+    ],
+)
 def test_a_later_backfill(inline, backfill, history, kind):
     assert sweep(inline, backfill("1995Q3"), history, kind) > 3
 

@@ -23,12 +23,12 @@ def data(us_folder):
     [
         # From a plain implementation on these files. The paper says about -2, -1.5, 0.4 and 0.4.
         ("stagflation", 0.1, 8, 1, -1.93),
-        ("stagflation", 0.1, 8, 0, -1.54),
-        ("inflation-surge", 0.9, 8, 1, 0.37),
-        ("inflation-surge", 0.9, 8, 0, 0.41),
+        pytest.param("stagflation", 0.1, 8, 0, -1.54, marks=pytest.mark.slow),
+        pytest.param("inflation-surge", 0.9, 8, 1, 0.37, marks=pytest.mark.slow),
+        pytest.param("inflation-surge", 0.9, 8, 0, 0.41, marks=pytest.mark.slow),
         # From the paper's section 6.2.
-        ("slump", 0.9, 4, 1, 0.4),
-        ("slump", 0.9, 4, 0, 0.2),
+        pytest.param("slump", 0.9, 4, 1, 0.4, marks=pytest.mark.slow),
+        pytest.param("slump", 0.9, 4, 0, 0.2, marks=pytest.mark.slow),
     ],
 )
 def test_mean_shift_of_the_tail_from_1990_to_2019(data, name, level, week, horizon, expected):
