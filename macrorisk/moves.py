@@ -87,7 +87,7 @@ MOVES = {
     "schedule": "forecasting.schedule",
     "shapley": "risk.shapley",
     "sources.base": "tables.files",
-    "sources.fred": "sources.fred_series sources.alfred.choice",
+    "sources.fred": "sources.fred_series sources.fred_files",
     "sources.layouts": "sources.alfred.layouts",
     "sources.sample.economy": "sources.sample.truth",
     "sources.wide": "sources.alfred.wide",

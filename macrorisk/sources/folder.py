@@ -15,8 +15,8 @@ from macrorisk.machine.disk import write_atomically
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import listing
-from macrorisk.sources.alfred.choice import own_files
 from macrorisk.sources.base import Source
+from macrorisk.sources.fred_files import own_files
 from macrorisk.sources.registry import sources
 from macrorisk.tables.files import RawFile, matches
 from macrorisk.tables.read import read_bytes

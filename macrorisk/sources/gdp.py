@@ -15,8 +15,8 @@ from macrorisk.economy.calendar import month_end
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, Vintages, changes
 from macrorisk.sources import dating, fred, rtdsm
-from macrorisk.sources.alfred.choice import own_files
 from macrorisk.sources.base import Source
+from macrorisk.sources.fred_files import own_files
 from macrorisk.sources.fred_series import FredSeries
 from macrorisk.tables.files import RawFile
 

@@ -42,7 +42,7 @@ def _parse(series: Series, files: Sequence[RawFile], previous: pd.DataFrame | No
     periods, values = _periods(table, when, series), _values(table, what, series)
     today = np.datetime64(dating.in_hand(files[0]))
     days = np.full(len(table), today) if vintage is None else _days(table, vintage, today)
-    for row in np.flatnonzero((periods > days) & ~np.isnan(values)):
+    for row in np.flatnonzero((periods > days) & ~np.isnan(values)).tolist():
         raise table.error(f"it has a value on {days[row]}, before it began", row, when)
     _require_once(table, periods, days, series, (when, what, vintage))
     found = _releases(table.name, periods, values, days, BACKDATED if vintage is None else EXACT)
@@ -86,7 +86,7 @@ def _periods(table: Table, column: int, series: Series) -> Days:
     """Any day of a month or a quarter stands for it. A week is dated by its Friday."""
     days = table.days(column)
     if series.frequency == "weekly":
-        for row in np.flatnonzero(~np.is_busday(days, weekmask="Fri")):
+        for row in np.flatnonzero(~np.is_busday(days, weekmask="Fri")).tolist():
             raise table.error(f"{days[row]} is not a Friday, which dates a week", row, column)
         return days
     length = 3 if series.frequency == "quarterly" else 1
@@ -100,7 +100,7 @@ def _periods(table: Table, column: int, series: Series) -> Days:
 
 def _values(table: Table, column: int, series: Series) -> Floats:
     values, (low, high) = series.scale * table.numbers(column), series.bounds
-    for row in np.flatnonzero((values < low) | (values > high) | np.isinf(values)):
+    for row in np.flatnonzero((values < low) | (values > high) | np.isinf(values)).tolist():
         cause = f"{values[row]:g} is outside the bounds of {series.name}, {low:g} to {high:g}"
         raise table.error(f"{cause}; correct it, or the series' scale", row, column)
     return values
@@ -109,11 +109,11 @@ def _values(table: Table, column: int, series: Series) -> Floats:
 def _days(table: Table, column: int, today: np.datetime64) -> Days:
     days = table.days(column)
     # A month would stand for its first day, when the release was still to come.
-    for row in np.flatnonzero(days == days.astype("datetime64[M]")):
+    for row in np.flatnonzero(days == days.astype("datetime64[M]")).tolist():
         if not _DAY.search(cells.plain(cell := table.rows[row][column])):
             cause = f"{cells.shown(cell)} is not a day; if that is unknown, give the last possible"
             raise table.error(cause, row, column)
-    for row in np.flatnonzero(days > today):
+    for row in np.flatnonzero(days > today).tolist():
         raise table.error(f"{days[row]} is later than the file itself ({today})", row, column)
     return days
 
@@ -121,7 +121,7 @@ def _days(table: Table, column: int, today: np.datetime64) -> Days:
 def _require_once(
     table: Table, periods: Days, days: Days, series: Series, used: Sequence[int | None]
 ) -> None:
-    for row in np.flatnonzero(pd.DataFrame({"period": periods, "day": days}).duplicated()):
+    for row in np.flatnonzero(pd.DataFrame({"period": periods, "day": days}).duplicated()).tolist():
         first = np.flatnonzero((periods == periods[row]) & (days == days[row]))[0]
         pairs = enumerate(zip(table.rows[first], table.rows[row], strict=True))
         apart = [column for column, (one, other) in pairs if one != other]

@@ -31,8 +31,8 @@ from macrorisk.economy.calendar import month_end, parse_quarter
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
 from macrorisk.sources import folder, fred, fred_qd, rtdsm, spf, spf_dates
-from macrorisk.sources.alfred.choice import own_files
 from macrorisk.sources.download.publishers import PAGES, PHILADELPHIA, Publishers
+from macrorisk.sources.fred_files import own_files
 from macrorisk.sources.registry import SOURCES
 from macrorisk.sources.sample import formats
 from macrorisk.tables.files import RawFile
