@@ -35,7 +35,7 @@ def contents(run: RunView, kind: str) -> tuple[list[Item], list[str]]:
 def _named_by_models(run: RunView) -> tuple[dict[str, str], list[str]]:
     """Each section's module, with a model that names it."""
     modules, absent = {}, []
-    for name in run.findings.get("models") or sorted(set(run.table("forecasts").get("model", ()))):
+    for name in run.findings.get("models", ()):
         try:
             family = _with_members(get_model(name, run.economy))
             modules |= {str(m.report_section): m.name for m in family if m.report_section}

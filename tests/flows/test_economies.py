@@ -56,7 +56,8 @@ def test_one_variable_has_only_the_steps_and_sections_that_apply(inline, tmp_pat
     assert list(report.charts) == ["fan-harvest", "moves", "record-harvest", "pit-harvest"]
     assert "Solitaria" in page and not re.findall(f"(?i:scenario|inflation)|{US_WORDS}", page)
 
-    printed = inline("evaluate", "--store", store, "--workers", 1, "--report", "ranking.html")
+    window = "--from", "2012Q1", "--to", "2017Q4"
+    printed = inline("evaluate", *window, "--store", store, "--report", "ranking.html")
     assert printed.startswith("Mean harvest log score on 2012Q1")
     assert topics(open_report(store, 2)) == record
     assert not re.findall(US_WORDS, printed + words(tmp_path / "ranking.html"))

@@ -35,7 +35,7 @@ def section(run: RunView) -> Section:
     if credit := f"{sources if run.info else ''} {notice}".strip():
         blocks.append(Text(credit, "note"))
     explained = terms(*["Vintage", "Real-time"] * bool(len(freshness)), economy=economy)
-    explained += own_terms(freshness.get("series", ()), economy)
+    explained += own_terms(freshness["series"] if len(freshness) else (), economy)
     return Section(_title(run, freshness), blocks, explained)
 
 
