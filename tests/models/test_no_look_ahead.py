@@ -19,8 +19,8 @@ from macrorisk.realtime.vintages import BACKDATED, Vintages
 from macrorisk.sources import folder
 
 OTHERS = [name for name in model_names() if name not in NAMES]
-#: These fit a regime model for each of many views. The quick tests have those of one view.
-MANY_VIEWS = r"msar|msar-\D+|pool-bayes.*"
+#: These fit the regime model many times, for many views or for a long record.
+LONG = r"msar|msar-\D+|pool-bayes-.*"
 #: Estimates are kept by their arguments' content, so any leak into one makes it anew.
 ESTIMATE = remembering()
 
@@ -91,7 +91,7 @@ def test_garch_models_ignore_the_future(rows, origin, horizon, deleted, seed):
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(name, marks=pytest.mark.slow) if re.fullmatch(MANY_VIEWS, name) else name
+        pytest.param(name, marks=pytest.mark.slow) if re.fullmatch(LONG, name) else name
         for name in OTHERS
     ],
 )

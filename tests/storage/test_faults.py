@@ -10,7 +10,6 @@ import pytest
 import typer.main
 
 from macrorisk.realtime.vintages import Vintages
-from macrorisk.sources import folder
 from macrorisk.storage.runs import find_run, run_numbers
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import verify
@@ -40,7 +39,6 @@ def compute_once():
         patches.setattr(module, name, remembered)
 
     with pytest.MonkeyPatch.context() as patches:
-        remember(folder, "parse", lambda name, *_: name)
         remember(forecast, "outcomes", lambda info: info.origin)
         remember(fitting, "run_models", lambda data, requests, *_: tuple(requests))
         remember(fitting, "score", lambda rows, *_: tuple(rows["key"]))

@@ -10,10 +10,13 @@ import io
 import os
 import subprocess
 import sys
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from unittest.mock import patch
 
+from macrorisk.economy.reading import US
+from macrorisk.sources import folder as data_folder
 from support.commands import Macrorisk, clean_environment
 
 
@@ -65,6 +68,23 @@ def without_prefect():
         yield
 
 
+_PARSED = {}
+
+
+def _parsed_once(name, files, previous=None, economy=US, parse=data_folder.parse):
+    """Most runs read the same few files. Those that gave no warning are not parsed again."""
+    if previous is not None or economy != US:
+        return parse(name, files, previous, economy)
+    key = name, *files
+    if key not in _PARSED:
+        with patch.object(warnings, "warn", wraps=warnings.warn) as warn:
+            rows = parse(name, files)
+        if warn.called:
+            return rows
+        _PARSED[key] = rows
+    return _PARSED[key].copy()
+
+
 class Inline(Macrorisk):
     """As `Macrorisk`, but for `start`."""
 
@@ -82,6 +102,7 @@ class Inline(Macrorisk):
             patch.dict(os.environ, self.environment | environment, clear=True),
             patch.multiple(sys, argv=["macrorisk", *map(str, arguments)], stdout=out, stderr=err),
             contextlib.chdir(Path(self.folder)),
+            patch.object(data_folder, "parse", _parsed_once),
             without_prefect(),
         ):
             try:
