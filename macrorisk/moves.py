@@ -107,7 +107,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "cli.risk_view": {"Answer": "RiskSummary"},
     "forecasting": {"Record": "MemberRecord"},
     "models.garch.marginal": {"Marginal": "MarginalFit", "Recipe": "GarchRecipe"},
-    "models.house.record": {"Record": "FirstReleases"},
+    "models.house.record": {"Record": "EarlyFigures"},
     "models.regimes.record": {"Record": "ViewRecord"},
     "report.material": {"Material": "RunView"},
     "scenarios.event_tree": {"Window": "EventWindow"},

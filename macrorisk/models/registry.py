@@ -57,8 +57,10 @@ def select_models(
     words = (wanted if isinstance(wanted, str) else ",".join(wanted)).lower().split(",")
     chosen: list[str] = []
     for word in filter(None, map(str.strip, words)):
-        patterns = {"all": ["*"], "default": economy.models}.get(word, [word])
-        found = [name for pattern in patterns for name in known if fnmatchcase(name, pattern)]
+        if word == "default":
+            found = [name for name in _default_models(economy) if among is None or name in known]
+        else:
+            found = [name for name in known if word == "all" or fnmatchcase(name, word)]
         if not found and ("+" in word or (among is None and word.startswith("pool-"))):
             word = _pool_name(word)
             found = [word] if among is None or word in known else []
@@ -71,6 +73,16 @@ def select_models(
     if not chosen:
         raise MacroriskError("the list of models is empty; `macrorisk models` lists them")
     return list(dict.fromkeys(chosen))
+
+
+def _default_models(economy: Economy) -> list[str]:
+    names = {}
+    for key, words in (("models", economy.models), ("default_leader", [economy.default_leader])):
+        try:
+            names[key] = select_models(words)
+        except MacroriskError as error:
+            raise economy.error(key, str(error)) from None
+    return names["models"]
 
 
 def _pool_name(word: str) -> str:

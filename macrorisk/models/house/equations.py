@@ -25,7 +25,7 @@ _YEAR = FAST ** np.arange(12) / np.sum(FAST ** np.arange(12))
 
 
 class Equation(NamedTuple):
-    history: past.FirstReleases
+    history: past.EarlyFigures
     anchor: Floats
     #: Each predictor, and the prior standard deviation of its coefficient around zero.
     predictors: dict[str, tuple[Floats, float]]

@@ -17,7 +17,7 @@ from macrorisk.realtime.information import InformationSet
 
 
 @dataclass(frozen=True)
-class FirstReleases:
+class EarlyFigures:
     #: What each quarter's forecaster saw: the newest period in column 0, then those before it.
     seen: Floats
     #: The newest period, counted from the first of the origin's quarter: -1 is the one before.
@@ -28,31 +28,31 @@ class FirstReleases:
     delay: int
 
 
-def rates(info: InformationSet, variable: str) -> FirstReleases:
+def rates(info: InformationSet, variable: str) -> EarlyFigures:
     """Growth or inflation: the last four quarters.
 
     A quarter's outcome is its value when the next was first published, or else today's.
     """
 
-    def compute() -> FirstReleases:
+    def compute() -> EarlyFigures:
         levels, newest = _seen(
             info, info.economy.variable(variable).series, months_apart=3, depth=5
         )
         seen = 400 * np.log(levels[:, :-1] / levels[:, 1:])
-        return FirstReleases(
+        return EarlyFigures(
             seen, newest, ahead(np.append(seen[1:, 1], seen[-1, 0]), -newest), -newest
         )
 
     return info.once(("house", variable), compute)
 
 
-def unemployment(info: InformationSet) -> FirstReleases:
+def unemployment(info: InformationSet) -> EarlyFigures:
     """The last thirteen months. One that was never published takes the next month's value.
 
     A quarter's outcome is its mean when the next quarter's first month came out, or else today.
     """
 
-    def compute() -> FirstReleases:
+    def compute() -> EarlyFigures:
         series = info.economy.variable("unemployment").series
         seen, newest = _seen(info, series, months_apart=1, depth=13)
         for gap in np.flatnonzero(np.isnan(seen)):
@@ -65,7 +65,7 @@ def unemployment(info: InformationSet) -> FirstReleases:
         outcomes = np.where(
             np.isnan(early), history.span(info.economy.history_from, info.quarter), early
         )
-        return FirstReleases(seen, newest, outcomes, info.quarter - history.last)
+        return EarlyFigures(seen, newest, outcomes, info.quarter - history.last)
 
     return info.once(("house", "unemployment"), compute)
 
