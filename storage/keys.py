@@ -3,6 +3,7 @@
 import ast
 import re
 import sys
+import threading
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
@@ -14,6 +15,8 @@ from macrorisk.moves import homes
 __all__ = ["code_key", "key_of", "module_key"]
 
 _REFERENCE = re.compile(rb"[\"'](\w+(?:\.\w+)+):\w+[\"']")
+#: In some Pythons, 3.11.7 among them, two threads that parse at once may raise `SystemError`.
+_PARSING = threading.Lock()
 
 
 @cache
@@ -60,8 +63,9 @@ def _read(module: str) -> tuple[str, list[str]] | None:
 
 def _named(source: bytes, package: str) -> Iterator[str]:
     yield from (name.decode() for name in _REFERENCE.findall(source))
+    with _PARSING:
+        pending: list[ast.AST] = [ast.parse(source)]
     # An import is a statement, so expressions, which are most of the tree, are not entered.
-    pending: list[ast.AST] = [ast.parse(source)]
     while pending:
         node = pending.pop()
         if isinstance(node, ast.Import):

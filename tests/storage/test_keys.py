@@ -1,6 +1,9 @@
 """A key follows the code and the values that a result depends on, and nothing else."""
 
+import ast
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -51,3 +54,18 @@ def test_values_that_look_alike_get_different_keys():
     other[2500] = 1e-300
     values = [1, 1.0, "1", (1,), ((1,),), ("a", "b"), ("ab",), long, other, long.reshape(2, -1)]
     assert len({key_of(value) for value in values}) == len(values)
+
+
+def test_no_two_threads_parse_at_once(monkeypatch):
+    real, parsing, most = ast.parse, [], []
+
+    def parse(source):
+        parsing.append(source)
+        time.sleep(0.02)
+        most.append(len(parsing))
+        return real(parsing.pop())
+
+    with monkeypatch.context() as patch, ThreadPoolExecutor(4) as threads:
+        patch.setattr(ast, "parse", parse)
+        found = list(threads.map(lambda _: list(keys._named(b"import a", "")), range(4)))
+    assert found == [["a"]] * 4 and most == [1] * 4
