@@ -132,3 +132,8 @@ def test_a_forecast_under_several_views_mixes_their_tilts():
 def test_a_statement_must_make_sense(figures):
     with pytest.raises(MacroriskError):
         Statement(**figures)
+
+
+def test_cantelli_s_bounds_on_the_mean_are_those_of_two_point_distributions():
+    """A fifth at one point and the rest 5 higher: the sd is 2, the mean 4 and 1 from them."""
+    assert Statement({0.2: 10.0}, sd=2.0).possible_means() == pytest.approx((10 - 1, 10 + 4))

@@ -165,3 +165,14 @@ def test_de_morgans_law_holds_and_a_stray_word_breaks_nothing(condition, place, 
     words.insert(place % (len(words) + 1), word)
     with suppress(MacroriskError):
         assert holds(FEW, " ".join(words)).shape == (len(FEW),)
+
+
+def test_weighted_paths_count_for_fewer_draws():
+    paths = Paths(np.zeros((4, 1, 1)), ("growth",), 8000, weights=np.array([2.0, 1.0, 1.0, 0.0]))
+    assert paths.effective_size == pytest.approx(8 / 3)
+
+
+def test_a_year_in_an_event_is_its_four_quarters():
+    paths = gaussian_paths(500, quarters=6)
+    expected = (paths.values[:, 1:5, 0] < 0).any(axis=1)
+    assert list(holds(paths, "growth < 0 in any quarter of 2009")) == list(expected)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 from macrorisk.densities.compounded import Compounded
 from macrorisk.densities.families import HansenSkewT, Normal, StudentT
@@ -14,7 +14,14 @@ from macrorisk.densities.normal_mixture import NormalMixture
 from macrorisk.errors import MacroriskError
 from macrorisk.models.registry import get_model
 from macrorisk.outlook.risk_tables import candidates
-from macrorisk.risk.drivers import AVERAGE, FORECAST, SAMPLING_ERROR, bin_drivers, risk_drivers
+from macrorisk.risk.drivers import (
+    AVERAGE,
+    FORECAST,
+    SAMPLING_ERROR,
+    balance_history,
+    bin_drivers,
+    risk_drivers,
+)
 from macrorisk.risk.measures import BALANCE, Preferences, risk_measures, tail_means
 from macrorisk.risk.predictive import Predictive
 
@@ -106,3 +113,18 @@ def test_the_density_regression_is_explained_first_then_the_leader_then_the_best
     table = pd.DataFrame(cell | record)
     found = candidates(list(map(get_model, names)), table, "house", table)
     assert [names.index(model.name) for model in found] == [1, 3, 4, 0, 5]
+
+
+def test_the_credible_band_leaves_seven_percent_of_the_draws_on_each_side():
+    means = special.ndtri(np.linspace(0.005, 0.995, 199))
+    predictive = Predictive(
+        np.zeros((1, 1)),
+        np.array([8000]),
+        {"all": [0]},
+        lambda rows: Normal(rows[:, 0], np.ones(len(rows))),
+        lambda rows, _: Normal(rows + means, np.ones((len(rows), len(means)))),
+    )
+    band = balance_history(predictive, Preferences()).iloc[0]
+    each = risk_measures(Normal(means, np.ones(len(means))), Preferences())[BALANCE]
+    outside = np.mean(each < band["lower"]), np.mean(each > band["upper"])
+    assert outside == pytest.approx((0.07, 0.07), abs=1 / len(means))

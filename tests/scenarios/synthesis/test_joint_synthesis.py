@@ -12,6 +12,7 @@ from macrorisk.cli.display.synthesis import synthesis_json
 from macrorisk.densities.codec import decode
 from macrorisk.densities.families import Normal, StudentT
 from macrorisk.densities.joint import CopulaJoint
+from macrorisk.densities.paths import Quantity
 from macrorisk.densities.statement import Statement
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
@@ -19,6 +20,7 @@ from macrorisk.realtime.outcomes import outcome
 from macrorisk.realtime.predictors import consensus
 from macrorisk.scenarios.synthesis.baseline import survey_errors
 from macrorisk.scenarios.synthesis.concordance import emr
+from macrorisk.scenarios.synthesis.defaults import Defaults
 from macrorisk.scenarios.synthesis.joint_synthesis import lumped_ess, synthesize_joint
 from macrorisk.scenarios.synthesis.reading import read_scenarios
 from macrorisk.scenarios.synthesis.table import left_out_warnings
@@ -172,3 +174,36 @@ def test_a_weekly_run_leaves_out_what_is_too_far_or_not_forecast(weigh):
 def test_a_bad_joint_file_gets_its_row_and_cause(weigh, rows, message):
     with pytest.raises(MacroriskError, match=f"mine.csv, {message}"):
         weigh(HEADER + rows)
+
+
+def test_the_far_tail_counts_as_one_outcome_in_the_effective_size():
+    proposal = np.array([1e-9, 2e-9, 1e-6, 1 - 1.003e-6])
+    masses = np.array([0.001, 0.001, 0.001, 0.997])
+    expected = 100 / (0.003**2 / 1.003e-6 + 0.997**2 / proposal[-1])
+    assert lumped_ess(masses, proposal) == pytest.approx(expected)
+
+
+def test_the_baseline_of_a_span_is_centred_on_the_survey_s_mean_over_it(sample):
+    info = sample.known_on(ORIGIN)
+    defaults = Defaults(info, day_forecasts(), "spf-garch", "log")
+    baseline = defaults.baseline(Quantity("growth", FIRST + 1, FIRST + 3)).density
+    medians = [consensus(info, "growth", horizon).at(FIRST) for horizon in (1, 2, 3)]
+    assert baseline.mean() == pytest.approx(np.mean(medians))
+
+
+def test_a_joint_set_s_concordance_is_that_of_its_regularised_weights(sample, tmp_path):
+    """They fall short of the unregularised ones, which are the best that there are."""
+    (tmp_path / "mine.csv").write_text(
+        "scenario,variable,target,p50\nSlump,growth,2009Q1,-1\nSlump,inflation,2009Q1,1\n"
+    )
+    file, paths = read_scenarios(tmp_path / "mine.csv"), gaussian_paths(2000)
+    row = synthesis_table(
+        sample.known_on(ORIGIN),
+        day_forecasts(),
+        "spf-garch",
+        "set",
+        file,
+        Options(),
+        lambda _: paths,
+    ).iloc[0]
+    assert row["set_emr"] < row["set_emr_unregularised"]

@@ -28,7 +28,7 @@ from macrorisk.models.registry import get_model
 from macrorisk.replication.regime_views import FIRST_VINTAGE, replicate
 from macrorisk.tasks.work.planning import model_key
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "regime-views.csv"
+EXAMPLE = Path(__file__).parents[3] / "examples" / "regime-views.csv"
 BOOM = View("boom", (9.0, 30.0), date(2001, 2, 10), (0.001, 0.01), 0.8, 0.002)
 
 
