@@ -125,6 +125,7 @@ def test_labels_stay_text(inline, tmp_path):
     assert "&lt;b&gt;Yield" in drawn and not re.search(r"<b>|%\{x\}|\$y", drawn)
 
 
+@pytest.mark.slow
 def test_five_variables_go_through_prefect(macrorisk, prefect_server, five, tmp_path):
     printed, store = weekly(macrorisk, five_variables(tmp_path / "data"))
     assert printed.partition("Results:")[0] == five[0].partition("Results:")[0]

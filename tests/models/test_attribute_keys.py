@@ -108,6 +108,7 @@ def test_the_key_changes_with_the_content_and_only_with_it(make):
     assert model_key(Holder(make(1))) == model_key(Holder(make(1))) != model_key(Holder(make(2)))
 
 
+@pytest.mark.slow
 def test_keys_are_the_same_in_another_process():
     script = f"import {Path(__file__).stem} as m; print(m.keys())"
     first, second = (

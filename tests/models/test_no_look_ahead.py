@@ -77,6 +77,11 @@ def has_backdated(table, origin):
     return (current["basis"] == BACKDATED).any()
 
 
+def test_garch_models_ignore_the_future_of_one_day(rows):
+    check(rows, list(NAMES), date(2001, 2, 9), 1, 0.5, seed=0)
+
+
+@pytest.mark.slow
 @settings(max_examples=12, phases=[Phase.generate])
 @given(
     origin=st.dates(date(1990, 1, 1), date(2025, 6, 30)),

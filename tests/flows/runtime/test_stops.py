@@ -115,6 +115,7 @@ def test_ctrl_c_while_the_server_is_starting(tmp_path):
     assert process.returncode == 130
 
 
+@pytest.mark.slow
 def test_after_kill_9_the_next_run_does_only_what_was_left(
     macrorisk, inline, backfill_flags, backfilled
 ):

@@ -194,6 +194,7 @@ def test_the_replication_has_every_published_figure(real):
     assert {0.009, 0.303, 54, 87, 3.0564, 4.1655} <= set(rows["published"])
 
 
+@pytest.mark.slow
 def test_paths_reach_the_bands_and_the_report(sample, info):
     forecasts = forecast(sample, MODEL, ORIGIN).forecasts
     paths = model_paths(info, forecasts, pd.DataFrame(), 2000, MODEL)

@@ -37,6 +37,7 @@ def test_the_nowcast_of_30_november_2008(us):
     assert list(outcomes[made["variable"]]) == pytest.approx([-6.552, 0.545, 6.867], abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", PLAIN)
 def test_thirty_years_of_scores(us, model):
     made = backfill(us, model, "1990Q1", "2019Q4", (4, 8, 12), PLAIN[model])

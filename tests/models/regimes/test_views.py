@@ -143,6 +143,7 @@ def test_the_replication_needs_its_vintages(us):
         replicate(us, "2030Q1:2030Q4")
 
 
+@pytest.mark.slow
 def test_the_replication_scores_its_autoregression_as_least_squares_would(us, monkeypatch):
     """With over a hundred quarters the vague prior hardly matters."""
     monkeypatch.setattr("macrorisk.replication.regime_views.WINDOW", 4)
