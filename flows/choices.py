@@ -9,7 +9,7 @@ from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model, select_models
-from macrorisk.models.variants import configured, settings_of
+from macrorisk.models.variants import bound, configured, settings_of
 from macrorisk.report.timeline import RECESSIONS
 
 from ..storage.settings import data_location, economy_setting, setting, store_location
@@ -80,6 +80,7 @@ def choose_models(
     names = select_models(setting("models", wanted) or "default", economy=economy)
     named = [reference] if reference else []
     models, reasons = [], []
+    bound.cache_clear()
     for name in dict.fromkeys([*names, *named]):
         try:
             models.append(get_model(name, economy))

@@ -30,7 +30,7 @@ class ScoredForecasts:
     outcomes: Artifact
     made: dict[tuple[str, str], Artifact] = field(default_factory=dict)
     scored: list[Parts] = field(default_factory=list)
-    #: How many forecasts were made, by cause: `new`, `data`, `code`, `members`, `damage`.
+    #: How many forecasts were made, by cause: new, data, code, economy, members, damage.
     causes: Counter[str] = field(default_factory=Counter)
     #: How many stored forecasts stand although an input of theirs is missing now, by input.
     kept: Counter[str] = field(default_factory=Counter)
@@ -44,6 +44,7 @@ class ScoredForecasts:
     @property
     def warnings(self) -> list[str]:
         why = {"data": "the data for their days have changed", "code": "their code has changed"}
+        why["economy"] = "their economy's declaration has changed"
         why["members"] = "other members of their pool failed then than now"
         why["damage"] = "their file was damaged or missing"
         counts = ((self.causes[cause], reason) for cause, reason in why.items())

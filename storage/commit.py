@@ -25,9 +25,10 @@ _BY_MODEL = ("scenarios", "calibration", "events", "bands")
 def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
     """Record `run`, which started from `base` and made or used `parts`."""
     require_newest_run(store)
+    base = base.carried_into(run.economy)
     for _ in range(100):
         number = max(run_numbers(store), default=0) + 1
-        newest = head(store)
+        newest = head(store).carried_into(run.economy)
         if newest.number < base.number:
             address = store.files.address(base.path)
             raise MacroriskError(f"{address} was deleted or damaged during the run; run it again")

@@ -36,7 +36,8 @@ class Inputs:
     economy: Economy = US
 
     def base(self) -> Run:
-        return read_run(self.store, self.base_run) if self.base_run else Run()
+        run = read_run(self.store, self.base_run) if self.base_run else Run()
+        return run.carried_into(self.economy)
 
     def data(self) -> Data:
         return load_data(self.store, self.vintages, self.missing, self.economy)

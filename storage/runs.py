@@ -9,7 +9,7 @@ visible whole or not at all.
 import json
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import pandas as pd
@@ -49,6 +49,16 @@ class Run:
     @property
     def economy(self) -> Economy:
         return parse_economy(self.declaration, self.path) if self.declaration else US
+
+    def carried_into(self, economy: Economy) -> "Run":
+        """What a run for this declaration builds on: only the data, if a variable is redefined.
+
+        Forecasts of what it meant before would otherwise be scored against what it means now.
+        """
+        if not self.number or not economy.redefined(self.economy):
+            return self
+        data = {t: parts for t, parts in self.tables.items() if t in ("vintages", "raw_files")}
+        return replace(self, tables=data, own={})
 
     @property
     def path(self) -> str:

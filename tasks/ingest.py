@@ -15,6 +15,7 @@ from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import folder
 from macrorisk.sources.registry import sources
 from macrorisk.tables.files import RawFile
+from macrorisk.words import listed
 
 from ..storage.inputs import Inputs, keep_raw, load_vintages
 from ..storage.keys import code_key, key_of
@@ -55,6 +56,11 @@ def ingest(
         for number in run_numbers(store)
         if number > base.number and not store.intact(Run(number).path)
     ]
+    if base.number and (redefined := economy.redefined(base.economy)):
+        skipped.append(
+            f"The definition of {listed(redefined)} has changed, so the stored results are set "
+            f"aside; run {base.number} has them, and `macrorisk backfill` makes new ones."
+        )
     collected = _collect(data, store, base, names, economy)
     store.check_kind(collected.simulated, economy)
     artifacts: dict[str, Artifact] = {}

@@ -1,4 +1,4 @@
-"""MemberRecord what a run left out, and make the run visible."""
+"""Record what a run left out, and make the run visible."""
 
 from collections.abc import Callable, Sequence
 from datetime import date

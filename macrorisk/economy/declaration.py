@@ -1,7 +1,7 @@
 """What an economy declares. Code that serves every economy asks this, and spells no name itself."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import get_close_matches
 from functools import cached_property
@@ -211,13 +211,37 @@ class Economy:
     def excludes(self, quarter: int) -> bool:
         return any(first <= quarter <= last for first, last in self.exclude)
 
+    def redefined(self, earlier: "Economy") -> list[str]:
+        """The variables of an earlier declaration that now mean something else, or are gone."""
+
+        def meanings(economy: Economy) -> dict[str, object]:
+            sources = ((v, economy.input_of(v.series)) for v in economy.variables)
+            found = {
+                v.name: (
+                    v.measure,
+                    v.series,
+                    s.fred,
+                    s.where,
+                    dict(s.columns).get("value"),
+                    s.scale,
+                )
+                for v, s in sources
+            }
+            return {**found, JOINT: economy.joint} if economy.joint else {**found}
+
+        now = meanings(self)
+        return [name for name, meaning in meanings(earlier).items() if now.get(name) != meaning]
+
     @cached_property
     def digest(self) -> str:
         """A hash of all that a forecast can depend on. Labels, scenarios and events are not."""
-        defined = [
-            (v.name, v.series, v.measure, v.survey, v.outcome_after, v.outcome_month)
-            for v in self.variables
-        ]
+        defined = [replace(v, label="", short_label="") for v in self.variables]
         ages = [(series.name, series.frequency, series.too_old) for series in self.series]
-        calendar = self.history_from, self.exclude, self.horizons
+        calendar = (
+            self.history_from,
+            self.first_origin,
+            self.record_from,
+            self.exclude,
+            self.horizons,
+        )
         return hashlib.sha256(repr((defined, ages, calendar, self.joint)).encode()).hexdigest()

@@ -128,6 +128,7 @@ def remembering() -> Callable[..., pd.DataFrame]:
 def _resolve(models: Models, economy: Economy) -> list[Model]:
     given = [models] if isinstance(models, str | Model) else list(models)
     found: list[Model] = []
+    bound.cache_clear()
     for item in given:
         if isinstance(item, str):
             found += [get_model(name, economy) for name in select_models(item, economy=economy)]

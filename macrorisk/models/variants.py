@@ -41,7 +41,10 @@ def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
 
 @cache
 def bound(model: Model, economy: Economy) -> Model:
-    """`model.for_economy(economy)`, and the same object every time."""
+    """`model.for_economy(economy)`, and the same object until a new job clears the cache.
+
+    A job must, as a notebook may have edited a model in place since the last.
+    """
     return _checked(model, "for_economy", model.for_economy(economy))
 
 

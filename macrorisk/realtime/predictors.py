@@ -23,6 +23,14 @@ def ending_at(quarter: int, series: Quarterly) -> Quarterly:
     return Quarterly(series.first + quarter - series.last, series.values)
 
 
+def past_values(info: InformationSet, variable: str, horizon: int) -> Quarterly:
+    """The history from which a regression learns. It must not hold the target itself."""
+    history = info.history(variable)
+    if history.last >= info.quarter + horizon:
+        raise Unavailable(f"{quarter_name(info.quarter + horizon)} is published already")
+    return history
+
+
 def lag(info: InformationSet, variable: str) -> Quarterly:
     """The latest quarter known; for a monthly level, the mean of that quarter's known months."""
 

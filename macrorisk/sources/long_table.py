@@ -24,6 +24,10 @@ _PART = r"(\d+(?!\d)|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 #: A day has three parts, unlike `2008-11` and `2008Q4`, or is `20081101` or a spreadsheet's number.
 _DAY = re.compile(rf"{_PART}(\D*?{_PART}){{2}}|\d{{8}}|(?<!\d)\d{{5}}(?!\d)", re.IGNORECASE)
 
+_FLASH_DAYS = 14
+#: Vintages that never have more periods than this, nor most of all, are changes only.
+_FEW_PERIODS = 12
+
 
 def source(series: Series, title: str) -> Source:
     return Source(series.name, title, (glob.escape(str(series.file)),), partial(_parse, series))
@@ -42,8 +46,12 @@ def _parse(series: Series, files: Sequence[RawFile], previous: pd.DataFrame | No
     periods, values = _periods(table, when, series), _values(table, what, series)
     today = np.datetime64(dating.in_hand(files[0]))
     days = np.full(len(table), today) if vintage is None else _days(table, vintage, today)
-    for row in np.flatnonzero((periods > days) & ~np.isnan(values)).tolist():
-        raise table.error(f"it has a value on {days[row]}, before it began", row, when)
+    # A flash estimate may come a little before its period ends.
+    earliest = dating.usual_days(periods, series.frequency, -_FLASH_DAYS)
+    for row in np.flatnonzero((earliest > days) & ~np.isnan(values)).tolist():
+        cause = f"it has a value on {days[row]}, long before it ended"
+        advice = f"is that the day it was published, and is {series.name} {series.frequency}?"
+        raise table.error(f"{cause}; {advice}", row, when)
     _require_once(table, periods, days, series, (when, what, vintage))
     found = _releases(table.name, periods, values, days, BACKDATED if vintage is None else EXACT)
     usual = dating.usual_days(found[0].periods, series.frequency, series.release_lag)
@@ -144,7 +152,8 @@ def _releases(name: str, periods: Days, values: Floats, days: Days, basis: str) 
     order = np.argsort(days)
     vintages, starts = np.unique(days[order], return_index=True)
     check_cells(name, len(periods) * len(vintages))
-    found, current, whole = [], np.full(len(periods), np.nan), True
+    whole = np.diff([*starts, len(days)]).max() > min(_FEW_PERIODS, len(periods) / 2)
+    found, current = [], np.full(len(periods), np.nan)
     for day, rows in zip(vintages, np.split(order, starts[1:]), strict=True):
         held = ~np.isnan(current)
         whole = whole and (not held.any() or 2 * held[slots[rows]].sum() > held.sum())

@@ -52,7 +52,7 @@ class Block:
     def __init__(self, week: int) -> None:
         self.week = week
         self.updates: list[Update] = []
-        #: How many of its forecasts are made, by cause: `new`, `data`, `code`, `members`, `damage`.
+        #: How many of its forecasts are made, by cause: new, data, code, economy, members, damage.
         self.causes: Counter[str] = Counter()
         #: The parts of which damage left no full list of forecasts.
         self.lost: list[str] = []
@@ -141,6 +141,7 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request], made: Parts) -> lis
             elif was != due or status == FAILED:
                 todo[unit] = due
                 changed = "data" if code == current else "code"
+                changed = "economy" if base.economy.digest != data.economy.digest else changed
                 changed = "members" if plain_key(was or "") == plain_key(due) else changed
                 causes["damage" if unit in lost else "new" if was in (None, due) else changed] += 1
         ledger = {unit: entry[0] for unit, entry in held.items()} | todo

@@ -81,7 +81,8 @@ def test_where_columns_and_scale_in_a_table_as_a_spreadsheet_saves_it(read):
         (PLAIN + "2000Q1,2", "scale = 100\nbounds = [0, 100]", "row 2, column value: 200 is out"),
         (PLAIN + "".join(f"{y}-01-01,1\n" for y in range(1990, 2000)), "", "12 months apart"),
         (PLAIN + "2190Q1,1", "", "row 2, column period: it has a value on"),
-        (DATED + "2000Q2,1,2000-03-31", "", "it has a value on 2000-03-31, before it began"),
+        (DATED + "2000Q2,1,2000-03-31", "", "it has a value on 2000-03-31, long before it ended"),
+        (DATED + "2000Q2,1,2000-04-01", "", "is that the day it was published"),
         (DATED + "2000Q1,1,2190-01-05", "", "2190-01-05 is later than the file itself"),
         (DATED + "2000Q1,1,2000-05-05\n2000Q2,1,", "", "row 3, column known_from"),
         *(

@@ -83,7 +83,8 @@ def regression_rows(
 ) -> tuple[Floats, Floats, Floats]:
     """The past quarters' predictors, the values that followed them, and today's predictors."""
     design, first = _design(info, variable), first_row_with_index(info.economy)
-    target = info.history(variable).span(first + horizon, info.quarter + horizon)
+    history = predictors.past_values(info, variable, horizon)
+    target = history.span(first + horizon, info.quarter + horizon)
     complete = ~np.isnan(design.sum(axis=1) + target)
     if complete.sum() < MIN_ROWS:
         raise Unavailable(

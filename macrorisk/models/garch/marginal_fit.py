@@ -63,7 +63,7 @@ def regression_table(
         place.append(predictors.financial_conditions(info))
     table = np.array(
         [
-            info.history(variable).span(first + horizon, last + horizon),
+            predictors.past_values(info, variable, horizon).span(first + horizon, last + horizon),
             *(series.span(first, last) for series in in_mean + in_variance),
         ]
     )
