@@ -26,4 +26,6 @@ def test_the_users_preferences_reach_the_tables_the_report_and_the_command(inlin
     assert rows["value"].iloc[:-1].sum() == pytest.approx(balance[1])
     assert rows["simulated"].all()
     assert "give --bins" in inline("risk", "growth", "--data", "sample")
-    assert "cannot run from 3 to 1" in inline.refusal("weekly", "--target-band", "3,1")
+    assert "cannot run from 3 to 1" in inline.refusal(
+        "weekly", "--data", "sample", "--target-band", "3,1"
+    )

@@ -21,6 +21,14 @@ def read_workbook(path):
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory, us_folder):
+    """The command, in a folder where it has run once."""
+    command = Inline.at(tmp_path_factory.mktemp("first"))
+    command("weekly", "--data", us_folder, "--as-of", DAY, "--models", MODELS)
+    return command
+
+
+@pytest.fixture(scope="module")
+def from_nothing(tmp_path_factory, us_folder):
     """A first run, with no Prefect server or settings to start from."""
     folder = tmp_path_factory.mktemp("weekly")
     command = Macrorisk(folder, clean_environment(folder / "prefect"))
@@ -32,7 +40,7 @@ def first(tmp_path_factory, us_folder):
 @pytest.fixture
 def store(first, tmp_path):
     """A copy of the first run's store, in the folder where `macrorisk` runs."""
-    return shutil.copytree(first[0].folder / "macrorisk-store", tmp_path / "macrorisk-store")
+    return shutil.copytree(first.folder / "macrorisk-store", tmp_path / "macrorisk-store")
 
 
 @pytest.fixture
@@ -45,16 +53,18 @@ def folder(us_folder, tmp_path):
     return copy
 
 
-def test_the_summary_is_one_screen_on_a_quiet_terminal(first):
-    _, done = first
+@pytest.mark.slow
+def test_the_summary_is_one_screen_on_a_quiet_terminal(from_nothing):
+    _, done = from_nothing
     for phrase in ("Growth-at-Risk", "leads", "calibration", "Baseline", "backdated", "Results:"):
         assert phrase in done.stdout
     assert len(done.stdout.splitlines()) <= 60
     assert all(line.endswith("s left") for line in done.stderr.splitlines()), done.stderr
 
 
-def test_prefect_stored_every_task_as_completed(first):
-    database = sqlite3.connect(first[0].folder / "prefect" / "prefect.db")
+@pytest.mark.slow
+def test_prefect_stored_every_task_as_completed(from_nothing):
+    database = sqlite3.connect(from_nothing[0].folder / "prefect" / "prefect.db")
     tasks = dict(database.execute("select name, state_type from task_run"))
     assert database.execute("select name, state_type from flow_run").fetchall() == [
         (f"weekly {DAY}", "COMPLETED")
@@ -64,7 +74,7 @@ def test_prefect_stored_every_task_as_completed(first):
 
 
 def test_the_tables(first):
-    command = Inline.at(first[0].folder)
+    command = first
     forecasts, scores = command.table("forecasts"), command.table("scores")
     today = forecasts.query("origin == @DAY").set_index(["model", "horizon", "variable"])
     assert len(today) == 4 * 4 * 3
@@ -94,7 +104,7 @@ def test_the_tables(first):
 
 @pytest.mark.parametrize("format", ["json", "parquet", "xlsx"])
 def test_each_export_format_holds_the_same_table(first, tmp_path, format):
-    command = Inline.at(first[0].folder)
+    command = first
     command("export", "synthesis", "--output", file := tmp_path / f"weights.{format}")
     read = {"json": pd.read_json, "parquet": pd.read_parquet, "xlsx": read_workbook}[format]
     expected = stored(command.folder / "macrorisk-store", "synthesis")
@@ -154,6 +164,7 @@ def test_a_friday_is_stored_and_not_ranked(inline, store, us_folder, tmp_path):
     assert list(direct["probability"]) == pytest.approx([0.05] * 4)
 
 
+@pytest.mark.slow
 def test_an_old_survey_is_reported_and_the_rest_goes_on(inline, us_folder, tmp_path):
     models = ("--models", "ar-garch,spf-garch-ccc")
     printed = inline("weekly", "--data", us_folder, "--as-of", "2025-11-30", *models)

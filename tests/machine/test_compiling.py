@@ -66,6 +66,6 @@ def test_with_no_folder_to_write_in_it_runs_uncached(call, tmp_path, monkeypatch
 
 
 def test_nothing_is_compiled_in_another_way():
-    library = Path(__file__).parents[1] / "macrorisk"
+    library = Path(__file__).parents[2] / "macrorisk"
     users = [path.name for path in library.rglob("*.py") if b"from numba" in path.read_bytes()]
     assert users == ["compiling.py"]

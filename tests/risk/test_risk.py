@@ -95,7 +95,15 @@ def test_drivers_add_up_and_a_predictor_without_effect_gets_nothing(count):
         assert table.loc["x0"].abs().max() < 1e-14
 
 
-@pytest.mark.parametrize("name", ["spf-garch", "spf-garch-nfci-mean", "gar", "density-regression"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "spf-garch",
+        "spf-garch-nfci-mean",
+        "gar",
+        pytest.param("density-regression", marks=pytest.mark.slow),
+    ],
+)
 def test_a_models_drivers_explain_its_own_forecast(sample, name):
     model, info = get_model(name), sample.known_on(date(1990, 2, 28))
     predictive = model.predictive(info, "inflation", 1)

@@ -63,6 +63,7 @@ def data_files(refreshed):
     return [file for file in refreshed.files if file.name != live.CHECKS]
 
 
+@pytest.mark.slow
 def test_live_and_folder_give_the_same_vintages_of_the_real_files(us_folder, tmp_path):
     inputs = ["gdp", "unemployment", "spf", "spf_iqr"]
     with StandIn(us_folder) as server:
@@ -110,6 +111,7 @@ def test_updates_ask_from_the_last_vintage_and_add_up_to_one_download(server, tm
     assert (whole["known_from"] == str(every[-1].known_from)).sum() == 2
 
 
+@pytest.mark.slow
 def test_pages_past_100000_rows_and_2000_vintage_dates(server):
     periods = np.arange("1990-01", "1994-04", dtype="datetime64[M]").astype("datetime64[D]")
     days = [date(2000, 1, 1) + timedelta(n) for n in range(2010)]

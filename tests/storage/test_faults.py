@@ -122,14 +122,8 @@ def test_a_first_backfill(inline, backfill):
     assert sweep(inline, backfill("1995Q1"), None, "once") > 50
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [
-        "once",
-        pytest.param("lasting", marks=pytest.mark.slow),
-        pytest.param("absent", marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_later_backfill(inline, backfill, history, kind):
     assert sweep(inline, backfill("1995Q3"), history, kind) > 3
 

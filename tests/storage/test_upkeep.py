@@ -72,7 +72,7 @@ def test_prune_changes_no_table_and_old_forecasts_still_trace_to_their_files(
 def test_prune_spares_a_running_runs_files_and_other_peoples(history):
     strays = ["artifacts/scores/abc.parquet", "runs/.abc.partial", "raw/notes.txt"]
     place = Store(str(history))
-    place.write(Artifact.at(strays[0]), stored(history, "outcomes"))
+    place.write(Artifact.at(strays[0]), stored(history, "scores"))
     for name in strays[1:]:
         (history / name).write_text("unfinished")
     assert prune(place) == (0, 0)

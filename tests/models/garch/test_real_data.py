@@ -79,6 +79,7 @@ def test_a_survey_is_used_as_far_as_it_reaches(us):
     assert list(made["target"]) == ["2022Q3", "2022Q4", "2023Q1"]
 
 
+@pytest.mark.slow
 def test_the_replication(us):
     """Some of its tables: the others run the same code on other models."""
     figures = (

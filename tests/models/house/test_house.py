@@ -126,6 +126,7 @@ def test_2020_widens_the_forecasts_at_once_and_fades(real):
     assert (spread("2023-11-30") < 2.5 * before).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first", "last"), [("1990Q1", "2019Q4"), ("2021Q1", "2022Q4")])
 def test_its_joint_score_beats_spf_garch_t_at_every_horizon(real, first, last):
     made = backfill(real, "house,spf-garch-t", first, last, weeks=[4]).forecasts

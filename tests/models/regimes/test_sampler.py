@@ -109,6 +109,7 @@ def test_one_regime_matches_quadrature(alfred):
     assert next_yearly(posterior).pdf(2.3341) == pytest.approx(0.3749, abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "view",
     [vague(2), View("loose", (0, 0, 0, 0), date.min, (1,) * 4, 0.5, 0.01), BUILT_IN[8]],

@@ -94,6 +94,7 @@ def test_equal_weights_give_a_fifth_to_each_number_of_regimes():
     assert equal_shares(BUILT_IN) == pytest.approx([0.2, 0.2, 0.04, 0.2, *[0.04] * 9])
 
 
+@pytest.mark.slow
 def test_a_view_counts_from_its_day_and_stays_in_the_stored_forecasts_paths(sample):
     model, days = RegimeModel("msar-equal", [BOOM]), [date(2001, 2, 9), date(2001, 2, 10)]
     rows = run(sample, [Request(model, day, h) for day in days for h in range(4)]).forecasts

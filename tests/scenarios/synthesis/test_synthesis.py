@@ -59,7 +59,7 @@ def test_a_members_figures_match_closed_forms_and_adaptive_quadrature():
 
 
 def test_quadrature_agrees_with_the_papers_method_of_draws():
-    benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "synthesis.py"))
+    benchmark = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "synthesis.py"))
     case = fitted("2007 NY Fed reference"), fitted("2007 baseline"), list(MEDIANS[2007].values())
     regularised, unregularised, emr, ess = benchmark["by_draws"](*case, 200_000)
     found = benchmark["by_quadrature"](*case)
