@@ -36,13 +36,15 @@ def backfill(
     from ..flows.choices import Job
     from ..flows.runtime.session import prefect_session
     from ..storage.runs import read_run
+    from ..storage.settings import economy_setting
     from .display.outlook import store_flag
 
     target_span(first, last)
     own = options.absolute(options.on_sheet(sheet, *views or ()))
-    job = Job.of(economy, data, store, models, own)
+    known = economy_setting(economy).horizons
     which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
-    ahead = within(options.parse_numbers(horizons, "--horizons"), job.economy.horizons, "horizon")
+    ahead = within(options.parse_numbers(horizons, "--horizons"), known, "horizon")
+    job = Job.of(economy, data, store, models, own)
     place = options.prepare_run(job, workers)
     options.export_settings(cluster=cluster)
     with prefect_session():

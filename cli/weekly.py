@@ -59,6 +59,7 @@ def weekly(
     from ..flows.choices import Job
     from ..flows.runtime.session import prefect_session
     from ..flows.weekly_choices import Questions, require_past
+    from ..storage.settings import economy_setting
     from .display.outlook import show_outlook
 
     day = options.parse_day(as_of, "--as-of") if as_of is not None else None
@@ -69,11 +70,12 @@ def weekly(
     )
     if not scenarios and about != Options():
         raise MacroriskError("flags that describe a scenario file need --scenarios FILE")
-    job = Job.of(economy, data, store, models, own, reference)
-    require_past(day, job.economy)
+    declared = economy_setting(economy)
+    require_past(day, declared)
     asked = path, about if scenarios else None, conditional
     risks = target_band, risk_exponents, risk_weight
-    Questions.of(job.economy, *asked, *risks)
+    Questions.of(declared, *asked, *risks)
+    job = Job.of(economy, data, store, models, own, reference)
     place = options.prepare_run(job, workers)
     with prefect_session():
         from ..flows.weekly import weekly
