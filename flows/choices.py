@@ -61,7 +61,11 @@ class Job:
     @property
     def outlook_inputs(self) -> list[str]:
         """Those, and the survey that an outlook sets beside them."""
-        surveys = (v.survey.partition(".")[0] for v in self.economy.variables if v.survey)
+        surveys = (
+            v.survey.partition(".")[0]
+            for v in self.economy.variables
+            if v.survey and not v.optional
+        )
         return list(dict.fromkeys([*self.economy.required, *surveys, *self.inputs]))
 
     @property

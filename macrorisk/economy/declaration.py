@@ -13,6 +13,8 @@ from macrorisk.errors import MacroriskError
 
 #: In a table's `variable` column, this stands for the economy's `joint` variables together.
 JOINT = "joint"
+#: Every horizon that can be asked for. At -1, the quarter before the origin's is not yet published.
+ALL_HORIZONS = tuple(range(-1, 9))
 
 Frequency = Literal["quarterly", "monthly", "weekly"]
 Measure = Literal["log-change", "year-on-year", "level"]
@@ -86,6 +88,10 @@ class Variable:
     #: quarter `outcome_after` after the target.
     outcome_after: int = 1
     outcome_month: int = 3
+    #: An optional variable is forecast apart from the others, and only where its data are at hand.
+    optional: bool = False
+    #: Where its survey is missing or stale: the variables whose answer stands in, best first.
+    stand_ins: tuple[str, ...] = ()
 
     @property
     def input(self) -> str:
@@ -130,6 +136,7 @@ class Economy:
     record_from: int
     #: Targets whose errors are so large that they alone would decide a ranking or a spread.
     exclude: Spans
+    #: The usual horizons: every model's, and those of a question that names none.
     horizons: tuple[int, ...]
     #: The variables that have a density together: none, or at least two.
     joint: tuple[str, ...]
@@ -137,8 +144,9 @@ class Economy:
     models: tuple[str, ...]
     default_leader: str
     scenarios: tuple[BuiltInScenario, ...] = ()
-    #: The events of a weekly run, by name. The first is the headline.
+    #: The events of a weekly run, by name, and the one that the report leads with.
     events: Pairs = ()
+    headline: str | None = None
     #: For the report: what happened in the excluded spans, the credit for the data, and the
     #: meaning of terms. A term that spells the name of a series or an event stands for it.
     exclude_label: str = ""
@@ -160,6 +168,11 @@ class Economy:
         """The variables' names."""
         return tuple(variable.name for variable in self.variables)
 
+    @cached_property
+    def usual(self) -> tuple[str, ...]:
+        """The variables that are not optional: those of a question that names none."""
+        return tuple(variable.name for variable in self.variables if not variable.optional)
+
     @property
     def main(self) -> Variable:
         return self.variables[0]
@@ -180,8 +193,8 @@ class Economy:
 
     @cached_property
     def required(self) -> tuple[str, ...]:
-        """The inputs from which the variables are computed. No run goes without them."""
-        return tuple(dict.fromkeys(variable.input for variable in self.variables))
+        """The inputs from which the usual variables are computed. No run goes without them."""
+        return tuple(dict.fromkeys(v.input for v in self.variables if not v.optional))
 
     def variable(self, name: str) -> Variable:
         if name not in self.names:

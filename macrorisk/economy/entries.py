@@ -68,6 +68,10 @@ def number(value: Any) -> float:
     return float(_require(fits, value, "a number"))
 
 
+def flag(value: Any) -> bool:
+    return _require(isinstance(value, bool), value, "true or false")
+
+
 def whole(least: int, most: int) -> Reader:
     what = f"a whole number from {least} to {most}"
     return lambda value: _require(type(value) is int and least <= value <= most, value, what)

@@ -22,11 +22,21 @@ from macrorisk.economy.declaration import (
     Tail,
     Variable,
 )
-from macrorisk.economy.entries import Entries, list_of, named, number, one_of, table_of, text, whole
+from macrorisk.economy.entries import (
+    Entries,
+    flag,
+    list_of,
+    named,
+    number,
+    one_of,
+    table_of,
+    text,
+    whole,
+)
 from macrorisk.errors import MacroriskError
 
 MOST_VARIABLES, MOST_SERIES, MOST_STORIES, MOST_BYTES = 20, 200, 100, 2**20
-#: The furthest quarter ahead that the models forecast.
+#: The furthest quarter ahead that every model forecasts.
 LAST_HORIZON = 3
 #: These mean something else in a table, an event or a scenario.
 _RESERVED = (JOINT, "and", "or", "not", "mean", "last", "given")
@@ -68,6 +78,8 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
     series = {name: _series(name, entries) for name, entries in top.tables("series", MOST_SERIES)}
     variables = [_variable(*named, series) for named in top.tables("variables", MOST_VARIABLES)]
     names = tuple(variable.name for variable in variables)
+    usual = tuple(variable.name for variable in variables if not variable.optional)
+    events = top.take("events", named(text, MOST_STORIES), ())
     history_from = top.take("history_from", _quarter, 4 * 1900)
     models = top.take("models", list_of(text), ("ar-garch",))
     economy = Economy(
@@ -80,14 +92,15 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
         record_from=top.take("record_from", _quarter),
         exclude=top.take("exclude", list_of(lambda span: parse_span(text(span))), ()),
         horizons=top.take("horizons", list_of(whole(0, LAST_HORIZON)), (0, 1, 2, 3)),
-        joint=top.take("joint", list_of(one_of(names)), names if names[1:] else ()),
+        joint=top.take("joint", list_of(one_of(usual)), usual if usual[1:] else ()),
         models=models or top.refuse("models", "it names no model"),
         default_leader=top.take("default_leader", text, models[0]),
         scenarios=tuple(
-            BuiltInScenario(name, one.take("variable", one_of(names)), one.take("given", text))
+            BuiltInScenario(name, one.take("variable", one_of(usual)), one.take("given", text))
             for name, one in top.tables("scenarios", MOST_STORIES, ())
         ),
-        events=top.take("events", named(text, MOST_STORIES), ()),
+        events=events,
+        headline=top.take("headline", one_of(list(dict(events))), next(iter(dict(events)), None)),
         exclude_label=top.take("exclude_label", text, ""),
         sources=top.take("sources", text, ""),
         glossary=top.take("glossary", table_of(text), ()),
@@ -95,6 +108,15 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
         path=path,
     )
     top.close()
+    if economy.main.optional:
+        top.refuse(f"variables.{names[0]}.optional", "the first variable cannot be optional")
+    for variable in variables:
+        alike = [v.name for v in variables if v.survey and v.measure == variable.measure]
+        for other in (
+            name for name in variable.stand_ins if name not in set(alike) - {variable.name}
+        ):
+            cause = f"{other!r} is not another variable with a survey and the same measure"
+            top.refuse(f"variables.{variable.name}.stand_ins", cause)
     if len(economy.joint) == 1 or list(economy.joint) != sorted(economy.joint, key=names.index):
         top.refuse("joint", "it must name no variable or several, in the order of the file")
     if len(economy.horizons) < 2 or economy.horizons != tuple(range(len(economy.horizons))):
@@ -158,6 +180,8 @@ def _variable(name: str, entries: Entries, series: dict[str, Series]) -> Variabl
         survey=entries.take("survey", survey, None),
         outcome_after=entries.take("outcome_after", whole(1, 20), Variable.outcome_after),
         outcome_month=entries.take("outcome_month", whole(1, 3), Variable.outcome_month),
+        optional=entries.take("optional", flag, False),
+        stand_ins=entries.take("stand_ins", list_of(lambda other: text(other).lower()), ()),
     )
 
 

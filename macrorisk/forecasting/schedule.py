@@ -20,15 +20,15 @@ from macrorisk.realtime.outcomes import outcome_day
 
 
 def require_data_on(data: Data, origin: date) -> None:
-    """Stop unless every variable was known, and recent, on that day."""
+    """Stop unless every usual variable was known, and recent, on that day."""
     if origin < (first := data.economy.first_origin):
         raise MacroriskError(
             f"{origin} is outside the data: before {first} there are too few observations"
         )
     info = data.known_on(origin)
     try:
-        for variable in data.economy.variables:
-            info.release(variable.series)
+        for name in data.economy.usual:
+            info.release(data.economy.variable(name).series)
     except MacroriskError as reason:
         newest = f"the newest release is of {data.newest_release}"
         raise MacroriskError(f"{origin} is outside the data: {reason} ({newest})") from None
@@ -101,7 +101,7 @@ def in_stages(requests: Iterable[Request]) -> list[list[Request]]:
 def record_window(as_of: date, economy: Economy = US) -> Window | None:
     """The track record's targets, up to the last whose outcomes are all due by then."""
     last = quarter_of(as_of) - 1
-    while any(outcome_day(name, last, economy) > as_of for name in economy.names):
+    while any(outcome_day(name, last, economy) > as_of for name in economy.usual):
         last -= 1
     return (
         Window(economy.record_from, last, economy.exclude) if last >= economy.record_from else None

@@ -72,7 +72,7 @@ def ready_for_events(paths: Paths, info: InformationSet) -> Paths:
 def last_published(info: InformationSet) -> dict[str, float]:
     """Each variable's value in the last whole quarter that was public."""
     values = {}
-    for variable in info.economy.names:
+    for variable in info.variables:
         # An event that needs a missing one says so.
         with suppress(Unavailable):
             values[variable] = float(info.history(variable).values[-1])

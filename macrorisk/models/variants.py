@@ -31,7 +31,7 @@ def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
     own = (name for name in model.inputs if name in economy.inputs and name not in Model.inputs)
     made = changed(
         model,
-        variables=economy.names if model.variables == Model.variables else model.variables,
+        variables=economy.usual if model.variables == Model.variables else model.variables,
         horizons=economy.horizons if model.horizons == Model.horizons else model.horizons,
         inputs=tuple(dict.fromkeys((*economy.required, *own, *more_inputs))),
     )

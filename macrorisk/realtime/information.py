@@ -41,8 +41,9 @@ class Data:
 
     @property
     def newest_release(self) -> date:
-        """The day of the newest release of any variable."""
-        days = (self.inputs[v.input].release_days(v.series) for v in self.economy.variables)
+        """The day of the newest release of any variable that is not optional."""
+        usual = map(self.economy.variable, self.economy.usual)
+        days = (self.inputs[v.input].release_days(v.series) for v in usual)
         return max(released[-1] for released in days)
 
 
@@ -83,6 +84,12 @@ class InformationSet:
     @property
     def week(self) -> int:
         return week_of(self.origin)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The economy's variables, but for optional ones whose data are not here."""
+        held = {name for name, found in self.inputs.items() if isinstance(found, Vintages)}
+        return tuple(v.name for v in self.economy.variables if not v.optional or v.input in held)
 
     @property
     def real_time(self) -> bool:

@@ -46,7 +46,7 @@ def outcomes(info: InformationSet) -> pd.DataFrame:
     """Every outcome public by the origin: variable, target, outcome and outcome_known."""
     rows = [
         (variable, quarter_name(target), found[0], found[1].isoformat())
-        for variable in info.economy.names
+        for variable in info.variables
         for target in range(info.economy.history_from, info.quarter)
         if (found := outcome(info, variable, target))
     ]

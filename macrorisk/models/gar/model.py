@@ -61,7 +61,7 @@ def _forecasts(info: InformationSet) -> dict[int, Forecast]:
     horizons = info.economy.horizons
     quantiles: dict[tuple[int, str], Floats] = {}
     left_out: dict[int, dict[str, str]] = {horizon: {} for horizon in horizons}
-    for horizon, variable in product(horizons, info.economy.names):
+    for horizon, variable in product(horizons, info.economy.usual):
         try:
             quantiles[horizon, variable] = predicted_quantiles(info, variable, horizon)
         except Unavailable as reason:

@@ -32,7 +32,11 @@ class GarchModel(Model):
 
     def for_economy(self, economy: Economy) -> "GarchModel":
         """The forms with a survey forecast the variables that have one."""
-        surveys = {v.name: v.survey.partition(".")[0] for v in economy.variables if v.survey}
+        surveys = {
+            v.name: v.survey.partition(".")[0]
+            for v in economy.variables
+            if v.survey and not v.optional
+        }
         if self.recipe.survey and not surveys:
             raise lacks(self, economy, "a survey of forecasters")
         more = list(surveys.values()) if self.recipe.survey else []
