@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from macrorisk.densities.paths import Quantity
     from macrorisk.densities.statement import Statement
     from macrorisk.densities.tilting import tilt
+    from macrorisk.economy.years import Year
     from macrorisk.errors import MacroriskError, Unavailable
     from macrorisk.evaluation.ranking import evaluate
     from macrorisk.evaluation.window import Window
@@ -50,6 +51,7 @@ __all__ = [
     "StudentT",
     "Unavailable",
     "Window",
+    "Year",
     "backfill",
     "bands",
     "chance",
@@ -83,6 +85,7 @@ _HOMES = {
     "StudentT": "macrorisk.densities.families:StudentT",
     "Unavailable": "macrorisk.errors:Unavailable",
     "Window": "macrorisk.evaluation.window:Window",
+    "Year": "macrorisk.economy.years:Year",
     "backfill": "macrorisk.forecasting.backtest:backfill",
     "bands": "macrorisk.paths.bands:bands",
     "chance": "macrorisk.paths.events:chance",

@@ -1,10 +1,10 @@
 """Paths: weighted draws over named variables and consecutive quarters."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -12,10 +12,13 @@ from macrorisk.arrays import Floats, Numbers
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
+from macrorisk.economy.years import Year, from_quarters
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.parameters import refuse, require_kind, require_quarter
 
 _BLOCK, _BINS = 32_768, 4096
+#: The longest span that reaches beyond the draws: ten years.
+MOST_QUARTERS = 40
 
 
 class _Quantity(NamedTuple):
@@ -46,12 +49,37 @@ class Quantity(_Quantity):
         return f"{'mean ' * (self.first < self.last)}{self.variable} in {self.target}"
 
 
+class Reach(NamedTuple):
+    """The quarters for which a variable can be asked."""
+
+    first: int
+    #: The newest that is data, if any is.
+    published: int | None
+    last: int
+
+
+class Beyond(Protocol):
+    """The same draws in other quarters and for other variables, made when they are asked for."""
+
+    @property
+    def reach(self) -> Mapping[str, Reach]: ...
+
+    def column(self, variable: str, quarter: int) -> Floats: ...
+
+    def year(self, year: Year, quarters: Callable[[int, int], Floats]) -> Floats: ...
+
+    def notes(self) -> list[str]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Paths:
     """`values[draw, quarter, variable]`, where quarter 0 is `first`.
 
     All work goes one variable and quarter at a time, so `values` is kept in Fortran order. An
     array that is made in that order is not copied.
+
+    A question that names no variable or quarter is about `values`. One that does may go as far as
+    `reach` says.
     """
 
     values: Floats = field(repr=False)
@@ -65,6 +93,7 @@ class Paths:
     notes: tuple[str, ...] = ()
     #: It says which variables are annualised, and which events have names.
     economy: Economy = US
+    beyond: Beyond | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         values, names = np.asfortranarray(self.values, dtype=float), tuple(self.variables)
@@ -111,27 +140,65 @@ class Paths:
             for quarter in range(self.first, self.last + 1):
                 yield Quantity(variable, quarter, quarter)
 
+    @cached_property
+    def reach(self) -> dict[str, Reach]:
+        """Every variable that can be named, and how far back and ahead."""
+        own = dict.fromkeys(self.variables, Reach(self.first, None, self.last))
+        return own | dict(self.beyond.reach) if self.beyond else own
+
+    def require(self, quantity: Quantity | Year) -> None:
+        """Raise `Unavailable`, saying how far the forecast goes, if it is out of reach."""
+        variable, first, last = quantity.variable, quantity.first, quantity.last
+        if variable not in self.reach:
+            close = get_close_matches(variable, self.reach, n=1)
+            hint = f"it has {', '.join(self.reach)}"
+            if close and variable not in self.economy.names:
+                hint = f"did you mean {close[0]}?"
+            raise Unavailable(f"the forecast has no whole path of {variable!r}; {hint}")
+        start, published, end = self.reach[variable]
+        if last > end or (first < start and (published or isinstance(quantity, Quantity))):
+            since = start if published is None else published + 1
+            data = f", after data from {quarter_name(start)}" * (first < start < since)
+            raise Unavailable(
+                f"{quantity.target} is {'partly ' * (first <= end and last >= start)}outside the"
+                f" forecast, which runs from {quarter_name(since)} to {quarter_name(end)}{data}"
+            )
+
     def window(self, quantity: Quantity) -> Floats:
         """A row for each draw, and a column for each of the quantity's quarters."""
+        self.require(quantity)
         variable, first, last = quantity
-        if variable not in self.variables:
-            close = get_close_matches(variable, self.variables, n=1)
-            hint = f"did you mean {close[0]}?" if close else f"it has {', '.join(self.variables)}"
-            raise Unavailable(f"the forecast has no whole path of {variable!r}; {hint}")
-        if not self.first <= first <= last <= self.last:
-            raise Unavailable(
-                f"{quantity.target} is {'partly ' * (first <= self.last and last >= self.first)}"
-                f"outside the forecast, which runs from {quarter_name(self.first)} to"
-                f" {quarter_name(self.last)}"
-            )
-        quarters = slice(first - self.first, last - self.first + 1)
-        return self.values[:, quarters, self.variables.index(variable)]
+        held = range(self.first, self.last + 1) if variable in self.variables else range(0)
+        if first in held and last in held:
+            quarters = slice(first - self.first, last - self.first + 1)
+            return self.values[:, quarters, self.variables.index(variable)]
+        if last - first >= MOST_QUARTERS:
+            raise MacroriskError(f"{quantity.target} is over the limit of {MOST_QUARTERS} quarters")
+        assert self.beyond
+        columns = (
+            self.draws(Quantity(variable, q, q)) if q in held else self.beyond.column(variable, q)
+            for q in range(first, last + 1)
+        )
+        return np.array(list(columns)).T
 
-    def draws(self, quantity: Quantity) -> Floats:
+    def draws(self, quantity: Quantity | Year) -> Floats:
+        if isinstance(quantity, Year):
+            return self._year(quantity)
         window = self.window(quantity)
         return window[:, 0] if quantity.first == quantity.last else window.mean(axis=1)
 
-    def moments(self, quantity: Quantity) -> tuple[float, float]:
+    def _year(self, year: Year) -> Floats:
+        def quarters(first: int, last: int) -> Floats:
+            return self.window(Quantity(year.variable, first, last))
+
+        self.require(year)
+        if year.variable not in self.economy.names:
+            return from_quarters(year, "level", quarters)
+        if self.beyond:
+            return self.beyond.year(year, quarters)
+        return from_quarters(year, self.economy.variable(year.variable).measure, quarters)
+
+    def moments(self, quantity: Quantity | Year) -> tuple[float, float]:
         """The weighted mean and standard deviation."""
         if quantity not in self._moments:
             draws, masses = self.draws(quantity), self.masses
@@ -141,16 +208,16 @@ class Paths:
         return self._moments[quantity]
 
     @cached_property
-    def _moments(self) -> dict[Quantity, tuple[float, float]]:
+    def _moments(self) -> dict[Quantity | Year, tuple[float, float]]:
         return {}
 
-    def quantiles(self, quantity: Quantity, levels: Numbers) -> Numbers:
+    def quantiles(self, quantity: Quantity | Year, levels: Numbers) -> Numbers:
         return weighted_quantiles(self.draws(quantity), self.weights, levels)
 
     def select(
         self, variables: Sequence[str] | None = None, span: tuple[int, int] | None = None
     ) -> Self:
-        """The same draws, of fewer variables or quarters."""
+        """The same draws, of other variables or quarters."""
         names = tuple(dict.fromkeys(variables or self.variables))
         first, last = span or (self.first, self.last)
         if (names, first, last) == (self.variables, self.first, self.last):

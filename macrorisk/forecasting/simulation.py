@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import orjson
 import pandas as pd
-from scipy import special
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
@@ -15,6 +16,7 @@ from macrorisk.densities.codec import decode
 from macrorisk.densities.paths import Paths
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.forecasting.continuation import Continuation, at_normal_scores
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model
@@ -24,8 +26,6 @@ from macrorisk.realtime.information import InformationSet
 #: No probability then has a Monte Carlo error above 0.0016.
 DRAWS = 100_000
 FEWEST_DRAWS, MOST_DRAWS = 1_000, 2_000_000
-#: Quantile functions can be costly, so each is computed at this many points and interpolated.
-_NODES = 4096
 
 
 def model_paths(
@@ -39,6 +39,9 @@ def model_paths(
 
     `forecasts` holds the model's rows of the `forecasts` table for the origin, and `scores` its
     rows of `scores`, which may be none. Pass `model` only for one that is not registered.
+
+    `values` holds the model's usual variables and horizons. A question may also name a year, a
+    published quarter, or any other variable and horizon that `forecasts` has.
     """
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         raise MacroriskError(f"draw {FEWEST_DRAWS:,} to {MOST_DRAWS:,} paths, not {draws:,}")
@@ -54,13 +57,18 @@ def model_paths(
     rng = info.rng(model.name, "paths")
     inputs = {k: v for k, v in info.inputs.items() if k in inputs_of(model, info.economy)}
     known = InformationSet(info.origin, inputs, estimate=info.estimate, economy=info.economy)
-    paths = model.paths(known, draws, rng)
-    if paths is None:
-        scores = pd.DataFrame() if scores is None else scores
-        own = scores.loc[scores["model"] == model.name] if len(scores) else scores
-        paths = _joined(info, today, own, draws, rng)
-    paths = paths.select(span=(info.quarter, max(paths.last, info.quarter)))
-    return ready_for_events(paths, info)
+    own = model.paths(known, draws, rng)
+    if own is not None:
+        return continued(own, info, model.name)
+    scores = pd.DataFrame() if scores is None else scores
+    record = scores.loc[scores["model"] == model.name] if len(scores) else scores
+    return _joined(info, model, today, record, draws, rng)
+
+
+def continued(own: Paths, info: InformationSet, model: str) -> Paths:
+    """A model's own paths from the origin's quarter on, joined to what is published."""
+    usual = own.select(span=(info.quarter, max(own.last, info.quarter)))
+    return ready_for_events(replace(usual, beyond=Continuation(info, info, model, own)), info)
 
 
 def ready_for_events(paths: Paths, info: InformationSet) -> Paths:
@@ -85,27 +93,27 @@ def copula_draws(
     """`marginal.ppf(Phi(z))` for correlated normals `z`: a row a marginal, and a column a draw."""
     values = np.linalg.cholesky(correlation) @ rng.standard_normal((len(marginals), draws))
     for row, marginal in zip(values, marginals, strict=True):
-        nodes, step = np.linspace(row.min(), row.max(), _NODES, retstep=True)
-        quantiles = marginal.ppf(special.ndtr(nodes))
-        # The nodes are evenly spaced, so each draw's place needs none of `np.interp`'s search.
-        place = (row - nodes[0]) / step
-        below = np.minimum(place.astype(np.intp), _NODES - 2)
-        row[:] = quantiles[below] + (place - below) * np.diff(quantiles)[below]
+        row[:] = at_normal_scores(marginal, row)
     return values
 
 
 def _joined(
     info: InformationSet,
+    model: Model,
     forecasts: pd.DataFrame,
     scores: pd.DataFrame,
     draws: int,
     rng: np.random.Generator,
 ) -> Paths:
-    stored = {(r["variable"], r["horizon"]): r["density"] for r in forecasts.to_dict("records")}
+    columns = (forecasts[column].tolist() for column in ("variable", "horizon", "density"))
+    every = {(name, horizon): text for name, horizon, text in zip(*columns, strict=True)}
+    held = {name for name, _ in every}
+    usual = held & set(model.variables) or held
+    stored = {cell: text for cell, text in every.items() if cell[1] in model.horizons}
     reach = {
         name: next(h for h in range(len(stored) + 1) if (name, h) not in stored)
         for name in info.economy.names
-        if name in set(forecasts["variable"])
+        if name in usual
     }
     quarters = max(reach.values(), default=0)
     if not quarters:
@@ -115,6 +123,7 @@ def _joined(
     variables = tuple(name for name in reach if reach[name] == quarters)
     correlation, origins = error_correlation(info, scores, variables, quarters)
     marginals = [decode(stored[name, h]) for name in variables for h in range(quarters)]
+    before = deepcopy(rng)
     values = copula_draws(marginals, correlation, draws, rng)
     source = (
         f"its errors at {origins} past origins, with those of an autoregression counting for"
@@ -129,4 +138,12 @@ def _joined(
         if short < quarters
     ]
     shape = len(variables), quarters, draws
-    return Paths(values.reshape(shape).T, variables, info.quarter, notes=tuple(notes))
+    paths = Paths(values.reshape(shape).T, variables, info.quarter, notes=tuple(notes))
+    by_quarter = {(name, info.quarter + horizon): text for (name, horizon), text in every.items()}
+    normals = partial(_normals, before, values.shape)
+    beyond = Continuation(info, info, model.name, paths, by_quarter, scores, normals)
+    return ready_for_events(replace(paths, beyond=beyond), info)
+
+
+def _normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    return deepcopy(rng).standard_normal(shape)

@@ -8,12 +8,14 @@ without a record. Both are correlation matrices, so their mean is one too.
 """
 
 from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from macrorisk.arrays import Floats
+from macrorisk.arrays import Floats, Ints
 from macrorisk.economy.calendar import calendar_origin
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import InformationSet
@@ -24,6 +26,19 @@ PRIOR_QUARTERS = 20
 #: The ranks of fewer origins say nothing.
 LEAST_ORIGINS = 8
 
+#: Variables, each with a horizon.
+Cells = Sequence[tuple[str, int]]
+
+
+class Autoregression(NamedTuple):
+    """Each cell's value on the latest one known at the origin, fitted on past origins."""
+
+    #: The past origins' quarters, and a row of errors for each.
+    quarters: Ints
+    errors: Floats
+    #: Today's forecast of each cell.
+    means: Floats
+
 
 def error_correlation(
     info: InformationSet, scores: pd.DataFrame, variables: Sequence[str], quarters: int
@@ -33,9 +48,23 @@ def error_correlation(
     `scores` holds one model's rows of the `scores` table. What was not public by the origin is
     dropped here, so the caller need not.
     """
-    key = "error correlation", tuple(variables), quarters
-    history = info.once(key, lambda: rank_correlation(_history_errors(info, variables, quarters)))
-    pits = _record_pits(info, scores, variables, quarters)
+    cells = list(product(variables, range(quarters)))
+    past = np.arange(info.economy.record_from, info.quarter)
+    past = past[[not any(map(info.economy.excludes, range(q, q + quarters))) for q in past]]
+    pits = _record_pits(info, scores, cells, past)
+    return _blended(autoregression(info, cells).errors, pits[~np.isnan(pits).any(axis=1)])
+
+
+def ragged_correlation(info: InformationSet, scores: pd.DataFrame, cells: Cells) -> Floats:
+    """The same for any cells. Where the record lacks one, the autoregression's error stands in."""
+    quarters, errors, _ = autoregression(info, cells)
+    pits = _record_pits(info, scores, cells, quarters)
+    scored = ~np.isnan(pits).all(axis=1) & (quarters >= info.economy.record_from)
+    return _blended(errors, np.where(np.isnan(pits), _ranks(errors), pits)[scored])[0]
+
+
+def _blended(errors: Floats, pits: Floats) -> tuple[Floats, int]:
+    history = rank_correlation(errors)
     if len(pits) < LEAST_ORIGINS:
         return history, 0
     share = len(pits) / (len(pits) + PRIOR_QUARTERS)
@@ -44,7 +73,7 @@ def error_correlation(
 
 def rank_correlation(errors: Floats) -> Floats:
     """The correlation of the columns' normal scores, on which one outlier has little pull."""
-    normal = special.ndtri(pd.DataFrame(errors).rank().to_numpy() / (len(errors) + 1))
+    normal = special.ndtri(_ranks(errors))
     normal = normal - normal.mean(axis=0)
     # The ridge keeps the matrix positive definite, even if a column is constant or repeated.
     products = normal.T @ normal / len(errors) + 1e-8 * np.eye(errors.shape[1])
@@ -52,42 +81,53 @@ def rank_correlation(errors: Floats) -> Floats:
     return products / np.outer(spread, spread)
 
 
+def _ranks(errors: Floats) -> Floats:
+    return pd.DataFrame(errors).rank().to_numpy() / (len(errors) + 1)
+
+
 def _record_pits(
-    info: InformationSet, scores: pd.DataFrame, variables: Sequence[str], quarters: int
+    info: InformationSet, scores: pd.DataFrame, cells: Cells, quarters: Ints
 ) -> Floats:
-    """A row for each origin, in today's week of its quarter, whose outcomes are all public."""
-    if scores.empty or info.quarter <= info.economy.record_from:
-        return np.empty((0, len(variables) * quarters))
-    origins = [
-        calendar_origin(quarter, info.week).isoformat()
-        for quarter in range(info.economy.record_from, info.quarter)
-        if not any(map(info.economy.excludes, range(quarter, quarter + quarters)))
-    ]
-    public = scores.loc[scores["outcome_known"] <= info.origin.isoformat()]
-    wanted = pd.MultiIndex.from_product([origins, list(variables), range(quarters)])
-    pits = public.set_index(["origin", "variable", "horizon"])["pit"].reindex(wanted)
-    rows = pits.to_numpy(float).reshape(len(origins), len(variables) * quarters)
-    return rows[~np.isnan(rows).any(axis=1)]
+    """A row for today's week of each of these quarters, with NaN where no outcome is public."""
+    pits = np.full((len(quarters), len(cells)), np.nan)
+    if scores.empty:
+        return pits
+    origins = pd.Index([calendar_origin(q, info.week).isoformat() for q in quarters.tolist()])
+    public = (scores["outcome_known"] <= info.origin.isoformat()).to_numpy(bool)
+    rows = origins.get_indexer(pd.Index(scores["origin"]))
+    names, horizons = scores["variable"].to_numpy(object), scores["horizon"].to_numpy(int)
+    kept = np.flatnonzero(public & (rows >= 0))
+    places = {cell: column for column, cell in enumerate(cells)}
+    columns = np.array([places.get(c, -1) for c in zip(names[kept], horizons[kept], strict=True)])
+    kept = kept[columns >= 0]
+    pits[rows[kept], columns[columns >= 0].astype(int)] = scores["pit"].to_numpy(float)[kept]
+    return pits
 
 
-def _history_errors(info: InformationSet, variables: Sequence[str], quarters: int) -> Floats:
-    """The residuals of each value on the latest one known `horizon` quarters before it."""
+def autoregression(info: InformationSet, cells: Cells) -> Autoregression:
+    return info.once(("autoregression", *cells), lambda: _autoregression(info, cells))
+
+
+def _autoregression(info: InformationSet, cells: Cells) -> Autoregression:
     first, last = info.economy.history_from, info.quarter
     pairs = np.array(
         [
             (info.history(name).span(first + h, last + h), lag(info, name).span(first, last))
-            for name in variables
-            for h in range(quarters)
+            for name, h in cells
         ]
     )
     # A row goes if a target is excluded, or its lag, which is up to two quarters old.
-    reaches = (range(quarter - 2, quarter + quarters) for quarter in range(first, last + 1))
-    usable = np.array([not any(map(info.economy.excludes, reach)) for reach in reaches])
-    pairs = pairs[:, :, usable & ~np.isnan(pairs).any(axis=(0, 1))]
+    quarters, furthest = np.arange(first, last + 1), max(horizon for _, horizon in cells)
+    usable = ~np.isnan(pairs).any(axis=(0, 1))
+    for start, end in info.economy.exclude:
+        usable &= (quarters + furthest < start) | (quarters - 2 > end)
+    today, pairs = pairs[:, 1, -1], pairs[:, :, usable]
     if pairs.shape[2] < PRIOR_QUARTERS:
         raise Unavailable(
             f"joining the quarters needs {PRIOR_QUARTERS} quarters of history, not {pairs.shape[2]}"
         )
-    value, known = np.moveaxis(pairs - pairs.mean(axis=2, keepdims=True), 1, 0)
+    centres = pairs.mean(axis=2, keepdims=True)
+    value, known = np.moveaxis(pairs - centres, 1, 0)
     slope = np.sum(value * known, axis=1) / np.maximum(np.sum(known**2, axis=1), 1e-300)
-    return (value - slope[:, None] * known).T
+    means = centres[:, 0, 0] + slope * (today - centres[:, 1, 0])
+    return Autoregression(quarters[usable], (value - slope[:, None] * known).T, means)

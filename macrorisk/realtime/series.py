@@ -1,6 +1,6 @@
 """A release of a series, laid out by quarter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -80,10 +80,27 @@ class Monthly:
         return means if self.months_in_last == 3 else Quarterly(self.first, means.values[:-1])
 
 
+def levels(economy: Economy, variable: Variable, release: Release) -> Quarterly:
+    """The mean of a variable's series in each whole quarter of one release."""
+    if economy.input_of(variable.series).frequency != "monthly":
+        return Quarterly.of(release)
+    months = Monthly.of(release)
+    if variable.measure != "level":
+        # An index drifts, so the mean of the other two months would not be the quarter's.
+        months = replace(months, values=bridged(months.values.ravel()).reshape(-1, 3))
+    return months.whole_quarters()
+
+
+def bridged(index: Floats) -> Floats:
+    """Along the last axis, a lone gap takes the geometric mean of its neighbours."""
+    filled, between = index.copy(), np.sqrt(index[..., :-2] * index[..., 2:])
+    np.copyto(filled[..., 1:-1], between, where=np.isnan(index[..., 1:-1]))
+    return filled
+
+
 def measured(economy: Economy, variable: Variable, release: Release) -> Quarterly:
     """A variable's value in each whole quarter of one release of its series."""
-    monthly = economy.input_of(variable.series).frequency == "monthly"
-    level = Monthly.of(release).whole_quarters() if monthly else Quarterly.of(release)
+    level = levels(economy, variable, release)
     if variable.measure == "year-on-year":
         return Quarterly(level.first + 4, 100 * (level.values[4:] / level.values[:-4] - 1))
     return level.log_change() if variable.measure == "log-change" else level
