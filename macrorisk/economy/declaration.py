@@ -61,12 +61,15 @@ class Series:
     shown: tuple[str, ...] = ()
     #: As the report's charts name it, if not by its label.
     short_label: str = ""
+    #: A FRED index whose shorter vintages are carried back by the growth rates of earlier ones.
+    linked: bool = False
 
     @property
     def definition(self) -> str:
         """All that decides which vintages its files give."""
         source = self.fred, self.file, self.reader, self.where, self.columns, self.scale
-        return repr((source, self.frequency, self.bounds, self.release_lag, self.revised_within))
+        rules = self.frequency, self.bounds, self.release_lag, self.revised_within, self.linked
+        return repr((source, *rules))
 
 
 @dataclass(frozen=True)

@@ -143,6 +143,9 @@ def _series(name: str, entries: Entries) -> Series:
         entries.refuse("", 'it needs one source, such as file = "data.csv" or fred = "UNRATE"')
     if given["fred"]:
         given["revised_within"] = entries.take("revised_within", whole(1, 10_000), None)
+        given["linked"] = entries.take("linked", flag, False)
+        if given["linked"] and given["bounds"][0] <= 0:
+            entries.refuse("linked", "only an index can be linked: give it bounds above zero")
     if given["file"]:
         given["where"] = entries.take("where", table_of(str), ())
         given["columns"] = entries.take("columns", table_of(text), ())

@@ -14,6 +14,8 @@ from macrorisk.tables.files import RawFile
 
 __getattr__ = forwarding(__name__)
 
+Parser = Callable[[Sequence[RawFile], pd.DataFrame | None], pd.DataFrame]
+
 
 @dataclass(frozen=True)
 class Download:
@@ -46,7 +48,7 @@ class Source:
     name: str
     title: str
     patterns: tuple[str, ...]
-    parse: Callable[[Sequence[RawFile], pd.DataFrame | None], pd.DataFrame]
+    parse: Parser
     #: A run stops without a required input. Without any other, it leaves forecasts out.
     required: bool = False
     #: Whether `parse` looks at the last vintages, which then count among its inputs.

@@ -1,6 +1,7 @@
 """The rules for days that every source shares."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -48,6 +49,24 @@ def with_history(series: str, releases: Sequence[Release], days: Days) -> pd.Dat
         return joined([rows(series, first.periods, first.values, days, BACKDATED)])
     early = backdated(series, first.periods, first.values, days, first.known_from)
     return joined([early, changes(series, releases)])
+
+
+def linked(releases: Sequence[Release]) -> list[Release]:
+    """An index's releases, each carried back by the growth rates of the one before it.
+
+    ALFRED's vintages of the CPI hold only 19 months until 1994. Scaling the older months at the
+    first shared one keeps every change within one vintage, and so within one base year.
+    """
+    whole = list(releases[:1])
+    for release in releases[1:]:
+        before = whole[-1]
+        at = int(before.periods.searchsorted(release.periods[0]))
+        if 0 < at < len(before.periods) and before.periods[at] == release.periods[0]:
+            older = before.values[:at] * (release.values[0] / before.values[at])
+            periods = np.concatenate([before.periods[:at], release.periods])
+            release = replace(release, periods=periods, values=np.append(older, release.values))
+        whole.append(release)
+    return whole
 
 
 def joined(parts: list[pd.DataFrame]) -> pd.DataFrame:

@@ -38,6 +38,7 @@ def source(name: str, title: str, series: FredSeries, required: bool = False) ->
 def vintages(name: str, series: FredSeries, files: Sequence[RawFile]) -> pd.DataFrame:
     """Every vintage in the files, and backdated rows for the time before the first."""
     found = releases(series, files)
+    found = dating.linked(found) if series.linked else found
     return dating.with_history(name, found, series.usual_days(found[0].periods))
 
 

@@ -22,6 +22,8 @@ class FredSeries:
     bounds: tuple[float, float] = (-np.inf, np.inf)
     #: No more days than this pass without a revision. None for a series that may never have one.
     revised_within: int | None = None
+    #: An index whose shorter vintages are carried back by the growth rates of earlier ones.
+    linked: bool = False
 
     @property
     def patterns(self) -> tuple[str, ...]:

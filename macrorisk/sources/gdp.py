@@ -1,10 +1,10 @@
-"""Real GDP and its price index: the Philadelphia Fed's monthly snapshots, dated by ALFRED.
+"""Real GDP and the price indexes that come out with it: the Philadelphia Fed's monthly snapshots.
 
 A snapshot is named for a month, but says nothing of the day on which its numbers came out. That
-is the day of the earliest ALFRED vintage with the same numbers.
+is the day of the earliest ALFRED vintage with the same real GDP.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -15,13 +15,16 @@ from macrorisk.economy.calendar import month_end
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, EXACT, Release, Vintages, changes
 from macrorisk.sources import dating, fred, rtdsm
-from macrorisk.sources.base import Source
+from macrorisk.sources.base import Parser, Source
 from macrorisk.sources.fred_files import own_files
 from macrorisk.sources.fred_series import FredSeries
-from macrorisk.tables.files import RawFile
+from macrorisk.tables.files import RawFile, any_format
 
 REAL = FredSeries("GDPC1", "quarterly", bounds=(50, 1_000_000), revised_within=150)
 PRICES = FredSeries("GDPCTPI", "quarterly", bounds=(5, 1_000), revised_within=150)
+CORE_PCE = FredSeries("JCXFE", "quarterly", bounds=(5, 1_000), revised_within=150)
+#: For each workbook of snapshots, the series of ALFRED that carries it on.
+LATER = {rtdsm.REAL: REAL, rtdsm.PRICES: PRICES, rtdsm.CORE_PCE: CORE_PCE}
 
 #: The month of ALFRED's first vintage of real GDP.
 ALFRED_BEGINS = date(1991, 12, 1)
@@ -35,28 +38,45 @@ _ADVICE = "download all vintages of GDPC1 from ALFRED"
 
 def parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
     """The vintages of `gdp.real` and `gdp.prices`, with the column `copy`: rtdsm or alfred."""
-    real_file, price_file = rtdsm.find(files, rtdsm.REAL), rtdsm.find(files, rtdsm.PRICES)
+    return _vintages({"gdp.real": rtdsm.REAL, "gdp.prices": rtdsm.PRICES}, files, previous)
+
+
+def parse_core_pce(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
+    """The vintages of `core_pce`. The first, of 1996, stands in for the time before it."""
+    rows = _vintages({"core_pce": rtdsm.CORE_PCE}, files, previous)
+    days = rows["known_from"].to_numpy("datetime64[D]")
+    first = rows[days == days[0]]
+    periods, values = first["period"].to_numpy("datetime64[D]"), first["value"].to_numpy()
+    early = dating.backdated("core_pce", periods, values, CORE_PCE.usual_days(periods), days[0])
+    return dating.joined([early.assign(copy="rtdsm"), rows])
+
+
+def _vintages(
+    workbooks: Mapping[str, str], files: Sequence[RawFile], previous: pd.DataFrame | None
+) -> pd.DataFrame:
+    """Each series from its workbook, with the days of real GDP's snapshots of the same names."""
+    found = {name: rtdsm.find(files, name) for name in (*workbooks.values(), rtdsm.REAL)}
     alfred = fred.releases(REAL, own_files(REAL, files))
-    real = rtdsm.snapshots(real_file, rtdsm.VARIABLES[rtdsm.REAL])
-    prices = rtdsm.snapshots(price_file, rtdsm.VARIABLES[rtdsm.PRICES])
-    matched = _matched(real, alfred)
+    snapshots = {name: rtdsm.snapshots(file, rtdsm.VARIABLES[name]) for name, file in found.items()}
+    matched = _matched(snapshots[rtdsm.REAL], alfred)
     if not matched:
-        name = own_files(REAL, files)[0].name
+        name, real = own_files(REAL, files)[0].name, found[rtdsm.REAL].name
         cause = "has no vintages" if len(alfred) == 1 else "has no vintage that matches a snapshot"
-        raise MacroriskError(f"{name} {cause}, so {real_file.name} cannot be dated; {_ADVICE}")
-    try:
-        alfred_prices = fred.releases(PRICES, own_files(PRICES, files))
-    except Unavailable:
-        alfred_prices = []
+        raise MacroriskError(f"{name} {cause}, so {real} cannot be dated; {_ADVICE}")
     parts = []
-    for series, snapshots, file, later in (
-        ("gdp.real", real, real_file, alfred),
-        ("gdp.prices", prices, price_file, alfred_prices),
-    ):
+    for series, name in workbooks.items():
         guessed = _held_days(previous, series, "basis", ASSUMED)
-        dated = _dated(snapshots, matched, dating.in_hand(file), guessed)
+        dated = _dated(snapshots[name], matched, dating.in_hand(found[name]), guessed)
+        later = alfred if name == rtdsm.REAL else _if_any(LATER[name], files)
         parts.append(_spliced(series, dated, later, _held_days(previous, series, "copy", "alfred")))
     return dating.joined(parts)
+
+
+def _if_any(series: FredSeries, files: Sequence[RawFile]) -> list[Release]:
+    try:
+        return fred.releases(series, own_files(series, files))
+    except Unavailable:
+        return []
 
 
 def doubts(files: Sequence[RawFile], vintages: Vintages) -> list[str]:
@@ -150,13 +170,12 @@ def _spliced(
     return rows.assign(copy=np.where(from_alfred, "alfred", "rtdsm"))
 
 
-SOURCE = Source(
-    "gdp",
-    "real GDP and its price index",
-    (*rtdsm.PATTERNS, *REAL.patterns, *PRICES.patterns),
-    parse,
-    remembers=True,
-    doubts=doubts,
-    fred=(REAL, PRICES),
-    philadelphia=(rtdsm.REAL, rtdsm.PRICES),
-)
+def _source(name: str, title: str, parse: Parser, workbook: str) -> Source:
+    workbooks = rtdsm.REAL, workbook
+    later = tuple(LATER[each] for each in workbooks)
+    patterns = (*map(any_format, workbooks), *(p for series in later for p in series.patterns))
+    return Source(name, title, patterns, parse, remembers=True, fred=later, philadelphia=workbooks)
+
+
+SOURCE = replace(_source("gdp", "real GDP and its price index", parse, rtdsm.PRICES), doubts=doubts)
+CORE_PCE_SOURCE = _source("core_pce", "the core PCE price index", parse_core_pce, rtdsm.CORE_PCE)

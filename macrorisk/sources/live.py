@@ -211,8 +211,8 @@ def _history(file: RawFile) -> Set[object]:
         periods = (snapshot.periods.tolist() for snapshot in snapshots.values())
         return {("snapshot", month) for month in snapshots}.union(*periods)
     return {
-        (question.variable, quarter)
-        for question in (*spf.MEDIANS, *spf.RANGES)
+        (question.sheet, quarter)
+        for question in spf.QUESTIONS
         if question.workbooks[0] == file.name
         for quarter in spf.answers(file, question)[0].tolist()
     }

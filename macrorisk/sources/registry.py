@@ -17,8 +17,10 @@ READERS = {
     source.name: source
     for source in (
         gdp.SOURCE,
+        gdp.CORE_PCE_SOURCE,
         spf.MEDIAN_SOURCE,
         spf.RANGE_SOURCE,
+        spf.PRICE_SOURCE,
         fred_qd.SOURCE,
         *markets.SOURCES,
     )
@@ -53,7 +55,7 @@ def _source(series: Series, economy: Economy) -> Source:
         return long_table.source(series, title)
     if series.fred:
         rules = series.frequency, series.release_lag, series.bounds, series.revised_within
-        return fred.source(series.name, title, FredSeries(series.fred, *rules))
+        return fred.source(series.name, title, FredSeries(series.fred, *rules, series.linked))
     reader = READERS.get(str(series.reader))
     if reader is None:
         cause = f"there is no reader {series.reader!r}; choose from {', '.join(READERS)}"

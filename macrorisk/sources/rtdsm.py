@@ -13,9 +13,8 @@ from macrorisk.sources.alfred import layouts
 from macrorisk.tables.files import RawFile, any_format, matches
 from macrorisk.tables.read import read_table
 
-REAL, PRICES = "routputMvQd.xlsx", "pMvQd.xlsx"
-VARIABLES = {REAL: "ROUTPUT", PRICES: "P"}
-PATTERNS = (any_format(REAL), any_format(PRICES))
+REAL, PRICES, CORE_PCE = "routputMvQd.xlsx", "pMvQd.xlsx", "pconxMvQd.xlsx"
+VARIABLES = {REAL: "ROUTPUT", PRICES: "P", CORE_PCE: "PCONX"}
 
 #: The first snapshot is of November 1965, so lower two-digit years are in the 2000s.
 FIRST_YEAR = 1965

@@ -20,6 +20,11 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP, OLD_EXCEL))
 
 
+def lacks_sheet(name: str, content: bytes, sheet: str) -> bool:
+    """Whether the file is a workbook, and has no such sheet."""
+    return is_workbook(content) and not Workbook(name, content).named(sheet)
+
+
 class Workbook:
     def __init__(self, name: str, content: bytes) -> None:
         self.name, self._content = name, content
@@ -27,6 +32,9 @@ class Workbook:
             self._archive = _archive(name, content) if content.startswith(ZIP) else None
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         self.sheets = tuple(self._book.sheet_names)
+
+    def named(self, sheet: str) -> list[str]:
+        return [s for s in self.sheets if s.strip().casefold() == sheet.strip().casefold()]
 
     def titles(self, sheet: str | None) -> list[str]:
         """The sheet of that name, or else all that are visible and hold cells."""
@@ -36,7 +44,7 @@ class Workbook:
                 for each in self._book.sheets_metadata
                 if each.visible == SheetVisibleEnum.Visible and each.typ == SheetTypeEnum.WorkSheet
             ]
-        if found := [s for s in self.sheets if s.strip().casefold() == sheet.strip().casefold()]:
+        if found := self.named(sheet):
             return found
         listed = ", ".join(self.sheets[:8]) + (", …" if len(self.sheets) > 8 else "")
         raise MacroriskError(f"{self.name}: there is no sheet {sheet!r}, only {listed}")
