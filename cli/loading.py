@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from macrorisk.economy.declaration import Economy
-from macrorisk.economy.reading import US
 from macrorisk.realtime.information import Data
 from macrorisk.sources import folder
 
@@ -12,11 +10,9 @@ from ..storage.settings import LIVE, SAMPLE, data_location, publishers, today
 from .display.terminal import note
 
 
-def load_inputs(
-    data: str | None, inputs: Sequence[str], economy: Economy = US
-) -> tuple[Data, bool]:
+def load_inputs(data: str | None, inputs: Sequence[str]) -> tuple[Data, bool]:
     """The vintages of these inputs, and whether they are simulated."""
-    location = data_location(data, economy)
+    location = data_location(data)
     if location == SAMPLE:
         from macrorisk.sources.sample.files import sample_files
 
@@ -26,10 +22,10 @@ def load_inputs(
 
         from ..tasks.download import naming_outages
 
-        refreshed = refresh(inputs, [], publishers(), today(), economy)
-        with naming_outages(refreshed.warnings, economy):
-            known = folder.parse_all(folder.select(refreshed.files, inputs, economy), economy)
+        refreshed = refresh(inputs, [], publishers(), today())
+        with naming_outages(refreshed.warnings):
+            known = folder.parse_all(folder.select(refreshed.files, inputs))
         for warning in refreshed.warnings:
             note(f"Warning: {warning}", "yellow")
         return known, False
-    return folder.load(location, inputs, economy), folder.is_simulated(Path(location))
+    return folder.load(location, inputs), folder.is_simulated(Path(location))

@@ -232,7 +232,7 @@ class StandIn:
             return formats.snapshots(variable, out, 4)
         calendar = replace(file, content=(self.data / spf_dates.NAME).read_bytes())
         late = {q for q, day in spf_dates.release_days(calendar).items() if day > self.today}
-        sheets = [q.sheet for q in (*spf.MEDIANS, *spf.RANGES) if q.workbooks[0] == file.name]
+        sheets = [q.sheet for q in spf.QUESTIONS if q.workbooks[0] == file.name]
         tables = {sheet: read_table(file.name, file.content, sheet).rows for sheet in sheets}
         return formats.workbook(
             {s: [row for row in rows if _survey(row) not in late] for s, rows in tables.items()}

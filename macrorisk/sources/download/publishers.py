@@ -14,6 +14,7 @@ _SURVEY = "survey-of-professional-forecasters"
 PHILADELPHIA = {
     "routputMvQd.xlsx": _SNAPSHOTS,
     "pMvQd.xlsx": _SNAPSHOTS,
+    "pconxMvQd.xlsx": _SNAPSHOTS,
     "medianGrowth.xlsx": f"{_SURVEY}/historical-data",
     "medianLevel.xlsx": f"{_SURVEY}/historical-data",
     "Dispersion_1.xlsx": f"{_SURVEY}/historical-data",

@@ -5,12 +5,13 @@ from datetime import date
 
 import numpy as np
 
-from macrorisk.arrays import Days, Floats
+from macrorisk.arrays import Days, Floats, Ints
 from macrorisk.realtime.vintages import EXACT, Release
 from macrorisk.sources.sample.truth import FIRST_YEAR, FRIDAYS, MONTHS, QUARTERS, Truth
 
 #: Nothing is published after this day.
 LAST_DAY = date(2025, 11, 28)
+_PRICES_BEGIN = 12 * (1959 - FIRST_YEAR)
 
 
 def _months_from(first: str) -> Iterator[tuple[int, Days]]:
@@ -30,34 +31,75 @@ def _errors(rng: np.random.Generator, steps: list[float], periods: int) -> Float
     return np.cumsum(noise[::-1], axis=0)[::-1]
 
 
-def national_accounts(
-    economy: Truth, rng: np.random.Generator
-) -> tuple[list[Release], list[Release]]:
-    """Real GDP and its price index, late in every month.
+def _accounts_calendar(first: str, length: int) -> Iterator[tuple[date, Ints, Ints, slice]]:
+    """Each release's day, its periods of `length` months, their estimates, and its base year.
 
-    A quarter is estimated in each of the three months after it, and again the next July. Every
+    A period is estimated late in each of the three months after it, and again the next July. Every
     fifth July brings its final value and a new base year.
     """
-    growth = economy.growth + _errors(rng, [0.45, 0.25, 0.5, 0.5], len(QUARTERS))
-    inflation = economy.inflation + _errors(rng, [0.12, 0.08, 0.2, 0.2], len(QUARTERS))
-    real, prices = [], []
-    for month, first_day in _months_from("1965-10"):
-        quarters = np.arange(month // 3)
-        first_estimate = 3 * quarters + 3
+    for month, first_day in _months_from(first):
+        periods = np.arange(month // length)
+        first_estimate = length * (periods + 1)
         july = month - (month - 6) % 12
         benchmark = month - (month - 6) % 60
         estimate = np.minimum(month - first_estimate, 2)
         estimate[first_estimate + 2 < july] = 3
         estimate[first_estimate + 2 < benchmark] = 4
+        base_year = slice(*(12 // length * (benchmark // 12 - back) for back in (4, 3)))
+        day = _next(first_day + np.timedelta64(25, "D"), "Mon Tue Wed Thu Fri")
+        yield day, periods, estimate, base_year
+
+
+def national_accounts(
+    economy: Truth, rng: np.random.Generator
+) -> tuple[list[Release], list[Release]]:
+    """Real GDP and its price index."""
+    growth = economy.growth + _errors(rng, [0.45, 0.25, 0.5, 0.5], len(QUARTERS))
+    inflation = economy.inflation + _errors(rng, [0.12, 0.08, 0.2, 0.2], len(QUARTERS))
+    real, prices = [], []
+    for day, quarters, estimate, base_year in _accounts_calendar("1965-10", 3):
         volume = np.exp(np.cumsum(growth[estimate, quarters]) / 400)
         index = np.exp(np.cumsum(inflation[estimate, quarters]) / 400)
-        base_year = 4 * (benchmark // 12 - 4)
-        base = index[base_year : base_year + 4].mean()
-        day = _next(first_day + np.timedelta64(25, "D"), "Mon Tue Wed Thu Fri")
+        base = index[base_year].mean()
         periods = QUARTERS[quarters].astype("datetime64[D]")
         real.append(Release(periods, np.round(240 * base * volume, 3), day, EXACT))
         prices.append(Release(periods, np.round(100 * index / base, 3), day, EXACT))
     return real, prices
+
+
+def spending_prices(inflation: Floats, first: str, rng: np.random.Generator) -> list[Release]:
+    """A monthly or quarterly index from 1959, which comes out with GDP from the month `first`."""
+    length = len(MONTHS) // len(inflation)
+    estimates = inflation + _errors(rng, [0.08, 0.05, 0.15, 0.15], len(inflation))
+    days, releases = MONTHS[::length].astype("datetime64[D]"), []
+    for day, periods, estimate, base_year in _accounts_calendar(first, length):
+        index = np.exp(np.cumsum(estimates[estimate, periods]) * length / 1200)
+        shown = periods[_PRICES_BEGIN // length :]
+        values = np.round(100 * index[shown] / index[base_year].mean(), 3)
+        releases.append(Release(days[shown], values, day, EXACT))
+    return releases
+
+
+def consumer_prices(inflation: Floats, rng: np.random.Generator) -> list[Release]:
+    """The CPI, out in the middle of the next month and revised each February.
+
+    As in ALFRED, it has a new base in 1988, and its vintages hold only 19 months until 1994.
+    """
+    index = np.exp(np.cumsum(inflation) / 1200)
+    estimates = index * np.exp(_errors(rng, [3e-4, 2e-4], len(index)))
+    days, releases = MONTHS.astype("datetime64[D]"), []
+    for month, first_day in _months_from("1972-07"):
+        day = _next(first_day + np.timedelta64(13, "D"), "Mon Tue Wed Thu Fri")
+        months = np.arange(month - 19 if day < date(1994, 2, 1) else _PRICES_BEGIN, month)
+        base = index[12 * ((1967 if day < date(1988, 2, 1) else 1983) - FIRST_YEAR) + 6]
+        values = np.round(100 * estimates[_februaries(months, month), months] / base, 3)
+        releases.append(Release(days[months], values, day, EXACT))
+    return releases
+
+
+def _februaries(months: Ints, now: int) -> Ints:
+    """How many yearly revisions each month has had. There are two at most."""
+    return np.clip((now - 1) // 12 - months // 12, 0, 2)
 
 
 def labour_market(
@@ -68,9 +110,8 @@ def labour_market(
     releases = []
     for month, first_day in _months_from("1960-03"):
         months = np.arange(1948 * 12 - FIRST_YEAR * 12, month)
-        februaries = (month - 1) // 12 - months // 12
         day = _next(first_day, "Fri")
-        values = estimates[np.clip(februaries, 0, 2), months]
+        values = estimates[_februaries(months, month), months]
         releases.append(Release(MONTHS[months].astype("datetime64[D]"), values, day, EXACT))
     return releases
 

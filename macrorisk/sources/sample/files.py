@@ -1,21 +1,28 @@
 """The sample: a simulated economy in the publishers' files, the same on every run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import month_end, quarter_name
 from macrorisk.realtime.vintages import Release
 from macrorisk.sources import rtdsm, spf, spf_dates
 from macrorisk.sources.alfred import wide
 from macrorisk.sources.folder import SIMULATED, save
 from macrorisk.sources.sample import agencies, formats, policy
-from macrorisk.sources.sample.forecasters import Survey, survey
+from macrorisk.sources.sample.forecasters import Survey, survey, widened
 from macrorisk.sources.sample.markets import market_files
-from macrorisk.sources.sample.truth import QUARTERS, Truth, simulate
+from macrorisk.sources.sample.truth import (
+    QUARTERS,
+    Truth,
+    consumer_inflation,
+    quarterly_rate,
+    simulate,
+)
 from macrorisk.tables.files import RawFile
 
 SEED = 1947
@@ -42,6 +49,11 @@ def _files() -> tuple[RawFile, ...]:
     unemployment = agencies.labour_market(economy.unemployment, 0.04, 1, rng)
     payrolls = agencies.labour_market(economy.payrolls, 80, 0, rng)
     hours = agencies.labour_market(economy.hours, 0.08, 1, rng)
+    # A part with its own stream of numbers can change without moving the others.
+    for_policy, for_markets, for_prices, for_survey = (
+        np.random.default_rng([SEED, part]) for part in range(1, 5)
+    )
+    consumer = consumer_inflation(economy, for_prices)
     contents = {
         SIMULATED: _NOTICE,
         rtdsm.REAL: formats.snapshots("ROUTPUT", _mid_month(real), 1),
@@ -53,9 +65,10 @@ def _files() -> tuple[RawFile, ...]:
         "AWHMAN.csv": formats.long("AWHMAN", hours),
         "NFCI.csv": formats.long("NFCI", agencies.financial_conditions(economy, rng)),
         "USRECQ.csv": _recessions(economy, len(real[-1].periods)),
-        **_survey_files(survey(economy, rng)),
-        **_policy_files(economy, np.random.default_rng([SEED, 1])),
-        **market_files(economy, np.random.default_rng([SEED, 2])),
+        **_survey_files(widened(survey(economy, rng), economy, consumer, for_survey)),
+        **_policy_files(economy, for_policy),
+        **market_files(economy, for_markets),
+        **_price_files(consumer, for_prices),
     }
     return tuple(RawFile(name, content) for name, content in contents.items())
 
@@ -85,13 +98,26 @@ def _policy_files(economy: Truth, rng: np.random.Generator) -> dict[str, bytes]:
     }
 
 
+def _price_files(inflation: Mapping[str, Floats], rng: np.random.Generator) -> dict[str, bytes]:
+    core = agencies.spending_prices(quarterly_rate(inflation["core_pce"]), "1996-01", rng)
+    pce = agencies.spending_prices(inflation["pce"], "2000-07", rng)
+    return {
+        rtdsm.CORE_PCE: formats.snapshots("PCONX", _mid_month(core), 3),
+        "JCXFE.csv": formats.long("JCXFE", core),
+        "PCEPI.csv": formats.long("PCEPI", pce),
+        "CPIAUCSL.csv": formats.long("CPIAUCSL", agencies.consumer_prices(inflation["cpi"], rng)),
+    }
+
+
 def _survey_files(taken: Survey) -> dict[str, bytes]:
     quarters = taken.quarters.tolist()
     books: dict[str, dict[str, formats.Rows]] = {}
-    for question in spf.MEDIANS:
-        rows = zip(quarters, taken.medians[question.sheet].round(4).tolist(), strict=True)
+    for question in (*spf.MEDIANS, *spf.LEVELS, *spf.PRICES):
+        steps = taken.medians[question.sheet][:, : len(question.columns)]
+        years = taken.years[question.sheet][:, : len(question.years)]
+        rows = zip(quarters, np.hstack([steps, years]).round(4).tolist(), strict=True)
         books.setdefault(question.workbooks[0], {})[question.sheet] = [
-            ["YEAR", "QUARTER", *question.columns],
+            ["YEAR", "QUARTER", *question.columns, *question.years],
             *([quarter // 4, quarter % 4 + 1, *row] for quarter, row in rows),
         ]
     for question in spf.RANGES:

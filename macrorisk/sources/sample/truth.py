@@ -99,3 +99,21 @@ def simulate(rng: np.random.Generator) -> Truth:
         hours=40.6 + autoregression(0.9, 0.025 * cycle) + 0.1 * rng.standard_normal(months),
         stress=stress,
     )
+
+
+def consumer_inflation(economy: Truth, rng: np.random.Generator) -> dict[str, Floats]:
+    """Annualised log changes by month. Food and energy move the two indexes that are not core."""
+    trend, volatility = (np.repeat(x, 3) for x in (economy.inflation_trend, economy.volatility))
+    own, energy, basket = volatility * rng.standard_t(6, (3, len(MONTHS)))
+    core = 0.4 * trend + 0.6 * np.repeat(economy.inflation, 3) - 0.1 + 0.5 * own
+    energy = autoregression(0.4, energy)
+    return {
+        "core_pce": core,
+        "pce": core + energy,
+        "cpi": core + 0.4 + 1.5 * energy + 0.4 * basket,
+    }
+
+
+def quarterly_rate(monthly: Floats) -> Floats:
+    """The annualised log change of a quarter's mean level, from those of the months."""
+    return np.diff(np.log(by_quarter(np.exp(np.cumsum(monthly) / 1200))), prepend=0.0) * 400
