@@ -23,7 +23,13 @@ if TYPE_CHECKING:
     from macrorisk.errors import MacroriskError, Unavailable
     from macrorisk.evaluation.ranking import evaluate
     from macrorisk.evaluation.window import Window
-    from macrorisk.forecasting.backtest import backfill, forecast, load_data, score_forecasts
+    from macrorisk.forecasting.backtest import (
+        backfill,
+        forecast,
+        load_data,
+        score_forecasts,
+        score_years,
+    )
     from macrorisk.forecasting.simulation import model_paths
     from macrorisk.models.base import Forecast, Model
     from macrorisk.paths.bands import bands
@@ -63,6 +69,7 @@ __all__ = [
     "model_paths",
     "risk_measures",
     "score_forecasts",
+    "score_years",
     "synthesize",
     "synthesize_file",
     "tilt",
@@ -97,6 +104,7 @@ _HOMES = {
     "model_paths": "macrorisk.forecasting.simulation:model_paths",
     "risk_measures": "macrorisk.risk.measures:risk_measures",
     "score_forecasts": "macrorisk.forecasting.backtest:score_forecasts",
+    "score_years": "macrorisk.forecasting.backtest:score_years",
     "synthesize": "macrorisk.scenarios.synthesis.weighing:synthesize",
     "synthesize_file": "macrorisk.scenarios.synthesis.reading:synthesize_file",
     "tilt": "macrorisk.densities.tilting:tilt",

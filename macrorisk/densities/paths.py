@@ -64,6 +64,9 @@ class Beyond(Protocol):
     @property
     def reach(self) -> Mapping[str, Reach]: ...
 
+    @property
+    def origin_quarter(self) -> int: ...
+
     def column(self, variable: str, quarter: int) -> Floats: ...
 
     def year(self, year: Year, quarters: Callable[[int, int], Floats]) -> Floats: ...
@@ -123,6 +126,11 @@ class Paths:
     @property
     def last(self) -> int:
         return self.first + self.values.shape[1] - 1
+
+    @property
+    def origin_quarter(self) -> int:
+        """Horizon 0, wherever `select` has made the draws start."""
+        return self.beyond.origin_quarter if self.beyond else self.first
 
     @cached_property
     def masses(self) -> Floats:

@@ -14,11 +14,13 @@ from scipy import special
 
 from macrorisk.arrays import Floats, Numbers
 from macrorisk.densities.base import Density
-from macrorisk.densities.families import Normal
+from macrorisk.densities.families import Normal, StudentT
 
 _STANDARD = Normal(0.0, 1.0)
 #: Beyond this score, a level is too close to 1 for a float to tell it from its neighbours.
 _LAST_LEVEL = 7.0
+#: Beyond the draws, a density goes on as a Student-t with these degrees of freedom would.
+_TAIL_DF = 8.0
 
 
 def normal_score(density: Density, x: Numbers, floor: float = 1e-300) -> Numbers:
@@ -139,6 +141,17 @@ def tabulate(base: Density, log_mass: Callable[[Floats], Floats]) -> tuple[Tabul
     keep = (np.abs(scores) < 6.5) & (np.diff(scores, prepend=np.nan) > 1e-12)
     slopes = np.exp(logs[keep] - _STANDARD.logpdf(scores[keep])) / total
     return Tabulated(base, knots[keep], scores[keep], slopes), float(peak + np.log(total))
+
+
+def from_draws(draws: Floats) -> Tabulated:
+    """A smooth density through the draws' quantiles, from the 0.3% one to the 99.7% one."""
+    scores = np.linspace(-2.75, 2.75, 12)
+    quantiles = np.quantile(draws, special.ndtr(scores))
+    base = StudentT(float(draws.mean()), float(draws.std()), _TAIL_DF)
+    knots = normal_score(base, quantiles)
+    chords = np.diff(scores) / np.diff(knots)
+    slopes = np.r_[chords[0], np.sqrt(chords[:-1] * chords[1:]), chords[-1]]
+    return Tabulated(base, knots, scores, slopes)
 
 
 def _refined(log_mass: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:

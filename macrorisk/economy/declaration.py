@@ -1,6 +1,7 @@
 """What an economy declares. Code that serves every economy asks this, and spells no name itself."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import get_close_matches
@@ -198,6 +199,11 @@ class Economy:
     def required(self) -> tuple[str, ...]:
         """The inputs from which the usual variables are computed. No run goes without them."""
         return tuple(dict.fromkeys(v.input for v in self.variables if not v.optional))
+
+    def groups(self, variables: Iterable[str]) -> list[str]:
+        """Which are forecast together: an optional variable's own name, and else an empty one."""
+        apart = {v.name: v.name for v in self.variables if v.optional}
+        return [apart.get(name, "") for name in variables]
 
     def variable(self, name: str) -> Variable:
         if name not in self.names:

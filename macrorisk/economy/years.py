@@ -64,6 +64,11 @@ class Year(_Year):
         return f"{self.variable} in {self.target}"
 
 
+def years_of(quarters: tuple[int, int]) -> range:
+    """The years that a span of quarters touches."""
+    return range(quarters[0] // 4, quarters[1] // 4 + 1)
+
+
 def from_levels(year: Year, measure: Measure, levels: Floats) -> Floats:
     """The figure, from the levels of last year's quarters and its own on the last axis."""
     count = 4 if year.measure == AVERAGE else 1

@@ -39,6 +39,18 @@ def score(forecasts: pd.DataFrame, outcomes: pd.DataFrame, economy: Economy = US
     return table.sort_values([*_FORECAST, "variable"], ignore_index=True)
 
 
+def year_scores(years: pd.DataFrame, outcomes: pd.DataFrame) -> pd.DataFrame:
+    """A row for each row of the `years` table that has an outcome."""
+    rows = years.merge(outcomes, on=["variable", "year", "measure"], validate="many_to_one")
+    outcome = rows["outcome"].to_numpy(float)
+    crps, pit = np.full((2, len(rows)), np.nan)
+    for positions, density in decode_batches(rows["density"].tolist()):
+        values = outcome[positions]
+        crps[positions], pit[positions] = density.crps(values), density.cdf(values)
+    error = outcome - rows["mean"].to_numpy(float)
+    return TABLES["year_scores"].frame(rows.assign(crps=crps, pit=pit, error=error))
+
+
 def _marginal_scores(rows: pd.DataFrame, economy: Economy) -> pd.DataFrame:
     outcome = rows["outcome"].to_numpy(float)
     log_score, crps, pit, pinball = np.full((4, len(rows)), np.nan)

@@ -1,6 +1,7 @@
 """Forecasts and scores in memory: what the flows do, without Prefect or a store."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,21 +11,31 @@ import pandas as pd
 from macrorisk.economy.calendar import WEEKS, parse_day, target_span, within
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US, read_economy
-from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.evaluation.scores import score
+from macrorisk.economy.years import years_of
+from macrorisk.errors import MacroriskError, Unavailable, warn
+from macrorisk.evaluation.scores import score, year_scores
 from macrorisk.forecasting.running import MemberRecord, Request, Results, run_models
 from macrorisk.forecasting.schedule import (
     backfill_requests,
+    chosen_horizons,
+    chosen_variables,
     in_stages,
     require_backfill,
     require_data_on,
+    require_reach,
+    require_variables,
+    widened,
+    year_origins,
+    year_requests,
 )
+from macrorisk.forecasting.years import make_years
 from macrorisk.machine.hashing import key_of
 from macrorisk.models.base import Model, require_declarations
 from macrorisk.models.registry import get_model, select_models
-from macrorisk.models.variants import bound
+from macrorisk.models.variants import bound, forget_variants
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcomes
+from macrorisk.realtime.year_outcomes import year_outcomes
 from macrorisk.sources import folder
 
 #: Names or patterns separated by commas, a model, or a list of either.
@@ -51,14 +62,26 @@ def load_data(
 
 
 def forecast(
-    data: Data, models: Models = "spf-garch-t", as_of: date | str | None = None
+    data: Data,
+    models: Models = "spf-garch-t",
+    as_of: date | str | None = None,
+    variables: str | Iterable[str] | None = None,
+    horizons: Iterable[int] | None = None,
+    years: bool = False,
 ) -> Results:
-    """Each model's forecasts at all its horizons, by default on the day of the newest release."""
+    """Each model's forecasts on one day, by default that of the newest release.
+
+    `variables` (names, or `"all"`) and `horizons` (from -1 to 8) default to the model's usual ones.
+    With `years`, the result also has the calendar years, and the quarters behind them.
+    """
     origin = parse_day(as_of) if isinstance(as_of, str) else as_of or data.newest_release
     require_data_on(data, origin)
-    return run(
-        data, [Request(m, origin, h) for m in _resolve(models, data.economy) for h in m.horizons]
-    )
+    ahead = None if horizons is None else chosen_horizons(horizons, data.economy)
+    wide, names = _widen(data, models, variables, ahead or ())
+    usual = {one: (one.extends or one).horizons for one in wide}
+    requests = [Request(m, origin, h) for m in wide for h in m.horizons if h in (ahead or usual[m])]
+    results = _run_with_years(data, wide, requests, [origin] * years)
+    return _only(results, variable=names, origin=[origin.isoformat()])
 
 
 def backfill(
@@ -68,21 +91,67 @@ def backfill(
     last_target: str,
     weeks: Iterable[int] = WEEKS,
     horizons: Iterable[int] | None = None,
+    variables: str | Iterable[str] | None = None,
+    years: bool = False,
 ) -> Results:
-    """Past forecasts of those targets, made at the calendar's origins."""
+    """Past forecasts of those targets, made at the calendar's origins.
+
+    `horizons`, `variables` and `years` are as in `forecast`. The years are those of the targets.
+    """
     targets, until = target_span(first_target, last_target), data.newest_release
-    weeks, horizons = (
-        within(weeks, WEEKS, "week"),
-        within(horizons, data.economy.horizons, "horizon"),
-    )
-    requests = backfill_requests(_resolve(models, data.economy), targets, weeks, horizons, until)
+    weeks, horizons = within(weeks, WEEKS, "week"), chosen_horizons(horizons, data.economy)
+    wide, names = _widen(data, models, variables, horizons)
+    requests = backfill_requests(wide, targets, weeks, horizons, until)
     require_backfill(requests, until, data.economy)
-    return run(data, requests)
+    span = years_of(targets)
+    origins = year_origins(span, weeks, until, data.economy) if years else []
+    return _only(_run_with_years(data, wide, requests, origins, span), variable=names)
 
 
 def score_forecasts(data: Data, forecasts: pd.DataFrame) -> pd.DataFrame:
     """Score those forecasts whose outcomes the data hold."""
     return score(forecasts, outcomes(data.known_on(data.newest_release)), data.economy)
+
+
+def score_years(data: Data, years: pd.DataFrame) -> pd.DataFrame:
+    """The `year_scores` table, for those rows of `years` whose outcomes the data hold."""
+    return year_scores(years, year_outcomes(data.known_on(data.newest_release)))
+
+
+def _widen(
+    data: Data, models: Models, variables: str | Iterable[str] | None, horizons: Sequence[int]
+) -> tuple[list[Model], list[str] | None]:
+    found, names = _resolve(models, data.economy), chosen_variables(variables, data.economy)
+    require_reach(found, data.economy, names, horizons)
+    require_variables(data, names)
+    return widened(found, data.economy, names), names
+
+
+def _only(results: Results, **allowed: Sequence[str] | None) -> Results:
+    tables = vars(results)
+    for column, values in allowed.items():
+        if values is not None:
+            tables = {name: rows.loc[rows[column].isin(values)] for name, rows in tables.items()}
+    return Results(**{name: rows.reset_index(drop=True) for name, rows in tables.items()})
+
+
+def _run_with_years(
+    data: Data,
+    models: Sequence[Model],
+    requests: list[Request],
+    origins: Sequence[date],
+    span: range | None = None,
+) -> Results:
+    if not origins:
+        return run(data, requests)
+    estimate = remembering()
+    results = run(data, [*requests, *year_requests(models, origins, data.economy)], estimate)
+    wholes = {model.name: model.extends or model for model in models}
+    scores = score_forecasts(data, results.forecasts)
+    made = make_years(data, wholes.values(), origins, results.forecasts, scores, span, estimate)
+    for sentence in made.warnings:
+        warn(sentence)
+    return replace(results, years=made.rows)
 
 
 def run(
@@ -102,11 +171,15 @@ def run(
                 records[name] = MemberRecord(rows, score(rows, known, data.economy))
     if len(made) == 1:
         return made[0]
-    asked = [(model.name, origin.isoformat(), horizon) for model, origin, horizon in requests]
+    asked = [
+        (model.name, origin.isoformat(), horizon, variable)
+        for model, origin, horizon in requests
+        for variable in model.variables
+    ]
 
     def only_asked(tables: list[pd.DataFrame]) -> pd.DataFrame:
         rows = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
-        units = pd.MultiIndex.from_frame(rows.loc[:, ["model", "origin", "horizon"]])
+        units = pd.MultiIndex.from_frame(rows.loc[:, ["model", "origin", "horizon", "variable"]])
         return rows.loc[units.isin(asked)].reset_index(drop=True)
 
     return Results(only_asked([r.forecasts for r in made]), only_asked([r.attempts for r in made]))
@@ -128,7 +201,7 @@ def remembering() -> Callable[..., pd.DataFrame]:
 def _resolve(models: Models, economy: Economy) -> list[Model]:
     given = [models] if isinstance(models, str | Model) else list(models)
     found: list[Model] = []
-    bound.cache_clear()
+    forget_variants()
     for item in given:
         if isinstance(item, str):
             found += [get_model(name, economy) for name in select_models(item, economy=economy)]

@@ -25,6 +25,7 @@ from macrorisk.paths.error_copula import autoregression, ragged_correlation
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import levels
 from macrorisk.realtime.year_outcomes import base_year, revision_size
+from macrorisk.words import listed
 
 #: Quantile functions can be costly, so each is computed at this many points and interpolated.
 NODES = 4096
@@ -61,6 +62,10 @@ class Continuation:
     #: The independent normals behind `drawn`, if a copula made it.
     normals: Callable[[], Floats] | None = None
     _memory: dict[object, Floats] = field(default_factory=dict, repr=False)
+
+    @property
+    def origin_quarter(self) -> int:
+        return self.info.quarter
 
     @cached_property
     def reach(self) -> dict[str, Reach]:
@@ -111,11 +116,11 @@ class Continuation:
         return figure + size * np.sqrt((_DF - 2) / _DF) * noise
 
     def notes(self) -> list[str]:
-        """A sentence on the unpublished quarters that the model itself does not forecast."""
-        filled = [
-            f"{v} in {quarter_name(q)}" for v, q in self._further if (v, q) not in self.stored
-        ]
-        return [f"Where needed, an autoregression fills {', '.join(filled)}."] * bool(filled)
+        """A sentence on the quarters used so far that the model itself does not forecast."""
+        used = [cell for cell in self._further if cell in self._memory and cell not in self.stored]
+        filled = listed([f"{name} in {quarter_name(quarter)}" for name, quarter in used], 12)
+        note = f"An autoregression fills {filled}: not yet published, nor forecast by {self.model}."
+        return [note] * bool(used)
 
     def _is_drawn(self, cell: Cell) -> bool:
         return cell[0] in self.drawn.variables and self.drawn.first <= cell[1] <= self.drawn.last

@@ -4,13 +4,15 @@ import re
 
 import pandas as pd
 
-from macrorisk.forecasting.running import FAILED, MADE
+from macrorisk.forecasting.running import FAILED, LEFT_OUT
 from macrorisk.words import listed
 
 
 def omissions(attempts: pd.DataFrame) -> list[str]:
     """A sentence for each cause among rows of the `attempts` table, failures first."""
-    rows = attempts.loc[attempts["status"] != MADE].sort_values(["status", "origin"], kind="stable")
+    rows = attempts.loc[attempts["status"].isin([FAILED, LEFT_OUT])].sort_values(
+        ["status", "origin"], kind="stable"
+    )
     # Reasons that differ only in their dates have one cause.
     causes = [re.sub(r"\d+", "#", reason) for reason in rows["reason"]]
     sentences = []

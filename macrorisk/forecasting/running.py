@@ -6,7 +6,7 @@ or not, with the reason if not.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ import pandas as pd
 
 from macrorisk.densities.codec import decode_batches, encode
 from macrorisk.economy.calendar import calendar_origin, quarter_name, quarter_of, week_of
-from macrorisk.economy.declaration import Economy
+from macrorisk.economy.declaration import JOINT, Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
@@ -25,6 +25,8 @@ from macrorisk.realtime.information import Data, InformationSet
 from macrorisk.tables.schemas import QUANTILES, TABLES
 
 MADE, LEFT_OUT, FAILED = "made", "left out", "failed"
+#: The status of a backcast whose quarter is data already. It is no omission.
+PUBLISHED = "published"
 
 _FORECASTS, _ATTEMPTS = TABLES["forecasts"].names, TABLES["attempts"].names
 _SUMMARY = ["mean", "sd", *QUANTILES]
@@ -48,13 +50,17 @@ class MemberRecord(NamedTuple):
 class Results:
     forecasts: pd.DataFrame
     attempts: pd.DataFrame
+    #: Empty, unless years were asked for.
+    years: pd.DataFrame = field(default_factory=lambda: TABLES["years"].frame([]))
 
 
 @cache
 def inputs_of(model: Model, economy: Economy = US) -> tuple[str, ...]:
     """Every input that a model's forecasts can depend on, through its members too."""
     inherited = (name for member in model.members for name in inputs_of(member, economy))
-    return tuple(sorted({*economy.required, *model.inputs, *inherited}))
+    apart = [v.input for v in economy.variables if v.optional and v.name in model.variables]
+    required = economy.required if len(apart) < len(model.variables) or not apart else ()
+    return tuple(sorted({*required, *apart, *model.inputs, *inherited}))
 
 
 def member_origins(model: Model, origin: date) -> list[date]:
@@ -87,7 +93,7 @@ def run_models(
                 info = _with_members(info, model, horizon, records or {})
             rows += _attempt(model, info, horizon)
     table = pd.DataFrame(rows, columns=pd.Index([*_ATTEMPTS, *_CONTENT]))
-    _summarise(table, data.economy.joint)
+    _summarise(table, data.economy)
     made = table.loc[table["status"] == MADE, _FORECASTS]
     return Results(
         made.astype({"real_time": bool, "overlaps": bool}).reset_index(drop=True),
@@ -100,28 +106,44 @@ def _with_members(
 ) -> InformationSet:
     origins = [origin.isoformat() for origin in member_origins(model, info.origin)]
 
-    def seen(table: pd.DataFrame) -> pd.DataFrame:
+    def seen(table: pd.DataFrame, member: Model) -> pd.DataFrame:
         mask = table["origin"].isin(origins) & (table["horizon"] == horizon)
+        mask &= table["variable"].isin(rows_of(member, info.economy))
         if "outcome_known" in table:
             mask &= table["outcome_known"] <= info.origin.isoformat()
         return table.loc[mask].sort_values(["origin", "variable"], ignore_index=True)
 
     return replace(
         info,
-        forecasts={m.name: seen(records[m.name].forecasts) for m in model.members},
-        scores={m.name: seen(records[m.name].scores) for m in model.members},
+        forecasts={m.name: seen(records[m.name].forecasts, m) for m in model.members},
+        scores={m.name: seen(records[m.name].scores, m) for m in model.members},
     )
 
 
+def rows_of(model: Model, economy: Economy) -> list[str]:
+    """What the `variable` column of a model's rows may hold, without those of its extensions."""
+    return [*model.variables, *[JOINT] * bool(set(model.variables) & set(economy.joint))]
+
+
 def _attempt(model: Model, info: InformationSet, horizon: int) -> list[tuple[Any, ...]]:
+    published = [v for v in model.variables if horizon < 0 and _is_published(info, v, horizon)]
     try:
-        results = dict(_rows(model, info, horizon, model.forecast(info, horizon)))
+        due = len(published) < len(model.variables)
+        results = dict(_rows(model, info, horizon, model.forecast(info, horizon))) if due else {}
     except Unavailable as reason:
         results = dict.fromkeys(model.variables, _no_density(LEFT_OUT, str(reason)))
     except Exception as error:
-        results = dict.fromkeys(model.variables, _no_density(FAILED, _describe(error)))
+        results = dict.fromkeys(model.variables, _no_density(FAILED, describe(error)))
+    results |= dict.fromkeys(published, _no_density(PUBLISHED, None))
     origin, week, target = info.origin.isoformat(), info.week, quarter_name(info.quarter + horizon)
     return [(model.name, origin, horizon, v, week, target, *row) for v, row in results.items()]
+
+
+def _is_published(info: InformationSet, variable: str, horizon: int) -> bool:
+    try:
+        return info.history(variable).last >= info.quarter + horizon
+    except Unavailable:
+        return False
 
 
 def _rows(
@@ -146,15 +168,15 @@ def _rows(
             yield variable, _no_density(FAILED, "the model gave neither a density nor a reason")
 
 
-def _no_density(status: str, reason: str) -> tuple[Any, ...]:
+def _no_density(status: str, reason: str | None) -> tuple[Any, ...]:
     return status, reason, *[None] * len(_CONTENT)
 
 
-def _describe(error: Exception) -> str:
+def describe(error: Exception) -> str:
     return " ".join(f"{type(error).__name__}: {error}".split())[:300]
 
 
-def _summarise(table: pd.DataFrame, together: Sequence[str]) -> None:
+def _summarise(table: pd.DataFrame, economy: Economy) -> None:
     """Add moments and quantiles, from the stored text, and fail any forecast that has none."""
     summary = np.full((len(table), len(_SUMMARY)), np.nan)
     levels = np.array(list(QUANTILES.values()))[:, None]
@@ -167,11 +189,14 @@ def _summarise(table: pd.DataFrame, together: Sequence[str]) -> None:
     summary[made] = figures
     table[_SUMMARY] = summary
     broken = made[~(np.isfinite(figures).all(axis=1) & (figures[:, 1] > 0))].tolist()
-    joined = np.flatnonzero(table["joint"].notna() & table["variable"].isin(together[:1]))
+    joined = np.flatnonzero(table["joint"].notna() & table["variable"].isin(economy.joint[:1]))
     heights = _evaluate(table["joint"].to_numpy()[joined].tolist(), _height_at_centre, 1)
     broken += joined[~np.isfinite(heights[:, 0])].tolist()
     if broken:
-        units = pd.MultiIndex.from_frame(table.loc[:, ["model", "origin", "horizon"]])
+        groups = economy.groups(table["variable"])
+        units = pd.MultiIndex.from_arrays(
+            [table["model"], table["origin"], table["horizon"], groups]
+        )
         spoilt = units.isin(units[broken]) & (table["status"] == MADE)
         table.loc[spoilt, "status"] = FAILED
         table.loc[spoilt, "reason"] = "the density has no finite mean, spread or quantiles"

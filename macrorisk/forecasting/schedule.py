@@ -1,22 +1,28 @@
 """Which forecasts a job needs: the requests of a backfill, of a week, and of pools' members."""
 
-from collections.abc import Iterable, Sequence
-from datetime import date
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date, timedelta
 
 from macrorisk.economy.calendar import (
     calendar_origin,
     quarter_name,
     quarter_of,
     week_of,
+    within,
 )
-from macrorisk.economy.declaration import Economy
+from macrorisk.economy.declaration import ALL_HORIZONS, Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
 from macrorisk.forecasting.running import Request, member_origins
 from macrorisk.models.base import Model
+from macrorisk.models.variants import extended
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcome_day
+from macrorisk.words import listed
+
+#: Next year ends fewer quarters ahead than this.
+YEAR_HORIZONS = 8
 
 
 def require_data_on(data: Data, origin: date) -> None:
@@ -32,6 +38,61 @@ def require_data_on(data: Data, origin: date) -> None:
     except MacroriskError as reason:
         newest = f"the newest release is of {data.newest_release}"
         raise MacroriskError(f"{origin} is outside the data: {reason} ({newest})") from None
+
+
+def widened(
+    models: Iterable[Model], economy: Economy, variables: Collection[str] | None = None
+) -> list[Model]:
+    """The models and their extensions that forecast any of these variables, or the usual ones."""
+    wanted = set(economy.usual if variables is None else variables)
+    return [
+        one
+        for model in models
+        for one in extended(model, economy)
+        if wanted & set(one.variables) or (variables is None and one is model)
+    ]
+
+
+def chosen_variables(wanted: str | Iterable[str] | None, economy: Economy) -> list[str] | None:
+    """Names separated by commas, or `all`."""
+    if wanted is None:
+        return None
+    words = (wanted if isinstance(wanted, str) else ",".join(wanted)).lower().replace(",", " ")
+    if not words.split():
+        raise MacroriskError("the list of variables is empty")
+    names = {economy.variable(word).name for word in words.split() if word != "all"}
+    return [name for name in economy.names if name in names or "all" in words.split()]
+
+
+def chosen_horizons(wanted: Iterable[int] | None, economy: Economy) -> list[int]:
+    return within(economy.horizons if wanted is None else wanted, ALL_HORIZONS, "horizon")
+
+
+def require_reach(
+    models: Sequence[Model],
+    economy: Economy,
+    variables: Sequence[str] | None,
+    horizons: Sequence[int],
+) -> None:
+    """Stop if no model forecasts a variable that was named, or an unusual horizon."""
+    wide, names = widened(models, economy, variables), listed(model.name for model in models)
+    for variable in variables or ():
+        if not any(variable in one.variables for one in wide):
+            raise MacroriskError(f"there is no forecast of {variable} from {names}")
+    reached = sorted({horizon for one in wide for horizon in one.horizons})
+    if beyond := [h for h in horizons if h not in (*reached, *economy.horizons)]:
+        raise MacroriskError(
+            f"there is no horizon {beyond[0]} in {names}: the forecast runs from horizon"
+            f" {reached[0]} to {reached[-1]}"
+        )
+
+
+def require_variables(data: Data, variables: Iterable[str] | None) -> None:
+    """Stop if the data lack an optional variable that was named."""
+    for name in variables or ():
+        if (source := data.economy.variable(name).input) not in data.inputs:
+            reason = data.missing.get(source, f"the input {source} was not loaded")
+            raise MacroriskError(f"{name} cannot be forecast: {reason}")
 
 
 def backfill_requests(
@@ -69,27 +130,54 @@ def require_backfill(requests: Sequence[Request], until: date, economy: Economy 
 
 def weekly_requests(models: Sequence[Model], as_of: date, economy: Economy = US) -> list[Request]:
     """Today's forecasts, and those of the same week in every quarter of the track record."""
-    targets = economy.record_from, quarter_of(as_of) + max(economy.horizons)
-    record = backfill_requests(models, targets, [week_of(as_of)], economy.horizons, as_of)
+    targets, week = (economy.record_from, quarter_of(as_of) + ALL_HORIZONS[-1]), [week_of(as_of)]
+    requests = []
+    for model in models:
+        horizons = model.horizons if model.extends else economy.horizons
+        requests += backfill_requests([model], targets, week, horizons, as_of)
     today = [Request(model, as_of, horizon) for model in models for horizon in model.horizons]
-    return list(dict.fromkeys(record + today))
+    return list(dict.fromkeys(requests + today))
+
+
+def year_origins(years: range, weeks: Iterable[int], until: date, economy: Economy) -> list[date]:
+    """The calendar's origins from which one of these years is next year, this year or last year."""
+    quarters = range(4 * years[0] - 4, 4 * years[-1] + 5)
+    origins = (calendar_origin(quarter, week) for week in weeks for quarter in quarters)
+    return [origin for origin in origins if economy.first_origin <= origin <= until]
+
+
+def year_requests(
+    models: Sequence[Model], origins: Collection[date], economy: Economy
+) -> list[Request]:
+    """The quarters behind those origins' years, and the record from which a copula joins them."""
+    ends = {week_of(origin): quarter_of(origin) for origin in sorted(origins)}
+    start = max(economy.record_from, quarter_of(economy.first_origin - timedelta(days=1)) + 1)
+    record = [calendar_origin(q, week) for week, end in ends.items() for q in range(start, end)]
+    return [
+        Request(model, origin, horizon)
+        for model in models
+        for origin in sorted({*origins, *(record if type(model).paths is Model.paths else ())})
+        for horizon in model.horizons
+        if horizon < YEAR_HORIZONS
+    ]
 
 
 def depth(model: Model) -> int:
     """0 for a model without members, and otherwise one more than its deepest member's."""
-    return 1 + max(map(depth, model.members), default=-1)
+    return 1 + max(map(depth, (model.extends or model).members), default=-1)
 
 
 def in_stages(requests: Iterable[Request]) -> list[list[Request]]:
     """Add what members must forecast, and split the whole so that members come before pools."""
-    wanted = {(r.model.name, r.origin, r.horizon): r for r in requests}
+    wanted = {(r.model.name, tuple(r.model.variables), r.origin, r.horizon): r for r in requests}
     pending = [request for request in wanted.values() if request.model.members]
     while pending:
         pool, origin, horizon = pending.pop()
         for day in member_origins(pool, origin):
             for member in pool.members:
-                if horizon in member.horizons and (member.name, day, horizon) not in wanted:
-                    request = wanted[member.name, day, horizon] = Request(member, day, horizon)
+                unit = member.name, tuple(member.variables), day, horizon
+                if horizon in member.horizons and unit not in wanted:
+                    request = wanted[unit] = Request(member, day, horizon)
                     pending += [request] if member.members else []
     depths = {model: depth(model) for model in {request.model for request in wanted.values()}}
     stages: list[list[Request]] = [[] for _ in range(max(depths.values(), default=-1) + 1)]

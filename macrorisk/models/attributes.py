@@ -16,7 +16,7 @@ def attribute_keys(model: Model) -> list[tuple[str, str]]:
     keys = []
     for name in dir(model):
         value = getattr_static(model, name, None)
-        if name == "members" or (name not in vars(model) and _is_code(name, value)):
+        if name in ("members", "extends") or (name not in vars(model) and _is_code(name, value)):
             continue
         if isinstance(value, MemberDescriptorType):
             value = getattr(model, name, None)

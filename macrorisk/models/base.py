@@ -1,7 +1,7 @@
 """What a model is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
@@ -67,6 +67,8 @@ class Model(ABC):
     setting_names: tuple[str, ...] = ()
     #: Whether a run explains its risk by this model's `predictive`, ahead of the leader's.
     explains_risk: bool = False
+    #: Set on each of `extensions`: the model whose name it shares.
+    extends: "Model | None" = None
 
     @property
     def shares_fits(self) -> str:
@@ -91,6 +93,14 @@ class Model(ABC):
         if lacking:
             raise lacks(self, economy, *lacking)
         return self
+
+    def extensions(self, economy: Economy) -> Iterable["Model"]:
+        """Copies of the model for an optional variable, or for further horizons.
+
+        Each has its own `variables`, `horizons` and `inputs`, and so its own keys and real-time
+        marks. They run only where they are asked for, as in a weekly run.
+        """
+        return ()
 
     def with_settings(self, settings: Mapping[str, Any]) -> "Model":
         """A new model, given those of `setting_names` that are set: as text, or a flag's list."""

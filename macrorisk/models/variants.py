@@ -41,11 +41,30 @@ def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
 
 @cache
 def bound(model: Model, economy: Economy) -> Model:
-    """`model.for_economy(economy)`, and the same object until a new job clears the cache.
-
-    A job must, as a notebook may have edited a model in place since the last.
-    """
+    """`model.for_economy(economy)`, and the same object until `forget_variants`."""
     return _checked(model, "for_economy", model.for_economy(economy))
+
+
+def extended(model: Model, economy: Economy) -> tuple[Model, ...]:
+    """A model and its extensions, which are the same objects until `forget_variants`."""
+    whole = model.extends or model
+    return whole, *_extensions(whole, economy)
+
+
+@cache
+def _extensions(model: Model, economy: Economy) -> list[Model]:
+    found = [_checked(model, "extensions", one) for one in model.extensions(economy)]
+    found = [changed(one, name=model.name, extends=model) for one in found]
+    cells = [(v, h) for one in (model, *found) for v in one.variables for h in one.horizons]
+    if found and len(set(cells)) < len(cells):
+        raise MacroriskError(f"the extensions of {model.name} forecast a variable's horizon twice")
+    return found
+
+
+def forget_variants() -> None:
+    """A new job starts with this, as a notebook may have edited a model in place since the last."""
+    bound.cache_clear()
+    _extensions.cache_clear()
 
 
 def _checked(model: Model, method: str, made: Model) -> Model:

@@ -13,6 +13,7 @@ from macrorisk.economy.rates import to_log_rate
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly
+from macrorisk.realtime.surveys import answers
 
 #: How many quarters past its own a survey looks.
 SURVEY_QUARTERS = 4
@@ -45,16 +46,15 @@ def lag(info: InformationSet, variable: str) -> Quarterly:
     return info.once(("lag", variable), compute)
 
 
-def _survey_series(info: InformationSet, variable: str, source: str | None) -> str:
-    series = f"{source}.{variable}" if source else info.economy.variable(variable).survey
-    if series is None:
-        raise Unavailable(f"{variable} has no survey")
-    return series
+def _answers(info: InformationSet, variable: str, step: int, source: str | None) -> Quarterly:
+    return (
+        info.quarterly(f"{source}.{variable}.{step}") if source else answers(info, variable, step)
+    )
 
 
 def survey_age(info: InformationSet, variable: str, source: str | None = None) -> int:
     """How many quarters before the origin's the newest survey was taken."""
-    return info.quarter - info.quarterly(f"{_survey_series(info, variable, source)}.0").last
+    return info.quarter - _answers(info, variable, 0, source).last
 
 
 def survey(
@@ -65,12 +65,13 @@ def survey(
     It is the median, unless `source` names another input, such as `spf_iqr` for the range.
     """
     age = survey_age(info, variable, source)
-    name = f"{_survey_series(info, variable, source)}.{horizon + age}"
-    if horizon + age > SURVEY_QUARTERS or info.quarterly(name).last != info.quarter - age:
+    step = horizon + age
+    if step > SURVEY_QUARTERS or _answers(info, variable, step, source).last != info.quarter - age:
         taken = quarter_name(info.quarter - age)
-        label = info.economy.label_of(name)
+        series = f"{source}.{variable}" if source else info.economy.variable(variable).survey
+        label = info.economy.label_of(series or variable)
         raise Unavailable(f"{label} ends at {taken} and does not reach the target")
-    return ending_at(info.quarter, info.quarterly(name))
+    return ending_at(info.quarter, _answers(info, variable, step, source))
 
 
 def consensus(info: InformationSet, variable: str, horizon: int) -> Quarterly:

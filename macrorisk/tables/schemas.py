@@ -48,6 +48,8 @@ def _table(description: str, key: str, names: str, notes: str = "", **own: str |
 
 
 _FORECAST = "model origin horizon variable"
+_YEAR = "model origin variable year measure"
+_MEASURE = "`average`, or `q4` for the fourth quarter (over last year's, for growth and prices)."
 _CELL = "first_target last_target excluded week horizon variable model"
 
 TABLES = {
@@ -70,6 +72,20 @@ TABLES = {
         "real_time overlaps",
         "For every score, lower is better. `log_score` is the only score of a `joint` row. See "
         "[evaluation](evaluation.md).",
+    ),
+    "years": _table(
+        "each calendar year's density, with its mean, spread and quantiles",
+        _YEAR,
+        f"{_YEAR} week mean sd {' '.join(QUANTILES)} real_time density key",
+        "Figures are ordinary percent changes, or levels. See [years](years.md).",
+        measure=_MEASURE,
+    ),
+    "year_scores": _table(
+        "each year's forecast against its outcome",
+        _YEAR,
+        f"{_YEAR} week outcome crps pit error",
+        "See [years](years.md).",
+        measure=_MEASURE,
     ),
     "outcomes": _table(
         "the values that forecasts are scored on",

@@ -5,6 +5,7 @@
 The four quantiles are sorted where they cross, and a skew-t is fitted to them.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from itertools import product
 
@@ -18,7 +19,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.financial_index import financial_index, first_row_with_index
 from macrorisk.models.quantile_regression import quantile_regression
-from macrorisk.models.variants import adapted
+from macrorisk.models.variants import adapted, changed
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.predictive import Predictive
@@ -41,7 +42,12 @@ class GrowthAtRisk(Model):
         return adapted(self, economy, financial_index(self, economy))
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
-        return info.once("growth at risk", lambda: _forecasts(info))[horizon]
+        key = "growth at risk", self.variables
+        return info.once(key, lambda: _forecasts(info, self.variables))[horizon]
+
+    def extensions(self, economy: Economy) -> Iterator[Model]:
+        for name in (name for name in economy.names if name not in economy.usual):
+            yield changed(self, variables=(name,), inputs=(financial_index(self, economy),))
 
     def predictive(self, info: InformationSet, variable: str, horizon: int) -> Predictive:
         design, target, _ = regression_rows(info, variable, horizon)
@@ -56,12 +62,12 @@ class GrowthAtRisk(Model):
         )
 
 
-def _forecasts(info: InformationSet) -> dict[int, Forecast]:
+def _forecasts(info: InformationSet, variables: Sequence[str]) -> dict[int, Forecast]:
     """Every horizon at once, as a dozen skew-t fits together cost little more than one."""
     horizons = info.economy.horizons
     quantiles: dict[tuple[int, str], Floats] = {}
     left_out: dict[int, dict[str, str]] = {horizon: {} for horizon in horizons}
-    for horizon, variable in product(horizons, info.economy.usual):
+    for horizon, variable in product(horizons, variables):
         try:
             quantiles[horizon, variable] = predicted_quantiles(info, variable, horizon)
         except Unavailable as reason:

@@ -1,6 +1,6 @@
 """The GARCH models: marginals from one recipe, joined in one of five ways."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from macrorisk.models.garch.predictive import garch_predictive
 from macrorisk.models.garch.t_copula import t_copula
 from macrorisk.models.variants import adapted, changed
 from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.surveys import survey_inputs
 from macrorisk.risk.predictive import Predictive
 
 
@@ -46,12 +47,22 @@ class GarchModel(Model):
         able = (name for name in model.variables if name in surveys or not self.recipe.survey)
         return changed(model, variables=tuple(able))
 
+    def extensions(self, economy: Economy) -> Iterator[Model]:
+        """Each optional variable alone. The survey's disagreement is known for none of them."""
+        recipe = self.recipe
+        for variable in (v for v in economy.variables if v.optional and recipe.extra != "iqr-var"):
+            inputs = survey_inputs(economy, variable.name) if recipe.survey else ()
+            if inputs or not recipe.survey:
+                inputs += (financial_index(self, economy),) if recipe.extra else ()
+                yield changed(self, variables=(variable.name,), inputs=inputs)
+
     @property
     def shares_fits(self) -> str:
         return repr(self.recipe)
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
-        fits, left_out = info.once((self.recipe, horizon), lambda: self._marginals(info, horizon))
+        key = self.recipe, self.variables, horizon
+        fits, left_out = info.once(key, lambda: self._marginals(info, horizon))
         marginals = {variable: fit.density for variable, fit in fits.items()}
         joint, total = None, sum(fit.garch.log_likelihood for fit in fits.values())
         if (together := info.economy.joint) and all(variable in fits for variable in together):

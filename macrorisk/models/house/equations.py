@@ -36,7 +36,7 @@ class Equation(NamedTuple):
 
 
 def growth(info: InformationSet, horizon: int) -> Equation:
-    survey = past.survey(info, "growth", horizon)
+    survey = past.anchor(info, "growth", horizon)
     month, three_months = _jobs(info)
     predictors = {
         "constant": (np.ones(len(survey)), 0.3),
@@ -47,26 +47,33 @@ def growth(info: InformationSet, horizon: int) -> Equation:
     return Equation(past.rates(info, "growth"), survey, predictors, risk, first_sd=3.0)
 
 
-def inflation(info: InformationSet, horizon: int) -> Equation:
-    history, survey = past.rates(info, "inflation"), past.survey(info, "inflation", horizon)
+def inflation(info: InformationSet, horizon: int, variable: str = "inflation") -> Equation:
+    """The equation of any price index."""
+    history, survey = past.rates(info, variable), past.anchor(info, variable, horizon)
 
     def for_all_horizons() -> tuple[Floats, Floats]:
         # Forecasters are slow to see a new trend, so their misses come in runs.
-        age = survey_age(info, "inflation")
-        misses = history.outcomes - past.ahead(past.survey(info, "inflation", -age), age)
-        return running_mean(misses, FAST, 3.0, history.delay), history.seen.mean(axis=1)
+        age = survey_age(info, variable)
+        misses = history.outcomes - past.ahead(past.survey(info, variable, -age), age)
+        return running_mean(misses, FAST, 3.0, history.delay), history.seen[:, :4].mean(axis=1)
 
-    recent_miss, last_year = info.once("house inflation", for_all_horizons)
-    gap = history.seen[:, 0] - survey
+    recent_miss, last_year = info.once(("house misses", variable), for_all_horizons)
+    gap, anchor, unknown = history.seen[:, 0] - survey, survey + recent_miss / 2, 1.0
     predictors = {"last_quarter": (gap, 0.2), "last_year": (last_year - survey, 0.2)}
+    if known := past.known_part(info, variable, horizon):
+        # The months to come follow the survey's next quarter, which the known ones hardly touch.
+        unknown, later = 1 - known[1], past.anchor(info, variable, horizon + 1)
+        anchor = known[0] + unknown * (later + recent_miss / 2)
+        predictors = {name: (unknown * x, prior) for name, (x, prior) in predictors.items()}
+        predictors["survey"] = survey - anchor, 1.0
     risk = _turbulence(info) * np.hypot(1, gap / 2)
-    return Equation(history, survey + recent_miss / 2, predictors, risk, first_sd=1.5)
+    return Equation(history, anchor, predictors, risk, first_sd=1.5 * unknown)
 
 
 def unemployment(info: InformationSet, horizon: int) -> Equation:
     history, (_, jobs) = past.unemployment(info), _jobs(info)
     latest = anchor = history.seen[:, 0]
-    if horizon == 0 and history.newest == 1:
+    if history.newest == 3 * horizon + 1:
         anchor = (history.seen[:, 1] + 2 * latest) / 3
     output = info.once("house output", lambda: _above_trend(past.rates(info, "growth").seen[:, 0]))
     predictors = {
@@ -76,15 +83,15 @@ def unemployment(info: InformationSet, horizon: int) -> Equation:
     }
     try:
         predictors |= {
-            "survey": (past.survey(info, "unemployment", horizon) - anchor, 1.0),
+            "survey": (past.anchor(info, "unemployment", horizon) - anchor, 1.0),
             "surprise": (latest - _expected_month(info, history.newest), 0.5),
         }
     except Unavailable:
         # Okun's law turns the survey for growth into one for unemployment.
-        predictors["growth_survey"] = _above_trend(past.survey(info, "growth", horizon)), 0.1
+        predictors["growth_survey"] = _above_trend(past.anchor(info, "growth", horizon)), 0.1
     risk = _turbulence(info) * np.exp(-0.15 * jobs)
-    quarters = horizon + 1
-    return Equation(history, anchor, predictors, risk, first_sd=0.2 * quarters, skew=0.1 * quarters)
+    quarters = max(horizon + 1, 1)
+    return Equation(history, anchor, predictors, risk, 0.2 * quarters, skew=0.1 * min(quarters, 4))
 
 
 def _expected_month(info: InformationSet, month: int) -> Floats:

@@ -1,5 +1,7 @@
 """The house model: the survey, corrected by news and by its own record, with a t copula."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +10,17 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import HansenSkewT, StudentT
 from macrorisk.densities.joint import CopulaJoint
+from macrorisk.economy.declaration import ALL_HORIZONS, Economy
 from macrorisk.errors import Unavailable
-from macrorisk.models.base import Forecast
-from macrorisk.models.house.equations import EQUATIONS
+from macrorisk.models.base import Forecast, Model
+from macrorisk.models.house.equations import EQUATIONS, inflation
 from macrorisk.models.house.learning import DEGREES_OF_FREEDOM, correlation, replay
 from macrorisk.models.house.past import ahead
 from macrorisk.models.us_model import UsModel
+from macrorisk.models.variants import changed
 from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.predictors import past_values
+from macrorisk.realtime.surveys import survey_inputs
 
 #: Eight years of past forecasts, by when the first guess at their spread has faded.
 MIN_ERRORS = 32
@@ -34,6 +40,16 @@ class House(UsModel):
 
     def __init__(self, name: str = "house") -> None:
         self.name = name
+
+    def extensions(self, economy: Economy) -> Iterator[Model]:
+        """The backcast and the second year, and the optional price indexes at every horizon."""
+        yield changed(self, horizons=tuple(h for h in ALL_HORIZONS if h not in self.horizons))
+        for variable in economy.variables:
+            if variable.optional and variable.annualised and variable.survey:
+                inputs = "unemployment", *survey_inputs(economy, variable.name)
+                yield changed(
+                    self, variables=(variable.name,), horizons=ALL_HORIZONS, inputs=inputs
+                )
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         if info.quarter < info.economy.history_from + MIN_ERRORS:
@@ -55,7 +71,9 @@ class House(UsModel):
 
 
 def _marginal(info: InformationSet, variable: str, horizon: int) -> _Marginal:
-    history, anchor, named, risk, first_sd, skew = EQUATIONS[variable](info, horizon)
+    past_values(info, variable, horizon)
+    equation = EQUATIONS.get(variable) or partial(inflation, variable=variable)
+    history, anchor, named, risk, first_sd, skew = equation(info, horizon)
     values, priors = zip(*named.values(), strict=True)
     predictors, target = np.array(values), ahead(history.outcomes, horizon) - anchor
     means, sds, coefficients = replay(

@@ -12,8 +12,11 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import months_of
+from macrorisk.models.base import Model
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.series import Quarterly, bridged
+from macrorisk.realtime.survey_path import BACK, survey_paths
 
 
 @dataclass(frozen=True)
@@ -29,21 +32,44 @@ class EarlyFigures:
 
 
 def rates(info: InformationSet, variable: str) -> EarlyFigures:
-    """Growth or inflation: the last four quarters.
+    """The variable in its last eight whole quarters.
 
     A quarter's outcome is its value when the next was first published, or else today's.
     """
 
     def compute() -> EarlyFigures:
-        levels, newest = _seen(
-            info, info.economy.variable(variable).series, months_apart=3, depth=5
-        )
-        seen = 400 * np.log(levels[:, :-1] / levels[:, 1:])
+        declared = info.economy.variable(variable)
+        if info.economy.input_of(declared.series).frequency == "monthly":
+            months, newest = _months(info, declared.series)
+            newest, extra = divmod(newest + 1 - 3, 3)
+            levels = months[:, extra : extra + 3 * (BACK + 1)].reshape(len(months), -1, 3).mean(2)
+        else:
+            levels, newest = _seen(info, declared.series, months_apart=3, depth=BACK + 1)
+        seen = levels[:, :-1]
+        seen = 400 * np.log(seen / levels[:, 1:]) if declared.annualised else seen
         return EarlyFigures(
             seen, newest, ahead(np.append(seen[1:, 1], seen[-1, 0]), -newest), -newest
         )
 
-    return info.once(("house", variable), compute)
+    return info.once(("house rates", variable), compute)
+
+
+def known_part(info: InformationSet, variable: str, horizon: int) -> tuple[Floats, float] | None:
+    """What a monthly index's published months add to a quarter's rate, and their share of it.
+
+    The rate is the mean of five monthly rates, from the second month of the quarter before, with
+    weights of 1, 2, 3, 2 and 1.
+    """
+    series = info.economy.variable(variable).series
+    if info.economy.input_of(series).frequency != "monthly":
+        return None
+    months, newest = _months(info, series)
+    count = min(newest - (3 * horizon - 2) + 1, 4)
+    if count <= 0:
+        return None
+    weights = np.array([1, 2, 3, 2])[:count][::-1] / 9
+    changes = 1200 * np.log(months[:, :count] / months[:, 1 : count + 1])
+    return np.einsum("ij,j->i", changes, weights), float(weights.sum())
 
 
 def unemployment(info: InformationSet) -> EarlyFigures:
@@ -76,9 +102,25 @@ def payroll_growth(info: InformationSet) -> tuple[Floats, Floats]:
     return 1200 * np.log(levels[:, 0] / levels[:, 1]), 400 * np.log(levels[:, 0] / levels[:, 3])
 
 
+def anchor(info: InformationSet, variable: str, horizon: int) -> Floats:
+    """The survey's path. The frozen equations take the quarter's own answer, or fail without it."""
+    if variable in info.economy.usual and horizon in Model.horizons:
+        return survey(info, variable, horizon)
+    history = rates(info, variable)
+    paths = info.once(
+        ("house path", variable), lambda: survey_paths(info, variable, history.seen, history.newest)
+    )
+    return paths[:, BACK + horizon]
+
+
 def survey(info: InformationSet, variable: str, horizon: int) -> Floats:
     """The newest survey's median for the quarter `horizon` ahead, in our units."""
-    read = info.once("house survey", lambda: _surveys(info.vintages("spf").digest, info.quarter))
+    if info.economy.variable(variable).optional:
+        read = info.once("house optional survey", dict)
+    else:
+        read = info.once(
+            "house survey", lambda: _surveys(info.vintages("spf").digest, info.quarter)
+        )
     if (variable, horizon) not in read:
         medians = predictors.consensus(info, variable, horizon).span(
             info.economy.history_from, info.quarter
@@ -95,10 +137,16 @@ def _surveys(digest: str, quarter: int) -> dict[tuple[str, int], Floats]:
 
 
 def ahead(values: Floats, quarters: int) -> Floats:
-    """Each row's value that many quarters later, with NaN past the end."""
-    later = np.full(len(values), np.nan)
-    later[: max(len(values) - quarters, 0)] = values[quarters:]
-    return later
+    """Each row's value that many quarters later, with NaN past either end."""
+    return Quarterly(0, values).span(quarters, quarters + len(values) - 1)
+
+
+def _months(info: InformationSet, series: str) -> tuple[Floats, int]:
+    def compute() -> tuple[Floats, int]:
+        seen, newest = _seen(info, series, months_apart=1, depth=3 * (BACK + 2))
+        return bridged(seen), newest
+
+    return info.once(("house months", series), compute)
 
 
 def _seen(info: InformationSet, series: str, months_apart: int, depth: int) -> tuple[Floats, int]:

@@ -1,6 +1,6 @@
 """A pool: a model whose forecast is a weighted average of other models' densities."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from macrorisk.models.pools.members import Member, Panel, convene, counts_for_we
 from macrorisk.models.pools.names import Recipe
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Weights, choose_weights
-from macrorisk.models.variants import bound, changed
+from macrorisk.models.variants import bound, changed, extended
 from macrorisk.realtime.information import InformationSet
 
 
@@ -52,6 +52,13 @@ class Pool(Model):
             horizons=horizons,
             inputs=(*economy.required, *(name for name in self.inputs if name not in Model.inputs)),
         )
+
+    def extensions(self, economy: Economy) -> Iterator[Model]:
+        """Each optional variable at the pool's horizons, among the members that extend to it."""
+        further = [one for member in self.members for one in extended(member, economy)[1:]]
+        for name in (n for n in economy.names if n not in (*economy.usual, *self.variables)):
+            if able := tuple(one for one in further if one.variables == (name,)):
+                yield changed(self, members=able, variables=(name,), inputs=())
 
     def run_warnings(self, forecasts: pd.DataFrame) -> list[str]:
         return absences(forecasts)
