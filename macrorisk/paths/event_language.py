@@ -8,10 +8,11 @@ term       = "not" term | NAME | ("(" event ")" | comparison) [timing]
 comparison = VARIABLE (OPERATOR limit | "between" limit "and" limit)
            | NUMBER OPERATOR VARIABLE [OPERATOR limit]
 limit      = NUMBER | "last" [("+" | "-") NUMBER]
-timing     = "in" QUARTER
+timing     = "in" (QUARTER | "horizon" NUMBER | YEAR ["average" | "q4/q4"])
            | "in" ("every" | "any" | "no" | ["at least"] COUNT ["consecutive"]) "quarters"
              [("of" | "from") window]
-window     = QUARTER [(":" | "to") QUARTER] | YEAR | "the first" COUNT "quarters"
+window     = end [(":" | "to") end] | "the first" COUNT "quarters"
+end        = QUARTER | YEAR | "horizon" NUMBER | "last"
 
 A "not" and a timing of several quarters may not apply to one condition without brackets between
 them, since either could be meant to come first.
@@ -22,15 +23,18 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from macrorisk.economy.calendar import parse_quarter
+from macrorisk.economy.years import AVERAGE, Q4
 from macrorisk.errors import MacroriskError
 from macrorisk.paths import event_tree as tree
-from macrorisk.paths.event_tree import Bound, EventWindow, Node, is_quarterly
+from macrorisk.paths.event_tree import Bound, End, EventWindow, Horizon, Node, is_quarterly
 from macrorisk.paths.event_words import COUNTS, Word, Words
+from macrorisk.paths.targets import CalendarYear
 
 MOST_DEPTH = 20
 _SPELLED = {"below": "<", "above": ">"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
-_WHEN = "say when, such as 'in any quarter', 'in 2 consecutive quarters' or 'in 2009Q1'"
+_THROUGH = (":", "to", "-")
+_WHEN = "say when, such as 'in any quarter', 'in 2 consecutive quarters', 'in 2009Q1' or 'in 2009'"
 _SCOPE = (
     "this 'not' can be read two ways, so add brackets: 'not (... in any quarter)' denies the"
     " whole, and '(not ...) in any quarter' denies it quarter by quarter"
@@ -149,9 +153,12 @@ class _Group:
             raise words.error("what stands before this already says when")
         words.take()
         start = words.next
-        if start.kind == "quarter" or (start.kind == "number" and len(start.text) == 4):
+        is_year = start.kind == "year" or (start.kind == "number" and len(start.text) == 4)
+        if is_year and words.after_next.text not in _THROUGH:
+            return tree.Yearly(condition, self._year())
+        if is_year or start.kind == "quarter" or start.text == "horizon":
             window = self._window()
-            if window.span and window.span[0] < window.span[1]:
+            if window.span and window.span[0] != window.span[1]:
                 raise words.error(
                     "before a span, say 'any quarter of' or 'every quarter of'", start
                 )
@@ -162,7 +169,9 @@ class _Group:
             if words.accept("at"):
                 words.expect("least")
             elif start.kind != "number" and start.text not in COUNTS:
-                raise words.expected("'every', 'any', 'no', a count or a quarter such as 2009Q1")
+                raise words.expected(
+                    "'every', 'any', 'no', a count, a year or a quarter like 2009Q1"
+                )
             count, consecutive = words.count(), bool(words.accept("consecutive"))
         words.expect("quarters" if count and count > 1 else "quarter", "quarter", "quarters")
         window = self._window() if words.accept("of", "from", "in") else EventWindow()
@@ -179,19 +188,49 @@ class _Group:
             words.expect("quarters", "quarter")
             return EventWindow(leading=count)
         first, last = self._period()
-        if words.accept(":", "to", "-"):
+        if words.accept(*_THROUGH):
             last = self._period()[1]
-        if first > last:
+        if _is_after(first, last):
             raise words.error("the window ends before it starts", start)
         return EventWindow((first, last))
 
-    def _period(self) -> tree.Span:
-        """A quarter, or the four of a year."""
-        word = self.words.next
-        year = word.kind == "number"
-        try:
-            first = parse_quarter(word.text + "Q1" * year)
-        except MacroriskError:
-            raise self.words.expected("2009Q1, 2009 or 'the first 4 quarters'") from None
-        self.words.take()
+    def _period(self) -> tuple[End, End]:
+        """The first and last of one quarter, or of the four of a year."""
+        words = self.words
+        if words.accept(tree.LAST):
+            return tree.LAST, tree.LAST
+        if words.accept("horizon"):
+            start, ahead = words.next, words.number()
+            if not (ahead.is_integer() and abs(ahead) < 100):
+                raise words.error("a horizon is a count of quarters, such as 0, 3 or -1", start)
+            return Horizon(int(ahead)), Horizon(int(ahead))
+        if words.next.kind == "year":
+            raise words.error("q4/q4 is one figure, not quarters: write 'growth < 0 in 2009 q4/q4'")
+        year = words.next.kind == "number"
+        first = self._quarter(words.next.text + "Q1" * year)
         return first, first + 3 * year
+
+    def _year(self) -> CalendarYear:
+        word = self.words.next
+        year = self._quarter(f"{word.text[:4]}Q1") // 4
+        if word.kind == "year":
+            return CalendarYear(year, Q4)
+        self.words.accept(AVERAGE)
+        return CalendarYear(year, AVERAGE)
+
+    def _quarter(self, text: str) -> int:
+        """Take the next word, which stands for this text."""
+        try:
+            quarter = parse_quarter(text)
+        except MacroriskError:
+            wanted = "2009Q1, 2009, 'horizon 3', 'last' or 'the first 4 quarters'"
+            raise self.words.expected(wanted) from None
+        self.words.take()
+        return quarter
+
+
+def _is_after(first: End, last: End) -> bool:
+    """Ends of different kinds can be compared only on the paths."""
+    if isinstance(first, Horizon) and isinstance(last, Horizon):
+        return first.ahead > last.ahead
+    return isinstance(first, int) and isinstance(last, int) and first > last

@@ -1,33 +1,68 @@
 """What an event is once it is parsed, and on which draws it holds.
 
 A *quarterly* condition has an answer for each draw and quarter. A timing, such as "in any
-quarter", turns it into an event, which has one answer for each draw.
+quarter" or "in 2009", turns it into an event, which has one answer for each draw.
 """
 
 import operator
 from dataclasses import dataclass, replace
 from functools import reduce
+from typing import Final, Literal
 
 import numpy as np
 
 from macrorisk.arrays import Bools, Floats
 from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import Unavailable
+from macrorisk.paths.targets import CalendarYear, Span, Target, subject_at
 
 OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-Span = tuple[int, int]
+LAST: Final = "last"
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """The quarter that is so many after the origin's."""
+
+    ahead: int
+
+
+#: An end of a window: a quarter, a horizon, or the last published quarter.
+End = int | Horizon | Literal["last"]
 
 
 @dataclass(frozen=True)
 class EventWindow:
-    """Named quarters, or the paths' `leading` quarters, or else all of them."""
+    """The quarters between two ends, or the paths' `leading` quarters, or else all of them."""
 
-    span: Span | None = None
+    span: tuple[End, End] | None = None
     leading: int | None = None
 
-    def of(self, paths: Paths) -> Span:
-        last = paths.first + self.leading - 1 if self.leading else paths.last
-        return self.span or (paths.first, last)
+    def of(self, paths: Paths, condition: "Node") -> Span:
+        if self.span is None:
+            return paths.first, paths.first + self.leading - 1 if self.leading else paths.last
+        first, last = (_quarter(end, paths, condition) for end in self.span)
+        if first > last:
+            raise Unavailable(
+                f"the window from {quarter_name(first)} to {quarter_name(last)} ends before it"
+                " starts"
+            )
+        return first, last
+
+
+def _quarter(end: End, paths: Paths, condition: "Node") -> int:
+    if isinstance(end, Horizon):
+        return paths.origin_quarter + end.ahead
+    if end != LAST:
+        return end
+    newest = []
+    for variable in variables_in(condition):
+        paths.require(Quantity(variable, paths.first, paths.first))
+        if (published := paths.reach[variable].published) is None:
+            raise Unavailable(f"the last published quarter of {variable} is not known")
+        newest.append(published)
+    return min(newest)
 
 
 @dataclass(frozen=True)
@@ -43,8 +78,16 @@ class Comparison:
     variable: str
     bounds: tuple[Bound, ...]
 
-    def holds(self, paths: Paths, span: Span) -> Bools:
-        return self.within(paths, paths.window(Quantity(self.variable, *span)))
+    def holds(self, paths: Paths, span: Target) -> Bools:
+        subject = subject_at(self.variable, span)
+        if isinstance(subject, Quantity):
+            return self.within(paths, paths.window(subject))
+        if self.variable in paths.economy.annualised and any(b.from_last for b in self.bounds):
+            raise Unavailable(
+                f"{subject} is a change over a year, and 'last' is one quarter's annualised log"
+                " change, so compare it with a number"
+            )
+        return self.within(paths, paths.draws(subject))
 
     def within(self, paths: Paths, values: Floats) -> Bools:
         tests = (OPERATORS[b.operator](values, self._limit(paths, b)) for b in self.bounds)
@@ -67,8 +110,8 @@ class Mean:
     comparison: Comparison
     window: EventWindow
 
-    def holds(self, paths: Paths, span: Span) -> Bools:
-        quantity = Quantity(self.comparison.variable, *self.window.of(paths))
+    def holds(self, paths: Paths, span: Target) -> Bools:
+        quantity = Quantity(self.comparison.variable, *self.window.of(paths, self))
         return self.comparison.within(paths, paths.draws(quantity))
 
 
@@ -81,8 +124,8 @@ class Timed:
     consecutive: bool
     window: EventWindow
 
-    def holds(self, paths: Paths, span: Span) -> Bools:
-        met = self.condition.holds(paths, self.window.of(paths))
+    def holds(self, paths: Paths, span: Target) -> Bools:
+        met = self.condition.holds(paths, self.window.of(paths, self))
         quarters = met.shape[1]
         count = self.count or quarters
         if count > quarters:
@@ -95,10 +138,21 @@ class Timed:
 
 
 @dataclass(frozen=True)
+class Yearly:
+    """A condition on each of its variables' figures for a calendar year."""
+
+    condition: "Node"
+    year: CalendarYear
+
+    def holds(self, paths: Paths, span: Target) -> Bools:
+        return self.condition.holds(paths, self.year)
+
+
+@dataclass(frozen=True)
 class Not:
     part: "Node"
 
-    def holds(self, paths: Paths, span: Span) -> Bools:
+    def holds(self, paths: Paths, span: Target) -> Bools:
         return ~self.part.holds(paths, span)
 
 
@@ -108,12 +162,12 @@ class Junction:
     word: str
     parts: tuple["Node", ...]
 
-    def holds(self, paths: Paths, span: Span) -> Bools:
+    def holds(self, paths: Paths, span: Target) -> Bools:
         join = operator.and_ if self.word == "and" else operator.or_
         return reduce(join, (part.holds(paths, span) for part in self.parts))
 
 
-Node = Comparison | Mean | Timed | Not | Junction
+Node = Comparison | Mean | Timed | Yearly | Not | Junction
 
 
 def is_quarterly(node: Node) -> bool:
@@ -124,22 +178,42 @@ def is_quarterly(node: Node) -> bool:
     return isinstance(node, Comparison)
 
 
+def variables_in(node: Node) -> list[str]:
+    if isinstance(node, Comparison):
+        return [node.variable]
+    if isinstance(node, Junction):
+        return list(dict.fromkeys(name for part in node.parts for name in variables_in(part)))
+    if isinstance(node, Not):
+        return variables_in(node.part)
+    return variables_in(node.comparison if isinstance(node, Mean) else node.condition)
+
+
 def reach(node: Node, otherwise: int) -> int:
-    """How many leading quarters an event looks at. A window that does not say has `otherwise`."""
+    """How many quarters from the origin's on an event looks at; `otherwise` if it does not say."""
     if isinstance(node, Not):
         return reach(node.part, otherwise)
     if isinstance(node, Junction):
         return max(reach(part, otherwise) for part in node.parts)
-    return (isinstance(node, Mean | Timed) and node.window.leading) or otherwise
+    if not isinstance(node, Mean | Timed):
+        return otherwise
+    if node.window.span and isinstance(end := node.window.span[1], Horizon):
+        return max(end.ahead + 1, 1)
+    return node.window.leading or otherwise
 
 
 def confined(node: Node, span: Span) -> Node:
-    """The event as if the paths had only these quarters, with longer windows cut short."""
+    """The event as if the forecast had only these quarters, with longer windows cut short.
+
+    Named quarters and years stay, and `last` stays the last that the paths' own data have.
+    """
     if isinstance(node, Not):
         return Not(confined(node.part, span))
     if isinstance(node, Junction):
         return Junction(node.word, tuple(confined(part, span) for part in node.parts))
-    if isinstance(node, Comparison) or node.window.span:
+    if not isinstance(node, Mean | Timed):
         return node
-    last = span[0] + node.window.leading - 1 if node.window.leading else span[1]
-    return replace(node, window=EventWindow((span[0], min(last, span[1]))))
+    count = node.window.leading or span[1] - span[0] + 1
+    first, last = node.window.span or (Horizon(0), Horizon(count - 1))
+    first = span[0] + first.ahead if isinstance(first, Horizon) else first
+    last = min(span[0] + last.ahead, span[1]) if isinstance(last, Horizon) else last
+    return replace(node, window=EventWindow((first, last)))

@@ -9,7 +9,8 @@ MOST_CHARACTERS = 1000
 COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight")
 
 _WORD = re.compile(
-    r"(?P<quarter>\d{4} ?:?q[1-4](?!\w)|q[1-4] \d{4}(?!\w))"
+    r"(?P<year>\d{4},? ?q4 ?/ ?q4(?!\w))"
+    r"|(?P<quarter>\d{4} ?:?q[1-4](?!\w)|q[1-4] \d{4}(?!\w))"
     r"|(?P<number>(?:\d+(?:\.\d*)?|\.\d+)(?![\w.])(?: ?%)?)"
     r"|(?P<name>[a-z_]\w*(?:-[a-z]\w*)*)"
     r"|(?P<sign><=|>=|[<>()+:-])"
@@ -57,6 +58,10 @@ class Words:
 
     def take(self) -> Word:
         return self._rest.pop() if len(self._rest) > 1 else self.next
+
+    @property
+    def after_next(self) -> Word:
+        return self._rest[-min(2, len(self._rest))]
 
     def accept(self, *texts: str) -> str | None:
         """Take the next word if it is one of these."""

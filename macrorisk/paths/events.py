@@ -10,7 +10,7 @@ from macrorisk.densities.paths import Paths
 from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.paths.event_language import parse
-from macrorisk.paths.event_tree import Node
+from macrorisk.paths.event_tree import Node, variables_in
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,10 @@ def holds(paths: Paths, event: str | Node) -> Bools:
     """For each draw, whether the event happens. Text may use the economy's events by name."""
     if isinstance(event, str):
         named = named_events(paths.economy)
-        event = named.get(event) or parse(event, paths.variables, named)
+        # A variable that is only declared is no mistake in the text: the paths say what they lack.
+        held = {name.lower() for name in paths.reach}
+        variables = [*paths.reach, *(name for name in paths.economy.names if name not in held)]
+        event = named.get(event) or parse(event, variables, named)
     return event.holds(paths, (paths.first, paths.last))
 
 
@@ -50,9 +53,15 @@ def chance(paths: Paths, event: str | Node) -> Chance:
 
 
 def standard_events(paths: Paths) -> tuple[dict[str, Chance], dict[str, str]]:
-    """The chance of each declared event that the paths can answer, and why not for the others."""
-    chances, left_out = {}, {}
-    for name, _ in paths.economy.events:
+    """The chance of each declared event that the paths can answer, and why not for the others.
+
+    One about an optional variable that the forecast lacks is not missed.
+    """
+    chances, left_out, economy = {}, {}, paths.economy
+    absent = set(economy.names).difference(economy.usual, paths.reach)
+    for name, event in named_events(economy).items():
+        if absent.intersection(variables_in(event)):
+            continue
         try:
             chances[name] = chance(paths, name)
         except Unavailable as reason:

@@ -109,7 +109,7 @@ def test_a_rise_of_exactly_a_point_counts():
         ("inflation > 4 or ▶not growth < 0 in 2 consecutive quarters", "two ways"),
         ("not recession and (▶not growth < 0 in no quarter)", "two ways"),
         ("▶growth between 2 and 1 in any quarter", "lower end"),
-        ("growth < 0 in ▶2009", "any quarter of"),
+        ("growth < 0 in ▶2009:2010", "any quarter of"),
         ("growth < 0 in ▶0 consecutive quarters", "count"),
         ("growth < 0 in any quarter of ▶2009Q2:2009Q1", "ends before"),
         ("▶__import__('os').getcwd()", "a variable"),

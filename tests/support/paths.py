@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.densities.families import Normal, StudentT
-from macrorisk.densities.paths import Paths
+from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.economy.calendar import parse_quarter, quarter_name
 from macrorisk.economy.released import VARIABLES
+from macrorisk.forecasting.simulation import model_paths
 from macrorisk.sources import folder
 from macrorisk.sources.sample.files import sample_files
 from support.records import forecast_rows
@@ -37,10 +38,28 @@ def gaussian_paths(draws=200_000, rho=0.0, quarters=4, seed=0):
 
 @cache
 def sample_data():
-    return folder.parse_all(folder.select(sample_files(), ["gdp", "unemployment", "spf"]))
+    return folder.parse_all(folder.select(sample_files(), ["gdp", "unemployment", "spf", "cpi"]))
 
 
 def day_forecasts(model="spf-garch", marginals=MARGINALS, horizons=range(4)):
     """Forecasts as of `ORIGIN`."""
     rows = (forecast_rows(model, marginals, quarter_name(FIRST + h), h) for h in horizons)
     return pd.concat(rows, ignore_index=True)
+
+
+def wide_forecasts(model="spf-garch"):
+    """As `day_forecasts`, to horizon 8 and with `cpi`."""
+    return day_forecasts(model, MARGINALS | {"cpi": Normal(2.0, 1.5)}, range(9))
+
+
+@cache
+def wide_paths(day=ORIGIN, draws=20_000):
+    """Paths of `wide_forecasts`, on a day of `ORIGIN`'s quarter."""
+    forecasts = wide_forecasts().assign(origin=day.isoformat())
+    return model_paths(sample_data().known_on(day), forecasts, draws=draws)
+
+
+def quarterly(paths, variable, first, last):
+    """A column of draws for each quarter."""
+    quarters = range(parse_quarter(first), parse_quarter(last) + 1)
+    return np.column_stack([paths.draws(Quantity(variable, q, q)) for q in quarters])
