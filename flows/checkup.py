@@ -104,9 +104,9 @@ class Checkup:
 
     @property
     def _inputs(self) -> list[str]:
-        from .choices import Job
+        from .choices import report_inputs
 
-        return Job(self._economy, "", "", self._chosen, None, [], {}).report_inputs
+        return report_inputs(self._chosen, self._economy)
 
     def _check_versions(self) -> str:
         from macrorisk.machine.versions import installed_versions
@@ -140,9 +140,13 @@ class Checkup:
             return "the simulated sample"
         self._simulated = folder.is_simulated(Path(place))
         data = folder.load(place, self._inputs, self._economy)
-        gaps = (f"{why}; add it, or go without {name}" for name, why in data.missing.items())
-        found = Line(PASS, "data", f"{place}, with releases up to {data.newest_release}")
-        return [found, *(Line(WARNING, "data", gap) for gap in gaps)]
+        lines = [Line(PASS, "data", f"{place}, with releases up to {data.newest_release}")]
+        for name, why in data.missing.items():
+            if name in self._economy.optional_inputs:
+                lines.append(Line(PASS, "data", f"{name} is optional, and left out: {why}"))
+            else:
+                lines.append(Line(WARNING, "data", f"{why}; add it, or go without {name}"))
+        return lines
 
     def _check_store(self) -> str:
         from ..storage.health import store_state

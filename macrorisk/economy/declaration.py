@@ -200,6 +200,14 @@ class Economy:
         """The inputs from which the usual variables are computed. No run goes without them."""
         return tuple(dict.fromkeys(v.input for v in self.variables if not v.optional))
 
+    @cached_property
+    def optional_inputs(self) -> frozenset[str]:
+        """The series and surveys of optional variables alone. Their absence is no warning."""
+        inputs: dict[bool, set[str]] = {True: set(), False: set()}
+        for v in self.variables:
+            inputs[v.optional] |= {name.partition(".")[0] for name in (v.series, v.survey) if name}
+        return frozenset(inputs[True] - inputs[False])
+
     def groups(self, variables: Iterable[str]) -> list[str]:
         """Which are forecast together: an optional variable's own name, and else an empty one."""
         apart = {v.name: v.name for v in self.variables if v.optional}

@@ -22,7 +22,8 @@ from macrorisk.tables.limits import check_cells
 __getattr__ = forwarding(__name__)
 
 #: The most days from a period's start to a vintage that ends with it. The longest so far, in
-#: government shutdowns, are 253 for quarters and 80 for months.
+#: government shutdowns, are 253 for quarters and 80 for months. A series that usually takes
+#: longer than most, as the PCE price index does, has that much more.
 LONGEST_DELAY = {"quarterly": 330, "monthly": 120, "weekly": 60}
 
 
@@ -175,7 +176,8 @@ def _doubt_loss(grids: Sequence[Grid], day: date, count: int, before: Release) -
 def _check_complete(series: FredSeries, newest: Release, grids: Sequence[Grid]) -> None:
     """A file that was cut between two rows looks whole, but its last vintages end too early."""
     last: date = newest.periods[-1].item()
-    if (newest.known_from - last).days > LONGEST_DELAY[series.frequency]:
+    longest = LONGEST_DELAY[series.frequency] + max(series.delay - FredSeries.delay, 0)
+    if (newest.known_from - last).days > longest:
         day = np.datetime64(newest.known_from)
         name = next(grid.file.name for grid in grids if grid.days is not None and day in grid.days)
         cause = f"the vintage of {newest.known_from} ends at {last}, so the file is cut short"

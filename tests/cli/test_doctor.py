@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import tempfile
 import threading
 from types import SimpleNamespace
@@ -157,3 +158,12 @@ def test_a_share_that_never_answers_is_given_up(server, monkeypatch):
     answered.set()
     assert [line.subject for line in lines if "no answer" in line.text] == ["store"]
     assert lines[-1].subject == "publishers"
+
+
+def test_a_missing_optional_input_is_no_warning(server, sample_folder, tmp_path, monkeypatch):
+    for name in ("routputMvQd.xlsx", "pMvQd.xlsx", "GDPC1.csv", "UNRATE.csv"):
+        shutil.copy(sample_folder / name, tmp_path)
+    wanted = ["gdp", "unemployment", "core_pce", "cpi", "spf_prices", "nfci"]
+    monkeypatch.setattr(checkup.Checkup, "_inputs", wanted)
+    passed, faults = doctor("--data", tmp_path)
+    assert passed and faults.count("warning") == 1 and "NFCI.csv" in faults
