@@ -14,8 +14,16 @@ def backfill(
     last: options.LastTarget,
     weeks: options.Weeks = None,
     horizons: Annotated[
-        str | None, typer.Option(metavar="0,1", help="Quarters ahead, 0 to 3. Default: all.")
+        str | None,
+        typer.Option(metavar="0,1", help="Quarters ahead, from -1 to 8. Default: 0 to 3."),
     ] = None,
+    variables: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Names, or all. Default: those that are not optional."),
+    ] = None,
+    years: Annotated[
+        bool, typer.Option("--years", help="Also make and score the targets' calendar years.")
+    ] = False,
     models: options.Models = None,
     views: options.Views = None,
     sheet: options.Sheet = None,
@@ -32,26 +40,38 @@ def backfill(
     Example: macrorisk backfill --data sample --from 1990Q1 --to 2019Q4 --weeks 4,8,12
     """
     from macrorisk.economy.calendar import WEEKS, target_span, within
+    from macrorisk.economy.declaration import ALL_HORIZONS
+    from macrorisk.forecasting.schedule import require_reach
 
     from ..flows.choices import Job
     from ..flows.runtime.session import prefect_session
     from ..storage.runs import read_run
-    from ..storage.settings import economy_setting
     from .display.outlook import store_flag
 
     target_span(first, last)
     own = options.absolute(options.on_sheet(sheet, *views or ()))
-    known = economy_setting(economy).horizons
     which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
-    ahead = within(options.parse_numbers(horizons, "--horizons"), known, "horizon")
-    job = Job.of(economy, data, store, models, own)
+    asked = options.parse_numbers(horizons, "--horizons")
+    ahead = None if asked is None else within(asked, ALL_HORIZONS, "horizon")
+    job = Job.of(economy, data, store, models, own, variables=variables)
+    require_reach(job.models, job.economy, job.variables, ahead or ())
     place = options.prepare_run(job, workers)
     options.export_settings(cluster=cluster)
     with prefect_session():
         from ..flows.backfill import backfill
 
         number = backfill(
-            first, last, which_weeks, ahead, models, job.data, job.store, own, economy
+            first,
+            last,
+            which_weeks,
+            ahead,
+            models,
+            job.data,
+            job.store,
+            own,
+            economy,
+            variables,
+            years,
         )
     found = read_run(place, number).findings
     say_warnings(found.warnings)

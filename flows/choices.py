@@ -1,5 +1,6 @@
 """A flow's parameters, checked. The command line checks them too, before Prefect starts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -7,9 +8,11 @@ from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.forecasting.running import inputs_of
+from macrorisk.forecasting.schedule import chosen_variables, widened
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model, select_models
-from macrorisk.models.variants import bound, configured, settings_of
+from macrorisk.models.variants import configured, forget_variants, settings_of
+from macrorisk.realtime.surveys import survey_inputs
 from macrorisk.report.timeline import RECESSIONS
 
 from ..storage.settings import data_location, economy_setting, setting, store_location
@@ -29,6 +32,8 @@ class Job:
     left_out: list[str]
     #: The flags that would ask for the same.
     flags: dict[str, Any]
+    #: The variables that were named. None stands for the usual ones.
+    variables: list[str] | None = None
 
     @classmethod
     def of(
@@ -39,6 +44,7 @@ class Job:
         models: str | None,
         views: list[str] | None = None,
         reference: str | None = None,
+        variables: str | None = None,
     ) -> Self:
         declared = economy_setting(economy)
         reference = reference and reference.strip().lower()
@@ -46,32 +52,34 @@ class Job:
         place, source = store_location(store, data, declared), data_location(data, declared)
         path = declared.path and str(declared.path)
         flags = {"models": models, "reference": reference, "data": source, "views": views}
-        return cls(declared, source, place, chosen, reference, left_out, flags | {"economy": path})
+        flags, names = flags | {"economy": path}, chosen_variables(variables, declared)
+        return cls(declared, source, place, chosen, reference, left_out, flags, names)
 
     @property
     def names(self) -> list[str]:
         return [model.name for model in self.models]
 
     @property
-    def inputs(self) -> list[str]:
-        """The inputs that the forecasts need."""
-        read = {name for model in self.models for name in inputs_of(model, self.economy)}
-        return list(dict.fromkeys([*self.economy.required, *sorted(read)]))
+    def wide(self) -> list[Model]:
+        """The models and extensions that forecast the job's variables."""
+        return widened(self.models, self.economy, self.variables)
 
-    @property
-    def outlook_inputs(self) -> list[str]:
-        """Those, and the survey that an outlook sets beside them."""
-        surveys = (
-            v.survey.partition(".")[0]
-            for v in self.economy.variables
-            if v.survey and not v.optional
-        )
-        return list(dict.fromkeys([*self.economy.required, *surveys, *self.inputs]))
 
-    @property
-    def report_inputs(self) -> list[str]:
-        """Those, and the recessions. They only shade charts, so their absence raises no alert."""
-        return self.outlook_inputs + [RECESSIONS] * (RECESSIONS in self.economy.inputs)
+def forecast_inputs(models: Iterable[Model], economy: Economy) -> list[str]:
+    read = {name for model in models for name in inputs_of(model, economy)}
+    return list(dict.fromkeys([*economy.required, *sorted(read)]))
+
+
+def outlook_inputs(models: Iterable[Model], economy: Economy) -> list[str]:
+    """The forecasts' inputs, and the survey that an outlook sets beside them."""
+    surveys = (name for variable in economy.usual for name in survey_inputs(economy, variable))
+    return list(dict.fromkeys([*economy.required, *surveys, *forecast_inputs(models, economy)]))
+
+
+def report_inputs(models: Iterable[Model], economy: Economy) -> list[str]:
+    """All that a weekly run reads. The recessions only shade charts, so they raise no alert."""
+    every = outlook_inputs(widened(models, economy, economy.names), economy)
+    return every + [RECESSIONS] * (RECESSIONS in economy.inputs)
 
 
 def choose_models(
@@ -84,7 +92,7 @@ def choose_models(
     names = select_models(setting("models", wanted) or "default", economy=economy)
     named = [reference] if reference else []
     models, reasons = [], []
-    bound.cache_clear()
+    forget_variants()
     for name in dict.fromkeys([*names, *named]):
         try:
             models.append(get_model(name, economy))

@@ -15,6 +15,7 @@ from ..tasks.forecast import score
 from ..tasks.holdings import check_ranked, select_holdings
 from ..tasks.judge import judge
 from ..tasks.publish import publish
+from ..tasks.years import rescore_years
 from . import naming
 from .runtime import runner
 from .runtime.progress import finished
@@ -57,11 +58,12 @@ def evaluate(
         ]
         judged = list(finished("Evaluating", judging))
     check_ranked(place, judged)
+    by_year = rescore_years(place, base.number, list(scored), held.models)
 
     findings = Findings.of({"models": held.models, "warnings": held.warnings} | window.key)
     parameters = {"from": first_target, "to": last_target, "exclude": exclude}
     parameters |= {"weeks": weeks, "models": models}
-    results = [*(future.result() for future in scored.values()), *judged]
+    results = [*(future.result() for future in scored.values()), *judged, by_year]
     # Prefect cannot trace a small number to its task, so the graph gets this line from a future.
     done = publish.submit(place, base.number, results, "evaluate", parameters, findings, economy)
     announce_ranking(place, done.result(), wait_for=[done])

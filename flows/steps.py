@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from prefect.futures import PrefectFuture
 from macrorisk.economy.calendar import week_of
 from macrorisk.forecasting.running import Request
 from macrorisk.forecasting.schedule import in_stages, record_window
+from macrorisk.models.base import Model
 
 from ..storage.findings import Findings
 from ..storage.inputs import Inputs
@@ -19,6 +21,8 @@ from ..storage.store import Artifact
 from ..tasks import forecast
 from ..tasks.judge import judge
 from ..tasks.outlook import StepResult, TodaysForecasts
+from ..tasks.work.years import YearsJob
+from ..tasks.years import forecast_years, score_years
 from .choices import Job
 from .runtime.progress import finished
 
@@ -70,8 +74,7 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
         due = sorted((block for block in blocks if block.size), key=lambda block: -block.size)
         fits = {}
         for block in due:
-            members = {member.name for update in block.updates for member in update.model.members}
-            places = [("forecasts", part_name(name, block.week)) for name in members]
+            places = [("forecasts", part_name(name, block.week)) for name in block.members]
             fits[block] = forecast.refit.submit(inputs, block, {p: record.made[p] for p in places})
         for block in blocks:
             record.made |= block.parts()
@@ -92,6 +95,29 @@ def forecast_and_score(inputs: Inputs, requests: Callable[[], list[Request]]) ->
             )
     record.scored = list(finished("Scoring", scoring))
     return record
+
+
+def start_years(
+    inputs: Inputs,
+    record: ScoredForecasts,
+    models: Sequence[Model],
+    origins: Sequence[date],
+    span: range | None = None,
+) -> list[PrefectFuture[StepResult]]:
+    """Begin to make those origins' calendar years, a task a week."""
+    started: list[Any] = []
+    for week in sorted(set(map(week_of, origins))):
+        days = [origin for origin in origins if week_of(origin) == week]
+        job = YearsJob(week, days, span, models)
+        started.append(forecast_years.submit(inputs, job, record.made, record.scored))
+    return started
+
+
+def finish_years(inputs: Inputs, started: list[PrefectFuture[StepResult]]) -> list[StepResult]:
+    """Wait for the years, and score all that the store has in those weeks."""
+    made = list(finished("Years", started)) if started else []
+    scored = score_years(inputs, [step.parts for step in made]) if made else {}
+    return [*made, StepResult(scored)]
 
 
 def judge_record(inputs: Inputs, record: ScoredForecasts, models: list[str]) -> Parts:

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from prefect import flow
 
-from macrorisk.forecasting.schedule import weekly_requests
+from macrorisk.forecasting.schedule import weekly_requests, widened
 from macrorisk.scenarios.synthesis.weekly import Options
 
 from ..tasks import outlook
@@ -17,10 +17,10 @@ from ..tasks.publish import list_omissions, publish
 from ..tasks.report import trace_scenarios, write_report
 from ..tasks.risks import measure_risks
 from . import naming
-from .choices import Job
+from .choices import Job, outlook_inputs, report_inputs
 from .runtime import runner
 from .runtime.progress import warn
-from .steps import forecast_and_score, judge_record, weekly_findings
+from .steps import finish_years, forecast_and_score, judge_record, start_years, weekly_findings
 from .weekly_choices import Questions, as_of_day, require_past
 
 
@@ -64,15 +64,19 @@ def weekly(
     require_past(as_of, job.economy)
 
     day = partial(as_of_day, location=job.data, asked=as_of)
-    inputs = ingest(job.data, job.store, job.report_inputs, day, job.economy)
-    fresh = outlook.check_freshness(inputs, job.outlook_inputs)
-    requests = cache(lambda: weekly_requests(job.models, inputs.as_of, job.economy))
+    inputs = ingest(job.data, job.store, report_inputs(job.models, job.economy), day, job.economy)
+    wide = widened(job.models, job.economy, inputs.variables)
+    fresh = outlook.check_freshness(inputs, outlook_inputs(wide, job.economy))
+    requests = cache(lambda: weekly_requests(wide, inputs.as_of, job.economy))
     with runner.local_workers():
         record = forecast_and_score(inputs, requests)
+        years = start_years(inputs, record, job.models, [inputs.as_of])
         judged = judge_record(inputs, record, job.names)
+        by_year = finish_years(inputs, years)
     today = outlook.lead(inputs, record.made, record.scored, judged, job.names, job.reference)
     omitted = list_omissions(inputs.store, record.made, requests, inputs.as_of)
     steps = [
+        *by_year,
         conditioned := outlook.condition(today, asked.conditional),
         outlook.weigh_built_in(today, conditioned),
         draw_paths(today),

@@ -4,22 +4,32 @@ No lock is held. If another run takes the number first, this one builds on that 
 again, so two runs at once lose nothing.
 """
 
+from collections.abc import Container
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 
+import numpy as np
 import pandas as pd
 
+from macrorisk.arrays import Bools
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
 
 from .keys import key_of
 from .runs import Parts, Run, head, require_newest_run, run_numbers, stack
+from .schemas import TABLES
 from .store import Artifact, Store
 
 #: The tables whose parts grow from run to run, and those in whose parts a run replaces only the
 #: models that it has. Any other part is replaced as a whole.
 _GROWING = ("attempts", "forecasts", "scores")
 _BY_MODEL = ("scenarios", "calibration", "events", "bands")
+#: These grow too. Of two runs at once, the later one's rows win.
+_BY_ROW = ("years", "year_scores")
+
+#: What is forecast in one go: an origin, as an ISO date, a horizon, and a group of variables.
+Unit = tuple[str, int, str]
 
 
 def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
@@ -35,7 +45,7 @@ def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
         _require_files(store, newest, parts)
         tables = {table: dict(paths) for table, paths in newest.tables.items()}
         own: dict[str, list[str]] = {}
-        for (table, part), artifact in _reconcile(store, base, newest, parts).items():
+        for (table, part), artifact in _reconcile(store, base, newest, parts, run.economy).items():
             tables.setdefault(table, {})[part] = artifact.path
             own.setdefault(table, []).append(part)
         finished = datetime.now(UTC).isoformat(timespec="seconds")
@@ -55,16 +65,18 @@ def _require_files(store: Store, newest: Run, parts: Parts) -> None:
             raise MacroriskError(f"{address} was deleted or damaged during the run; run it again")
 
 
-def _reconcile(store: Store, base: Run, newest: Run, parts: Parts) -> Parts:
+def _reconcile(store: Store, base: Run, newest: Run, parts: Parts, economy: Economy) -> Parts:
     merged = dict(parts)
     for (table, part), ours in parts.items():
         before, theirs = base.artifact(table, part), newest.artifact(table, part)
         if theirs is None or theirs == ours:
             continue
         if table in _BY_MODEL and store.has(theirs):
-            merged[table, part] = _keep_other_models(store, ours, theirs)
+            merged[table, part] = _keep_others(store, ours, theirs, ["model"])
+        elif table in _BY_ROW and theirs != before and store.has(theirs):
+            merged[table, part] = _keep_others(store, ours, theirs, list(TABLES[table].key))
         elif table == "attempts" and theirs != before:
-            merged |= _merge_forecasts(store, base, newest, parts, part)
+            merged |= _merge_forecasts(store, base, newest, parts, part, economy)
         elif table == "scores" and theirs != before and ("attempts", part) not in parts:
             # Theirs may score forecasts that this run never saw.
             merged[table, part] = theirs
@@ -74,9 +86,9 @@ def _reconcile(store: Store, base: Run, newest: Run, parts: Parts) -> Parts:
     return merged
 
 
-def _keep_other_models(store: Store, ours: Artifact, theirs: Artifact) -> Artifact:
+def _keep_others(store: Store, ours: Artifact, theirs: Artifact, by: list[str]) -> Artifact:
     rows, earlier = store.read(ours), store.read(theirs)
-    others = earlier.loc[~earlier["model"].isin(rows["model"])]
+    others = earlier.loc[~earlier.set_index(by).index.isin(rows.set_index(by).index)]
     if others.empty:
         return ours
     both = stack([rows, others], ours.table)
@@ -85,18 +97,20 @@ def _keep_other_models(store: Store, ours: Artifact, theirs: Artifact) -> Artifa
     return store.write(Artifact(ours.table, key_of("merged", ours.key, theirs.key)), both)
 
 
-def _merge_forecasts(store: Store, base: Run, newest: Run, parts: Parts, part: str) -> Parts:
+def _merge_forecasts(
+    store: Store, base: Run, newest: Run, parts: Parts, part: str, economy: Economy
+) -> Parts:
     """Keep the forecasts that this run made, and the other run's for all else."""
 
-    def keys(artifact: Artifact | None) -> set[tuple[str, int, str]]:
+    def keys(artifact: Artifact | None) -> set[tuple[Unit, str]]:
         if artifact is None or not store.has(artifact):
             return set()
-        rows = store.read(artifact, ["origin", "horizon", "key"])
-        return set(rows.itertuples(index=False, name=None))
+        rows = store.read(artifact, ["origin", "horizon", "variable", "key"])
+        return set(zip(units_of(rows, economy), rows["key"].tolist(), strict=True))
 
     new = keys(parts["attempts", part]) - keys(base.artifact("attempts", part))
     new -= keys(newest.artifact("attempts", part))
-    made_here = [(origin, horizon) for origin, horizon, _ in new]
+    made_here = {unit for unit, _ in new}
     held = [newest.artifact(table, part) for table in _GROWING]
     if not all(store.has(artifact) for artifact in held if artifact):
         raise MacroriskError(
@@ -105,20 +119,24 @@ def _merge_forecasts(store: Store, base: Run, newest: Run, parts: Parts, part: s
     merged = {}
     for table, theirs in zip(_GROWING, held, strict=True):
         if theirs and (ours := parts.get((table, part))):
-            rows = replace_rows(store.read(theirs), store.read(ours), made_here, table)
+            rows = replace_rows(store.read(theirs), store.read(ours), made_here, table, economy)
             # A part's forecasts and attempts share one key.
             key = key_of("merged", ours.key, theirs.key, sorted(made_here))
             merged[table, part] = store.write(Artifact(table, key), rows)
     return merged
 
 
-def replace_rows(
-    old: pd.DataFrame, new: pd.DataFrame, units: list[tuple[str, int]], table: str
-) -> pd.DataFrame:
-    """`new`'s rows for these origins and horizons, and `old`'s for all others."""
+def units_of(rows: pd.DataFrame, economy: Economy) -> list[Unit]:
+    groups = economy.groups(rows["variable"].tolist())
+    return list(zip(rows["origin"].tolist(), rows["horizon"].tolist(), groups, strict=True))
 
-    def among(rows: pd.DataFrame) -> pd.Series:
-        index = pd.MultiIndex.from_frame(rows.loc[:, ["origin", "horizon"]])
-        return pd.Series(index.isin(units) if units else False, index=rows.index, dtype=bool)
+
+def replace_rows(
+    old: pd.DataFrame, new: pd.DataFrame, units: Container[Unit], table: str, economy: Economy
+) -> pd.DataFrame:
+    """`new`'s rows for these units, and `old`'s for all others."""
+
+    def among(rows: pd.DataFrame) -> Bools:
+        return np.array([unit in units for unit in units_of(rows, economy)], dtype=bool)
 
     return stack([old.loc[~among(old)], new.loc[among(new)]], table)

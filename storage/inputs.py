@@ -35,6 +35,11 @@ class Inputs:
     outages: tuple[str, ...] = ()
     economy: Economy = US
 
+    @property
+    def variables(self) -> list[str]:
+        """The variables whose data are at hand."""
+        return [v.name for v in self.economy.variables if v.input in self.vintages]
+
     def base(self) -> Run:
         run = read_run(self.store, self.base_run) if self.base_run else Run()
         return run.carried_into(self.economy)

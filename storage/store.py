@@ -135,6 +135,12 @@ class Store:
             self.files.write(_HEADER, content.encode(), overwrite=False)
         self.check_kind(simulated, economy)
 
+    def require_format(self, version: int) -> None:
+        """Mark the store as one that only a release which knows this format may read."""
+        if (header := self.require()).format < version:
+            content = json.dumps(header._replace(format=version)._asdict()) + "\n"
+            self.files.write(_HEADER, content.encode())
+
     def put_raw(self, content: bytes) -> None:
         path = f"raw/{hashlib.sha256(content).hexdigest()}"
         if self.files.read(path) != content:

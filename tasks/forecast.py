@@ -2,12 +2,14 @@
 
 from collections import ChainMap
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 
 from prefect import get_run_logger
 
 from macrorisk.economy.declaration import Economy
 from macrorisk.forecasting.running import Request
+from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.outcomes import outcomes
 
 from ..storage.inputs import Inputs
@@ -29,6 +31,9 @@ def plan(inputs: Inputs, requests: Callable[[], list[Request]], made: Parts) -> 
 
 @step("refit {block.name}")
 def refit(inputs: Inputs, block: Block, members: Parts) -> Parts:
+    if any(model.extends for update in block.updates for model, _, _ in update.requests):
+        # The release of format 1 would take further horizons for the usual ones.
+        inputs.store.require_format(2)
     written = offload(fit_block, inputs, block, members)
     get_run_logger().info("Made %d forecasts", block.size)
     return {**block.parts(), **written}
@@ -36,7 +41,13 @@ def refit(inputs: Inputs, block: Block, members: Parts) -> Parts:
 
 @step("outcomes")
 def find_outcomes(inputs: Inputs) -> Artifact:
-    """The outcomes public by the as-of date, or by the last day that the store has scored.
+    rows = outcomes(scoring_data(inputs))
+    # Keyed by content, so that a week with no new outcome scores nothing again.
+    return inputs.store.build(Artifact("outcomes", key_of(rows.to_csv())), lambda: rows)
+
+
+def scoring_data(inputs: Inputs) -> InformationSet:
+    """What was public by the as-of date, or by the last day that the store has scored.
 
     So a run for an earlier day does not take back later scores. It is judging that goes by the
     as-of date.
@@ -49,9 +60,13 @@ def find_outcomes(inputs: Inputs) -> Artifact:
         days = [run.findings.as_of for run in newest_first(store) if run.findings.as_of]
     if days:
         day = max(day, min(date.fromisoformat(str(max(days))), inputs.data().newest_release))
-    rows = outcomes(inputs.data().known_on(day, inputs.economy.required))
-    # Keyed by content, so that a week with no new outcome scores nothing again.
-    return store.build(Artifact("outcomes", key_of(rows.to_csv())), lambda: rows)
+    # An optional variable that this run did not read keeps the outcomes that it had.
+    own = {variable.input for variable in inputs.economy.variables}
+    earlier = inputs.base().parts("vintages").items()
+    vintages = {
+        name: a for name, a in earlier if name in own - inputs.vintages.keys() and store.has(a)
+    }
+    return replace(inputs, vintages={**vintages, **inputs.vintages}).data().known_on(day, own)
 
 
 @step("score week {week}")

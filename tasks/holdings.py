@@ -12,7 +12,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
 from macrorisk.forecasting.omissions import omissions
 from macrorisk.models.registry import get_model, load_model, model_names, select_models
-from macrorisk.models.variants import settings_of
+from macrorisk.models.variants import extended, settings_of
 from macrorisk.words import listed
 
 from ..storage.inputs import load_data
@@ -55,10 +55,10 @@ def select_holdings(
         if len(rows):
             forecasts[int(week)]["forecasts", part] = artifact
             missed.append(rows.loc[rows["reason"].notna()])
-            if (
-                model in installed
-                and (rows["code"] != model_key(get_model(model, run.economy))).any()
-            ):
+            pieces = (
+                extended(get_model(model, run.economy), run.economy) if model in installed else ()
+            )
+            if pieces and not rows["code"].isin([*map(model_key, pieces)]).to_numpy().all():
                 outdated.append(model)
             made = rows.loc[rows["reason"].isna(), ["code", "inputs", "origin", "key"]]
             for code, names, origin, was in made.drop_duplicates().itertuples(index=False):

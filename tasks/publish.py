@@ -28,11 +28,15 @@ def list_omissions(
 ) -> list[str]:
     """Say which of the requested forecasts were not made: today's first, then the record's."""
     columns = ["model", "origin", "horizon", "variable", "status", "reason"]
-    asked = {(model.name, origin.isoformat(), horizon) for model, origin, horizon in requests()}
+    asked = {
+        (model.name, origin.isoformat(), horizon, variable)
+        for model, origin, horizon in requests()
+        for variable in model.variables
+    }
     missed, any_made = [], False
     for artifact in (artifact for artifact in made.values() if artifact.table == "attempts"):
         rows = store.read(artifact, columns)
-        units = zip(*(rows[column].tolist() for column in columns[:3]), strict=True)
+        units = zip(*(rows[column].tolist() for column in columns[:4]), strict=True)
         rows = rows.loc[pd.Series([unit in asked for unit in units], dtype=bool)]
         missed.append(rows.loc[rows["status"] != MADE])
         any_made |= len(missed[-1]) < len(rows)
@@ -40,12 +44,13 @@ def list_omissions(
     now = rows["origin"] == (today.isoformat() if today else "")
     sentences = omissions(rows.loc[now]) + omissions(rows.loc[~now])
     if not any_made:
-        raise MacroriskError(f"no forecast could be made. {sentences[0]}")
-    for name, model in sorted({model.name: model for model, _, _ in requests()}.items()):
+        why = sentences[0] if sentences else "Those quarters were published already."
+        raise MacroriskError(f"no forecast could be made. {why}")
+    for name, model in sorted({m.name: m.extends or m for m, _, _ in requests()}.items()):
         if type(model).run_warnings is not Model.run_warnings:  # Else nothing need be read.
             own = (a for (t, p), a in made.items() if t == "forecasts" and p.startswith(f"{name}/"))
             rows = pd.concat([store.read(artifact) for artifact in own])
-            due = pd.MultiIndex.from_frame(rows.loc[:, columns[:3]]).isin(asked)
+            due = pd.MultiIndex.from_frame(rows.loc[:, columns[:4]]).isin(asked)
             sentences += _warnings_of(model, rows.loc[due])
     return sentences
 

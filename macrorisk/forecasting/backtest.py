@@ -142,6 +142,8 @@ def _run_with_years(
     origins: Sequence[date],
     span: range | None = None,
 ) -> Results:
+    if not (requests or origins):
+        raise MacroriskError("no model forecasts those horizons")
     if not origins:
         return run(data, requests)
     estimate = remembering()

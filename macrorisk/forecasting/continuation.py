@@ -61,7 +61,7 @@ class Continuation:
     scores: pd.DataFrame = field(default_factory=pd.DataFrame)
     #: The independent normals behind `drawn`, if a copula made it.
     normals: Callable[[], Floats] | None = None
-    _memory: dict[object, Floats] = field(default_factory=dict, repr=False)
+    _memory: dict[object, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def origin_quarter(self) -> int:

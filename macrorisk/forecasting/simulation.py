@@ -68,10 +68,10 @@ def model_paths(
 def continued(own: Paths, info: InformationSet, model: str) -> Paths:
     """A model's own paths from the origin's quarter on, joined to what is published."""
     usual = own.select(span=(info.quarter, max(own.last, info.quarter)))
-    return ready_for_events(replace(usual, beyond=Continuation(info, info, model, own)), info)
+    return _ready_for_events(replace(usual, beyond=Continuation(info, info, model, own)), info)
 
 
-def ready_for_events(paths: Paths, info: InformationSet) -> Paths:
+def _ready_for_events(paths: Paths, info: InformationSet) -> Paths:
     """A model's paths with their economy, and the last published values that they lack."""
     last = last_published(info) | dict(paths.last_published)
     return replace(paths, last_published=last, economy=info.economy)
@@ -142,7 +142,7 @@ def _joined(
     by_quarter = {(name, info.quarter + horizon): text for (name, horizon), text in every.items()}
     normals = partial(_normals, before, values.shape)
     beyond = Continuation(info, info, model.name, paths, by_quarter, scores, normals)
-    return ready_for_events(replace(paths, beyond=beyond), info)
+    return _ready_for_events(replace(paths, beyond=beyond), info)
 
 
 def _normals(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:

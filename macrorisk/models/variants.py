@@ -8,7 +8,7 @@ from copy import copy
 from functools import cache
 from typing import Any, TypeVar
 
-from macrorisk.economy.declaration import Economy
+from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.errors import MacroriskError
 from macrorisk.models.base import Model, require_declarations
 from macrorisk.parameters import require_kind
@@ -43,6 +43,11 @@ def adapted(model: AnyModel, economy: Economy, *more_inputs: str) -> AnyModel:
 def bound(model: Model, economy: Economy) -> Model:
     """`model.for_economy(economy)`, and the same object until `forget_variants`."""
     return _checked(model, "for_economy", model.for_economy(economy))
+
+
+def other_variables(model: Model, economy: Economy) -> list[Variable]:
+    """The optional variables that are not the model's own."""
+    return [v for v in economy.variables if v.optional and v.name not in model.variables]
 
 
 def extended(model: Model, economy: Economy) -> tuple[Model, ...]:

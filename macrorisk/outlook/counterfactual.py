@@ -1,7 +1,9 @@
 """A model's headline figures for today's targets, as they would be on other data or another day."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -11,17 +13,20 @@ from macrorisk.economy.calendar import parse_quarter, quarter_name, quarter_of
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.scores import score
 from macrorisk.forecasting import backtest
+from macrorisk.forecasting.continuation import Continuation
 from macrorisk.forecasting.running import (
     FAILED,
     MADE,
     MemberRecord,
     Request,
     Results,
+    describe,
     inputs_of,
     member_origins,
     run_models,
 )
-from macrorisk.forecasting.simulation import DRAWS, model_paths, ready_for_events
+from macrorisk.forecasting.schedule import widened
+from macrorisk.forecasting.simulation import DRAWS, continued, model_paths
 from macrorisk.models.base import Model
 from macrorisk.paths.event_tree import confined, reach
 from macrorisk.paths.events import chance, named_events
@@ -63,7 +68,7 @@ class Replay:
     _past: dict[tuple[Request, ...], pd.DataFrame] = field(default_factory=dict)
 
     def figures(self, data: Data, origin: date) -> Figures:
-        """The medians, the at-risk figures and the headline event's chance, on that day."""
+        """The medians, the at-risk figures, and the chances of the first and the headline event."""
         economy, shift = self.info.economy, self.info.quarter - quarter_of(origin)
         horizons = [h for h in self.model.horizons if h - shift in self.model.horizons]
         results = self._run(data, self.model, origin, horizons)
@@ -83,32 +88,46 @@ class Replay:
         }
         if not economy.events:
             return Figures(origin, values, reasons)
-        name, headline = next(iter(named_events(economy).items()))
-        first, quarters = self.info.quarter, reach(headline, len(economy.horizons))
-        # At the turn of a quarter, last week's forecast ends a quarter before today's.
-        shared = quarter_of(self.since) + max(quarters, len(economy.horizons)) - 1
-        span = first, min(first + quarters - 1, shared)
-        event = Figure(name, ":".join(map(quarter_name, span)), "probability")
-        try:
-            paths = self._paths(data, origin, results.forecasts, shared)
-            values[event] = chance(paths, confined(headline, span)).probability
-        except Unavailable as reason:
-            reasons[event[:2]] = f"it had no paths on {origin}: {reason}"
-        except Exception as error:
-            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
-            reasons[event[:2]] = f"{BROKE} on {origin}: {cause}"
+        events, first = named_events(economy), self.info.quarter
+        drawn = cache(lambda last: self._paths(data, origin, results.forecasts, last))
+        for name in dict.fromkeys([next(iter(events)), str(economy.headline)]):
+            quarters = reach(events[name], len(economy.horizons))
+            # At the turn of a quarter, last week's forecast ends a quarter before today's.
+            shared = quarter_of(self.since) + max(quarters, len(economy.horizons)) - 1
+            span = first, min(first + quarters - 1, shared)
+            event = Figure(name, ":".join(map(quarter_name, span)), "probability")
+            try:
+                values[event] = chance(drawn(shared), confined(events[name], span)).probability
+            except Unavailable as reason:
+                reasons[event[:2]] = f"it had no paths on {origin}: {reason}"
+            except Exception as error:
+                reasons[event[:2]] = f"{BROKE} on {origin}: {describe(error)}"
         return Figures(origin, values, reasons)
 
     def _paths(self, data: Data, origin: date, rows: pd.DataFrame, last: int) -> Paths:
         """Every replay has today's random numbers and today's copula, so noise is no move."""
-        known = data.known_on(origin, inputs_of(self.model, data.economy))
-        rng = self.info.rng(self.model.name, "paths")
-        if paths := self.model.paths(replace(known, estimate=self.info.estimate), DRAWS, rng):
-            return ready_for_events(paths, self.info)
-        ahead = [parse_quarter(target) - self.info.quarter for target in rows["target"]]
-        rows = rows.assign(origin=self.info.origin.isoformat(), horizon=ahead)
-        rows = rows.loc[rows["horizon"] <= last - self.info.quarter]
-        return model_paths(self.info, rows, self.scores, model=self.model)
+        model, info = self.model, self.info
+        known = data.known_on(origin, inputs_of(model, data.economy))
+        own = model.paths(
+            replace(known, estimate=info.estimate), DRAWS, info.rng(model.name, "paths")
+        )
+        if own:
+            paths = continued(own, info, model.name)
+        else:
+            rows = pd.concat([rows, *self._before_today(data, origin)], ignore_index=True)
+            ahead = [parse_quarter(target) - info.quarter for target in rows["target"]]
+            rows = rows.assign(origin=info.origin.isoformat(), horizon=ahead)
+            rows = rows.loc[rows["horizon"] <= last - info.quarter]
+            paths = model_paths(info, rows, self.scores, model=model)
+        assert isinstance(paths.beyond, Continuation)
+        return replace(paths, beyond=replace(paths.beyond, known=known))
+
+    def _before_today(self, data: Data, origin: date) -> Iterator[pd.DataFrame]:
+        """That day's forecasts of the quarters before today's."""
+        for model in widened([self.model], data.economy):
+            due = [h for h in model.horizons if quarter_of(origin) + h < self.info.quarter]
+            if due and len(made := self._run(data, model, origin, due).forecasts):
+                yield made
 
     def _run(self, data: Data, model: Model, origin: date, horizons: list[int]) -> Results:
         records = {}
@@ -130,9 +149,11 @@ class Replay:
             wanted = [(model.name, day.isoformat(), horizon) for model, day, horizon in requests]
             tables, held = [], set()
             if self.forecasts is not None and len(self.forecasts):
-                places = self.forecasts.loc[:, ["model", "origin", "horizon"]]
-                units = pd.MultiIndex.from_frame(places)
-                tables, held = [self.forecasts.loc[units.isin(wanted)]], set(units)
+                own = self.forecasts.loc[
+                    self.forecasts["variable"].isin(requests[0].model.variables)
+                ]
+                units = pd.MultiIndex.from_frame(own.loc[:, ["model", "origin", "horizon"]])
+                tables, held = [own.loc[units.isin(wanted)]], set(units)
             if due := [r for r, unit in zip(requests, wanted, strict=True) if unit not in held]:
                 tables.append(backtest.run(self.data, due, self.info.estimate).forecasts)
             self._past[requests] = pd.concat([t for t in tables if len(t)] or tables)

@@ -9,6 +9,7 @@ import pandas as pd
 from macrorisk.densities.paths import Paths
 from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import Unavailable
+from macrorisk.forecasting.running import describe
 from macrorisk.paths.bands import bands
 from macrorisk.paths.events import standard_events
 from macrorisk.realtime.information import InformationSet
@@ -40,8 +41,7 @@ def path_tables(
             missing["Left out: events and bands", str(reason)].append(model)
             continue
         except Exception as error:
-            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
-            missing["Failed: events and bands", cause].append(model)
+            missing["Failed: events and bands", describe(error)].append(model)
             failed.append(model)
             continue
         chances, left_out = standard_events(paths)

@@ -10,7 +10,7 @@ from macrorisk.evaluation.scores import score
 from macrorisk.forecasting.running import FAILED, MemberRecord, Request, inputs_of, run_models
 from macrorisk.realtime.outcomes import outcomes
 
-from ...storage.commit import replace_rows
+from ...storage.commit import replace_rows, units_of
 from ...storage.estimates import stored_estimate
 from ...storage.inputs import Inputs
 from ...storage.keys import key_of
@@ -23,28 +23,31 @@ def fit_block(inputs: Inputs, block: Block, members: Parts) -> Parts:
     """Make a block's forecasts, and write each model's part with them added."""
     store = inputs.store
     updates = [update for update in block.updates if update.todo]
-    codes = {update.model: model_key(update.model) for update in updates}
+    due = [request for update in updates for request in update.requests]
+    codes = {model: model_key(model) for model in {model for model, _, _ in due}}
+    read = {model: ",".join(inputs_of(model, inputs.economy)) for model in codes}
     requests = [
-        Request(update.model, date.fromisoformat(origin), horizon)
-        for update in updates
-        for origin, horizon in update.todo
+        Request(model, date.fromisoformat(origin), horizon) for model, origin, horizon in due
     ]
     records = _records(inputs, block, members, max(request.origin for request in requests))
     results = run_models(inputs.data(), requests, records, partial(stored_estimate, store))
-    provenance = {"raw_files": inputs.raw_files["used"].key}
     written = {}
     for update in updates:
         tables = {}
         for table, made in (("forecasts", results.forecasts), ("attempts", results.attempts)):
             rows = made.loc[made["model"] == update.model.name]
-            units = zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True)
-            rows = rows.assign(key=pd.array([update.todo[unit] for unit in units], dtype="string"))
+            plans = [update.todo[unit] for unit in units_of(rows, inputs.economy)]
+            added = {"key": [key for key, _ in plans]}
             if table == "attempts":
-                read = ",".join(inputs_of(update.model, inputs.economy))
-                rows = rows.assign(code=codes[update.model], inputs=read, **provenance)
+                added["code"] = [codes[model] for _, model in plans]
+                added["inputs"] = [read[model] for _, model in plans]
+                added["raw_files"] = [inputs.raw_files["used"].key] * len(rows)
+            rows = rows.assign(
+                **{c: pd.array(values, dtype="string") for c, values in added.items()}
+            )
             if update.old:
                 old = store.read(Artifact(table, update.old))
-                rows = replace_rows(old, rows, list(update.todo), table)
+                rows = replace_rows(old, rows, update.todo, table, inputs.economy)
             tables[table] = stack([rows], table)
         failed = tables["attempts"].loc[tables["attempts"]["status"] == FAILED]
         key = key_of(update.new, failed.to_csv(index=False)) if len(failed) else update.new
@@ -55,8 +58,7 @@ def fit_block(inputs: Inputs, block: Block, members: Parts) -> Parts:
 
 
 def _records(inputs: Inputs, block: Block, members: Parts, until: date) -> dict[str, MemberRecord]:
-    names = {member.name for update in block.updates for member in update.model.members}
-    if not names:
+    if not (names := block.members):
         return {}
     known = outcomes(inputs.data().known_on(until))
     parts = {name: members["forecasts", part_name(name, block.week)] for name in names}

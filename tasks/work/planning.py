@@ -12,21 +12,28 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 
 from macrorisk.economy.calendar import week_of
-from macrorisk.forecasting.running import FAILED, MADE, Request, inputs_of, member_origins
+from macrorisk.forecasting.running import (
+    FAILED,
+    MADE,
+    PUBLISHED,
+    Request,
+    inputs_of,
+    member_origins,
+)
 from macrorisk.models.attributes import attribute_keys
 from macrorisk.models.base import Model
+from macrorisk.models.variants import extended
 from macrorisk.realtime.information import Data
 
+from ...storage.commit import Unit, units_of
 from ...storage.inputs import Inputs
 from ...storage.keys import code_key, key_of, module_key
 from ...storage.runs import Parts, Run, part_name
 from ...storage.store import Artifact, Store
 
-#: An origin, as an ISO date, and a horizon.
-Unit = tuple[str, int]
 #: In a pool's key, what follows this stands for its members' failures.
 _WITHOUT = "-"
 
@@ -36,11 +43,15 @@ class Update:
     """How to bring one part up to date."""
 
     model: Model
-    #: The key of each forecast to make.
-    todo: dict[Unit, str]
+    #: The key of each forecast to make, and the model or the extension that makes it.
+    todo: dict[Unit, tuple[str, Model]]
     #: The key of the part to add them to, if any, and of the part that results.
     old: str | None
     new: str
+
+    @cached_property
+    def requests(self) -> list[tuple[Model, str, int]]:
+        return list(dict.fromkeys((model, *unit[:2]) for unit, (_, model) in self.todo.items()))
 
 
 class Block:
@@ -66,7 +77,13 @@ class Block:
 
     @property
     def size(self) -> int:
-        return sum(len(update.todo) for update in self.updates)
+        return sum(len(update.requests) for update in self.updates)
+
+    @property
+    def members(self) -> set[str]:
+        """The models whose forecasts those that are to be made build on."""
+        due = {model for update in self.updates for model, _, _ in update.requests}
+        return {member.name for model in due for member in model.members}
 
     def parts(self) -> Parts:
         return {
@@ -118,53 +135,63 @@ def plain_key(key: str) -> str:
 
 def plan_blocks(inputs: Inputs, requests: Iterable[Request], made: Parts) -> list[Block]:
     """`made` holds the parts of the requested pools' members."""
-    data, base = inputs.data(), inputs.base()
+    data, base, economy = inputs.data(), inputs.base(), inputs.economy
     key = forecast_keys(data)
-    wanted: dict[tuple[Model, int], set[Unit]] = defaultdict(set)
+    wanted: dict[tuple[Model, int], dict[Model, set[tuple[str, int]]]] = defaultdict(dict)
     for model, origin, horizon in requests:
-        wanted[model, week_of(origin)].add((origin.isoformat(), horizon))
+        pieces = wanted[model.extends or model, week_of(origin)]
+        pieces.setdefault(model, set()).add((origin.isoformat(), horizon))
+    # Not remembered between runs, as a notebook may edit a model in place.
+    code_of, redeclared = cache(model_key), base.economy.digest != economy.digest
     blocks: dict[tuple[str, int], Block] = {}
-    for (model, week), units in wanted.items():
-        block = blocks.setdefault((model.shares_fits, week), Block(week))
-        old, held, lost, listed = _holdings(inputs.store, base, part_name(model.name, week))
-        block.lost += [] if listed else [f"{model.name}, week {week}"]
-        todo, causes, lacking = {}, Counter[str](), _failed_members(inputs.store, made, model, week)
-        # Not remembered between runs, as a notebook may edit a model in place.
-        current = model_key(model)
-        absent = [name for name in inputs_of(model, data.economy) if name in data.missing]
-        for unit in sorted(units | lost):
-            due = key(current, inputs_of(model, data.economy), unit[0]) + lacking(unit)
-            was, code, status = held.get(unit, (None, None, None))
-            if absent and was != due and status == MADE:
-                # A file that is not there today says nothing against what was made from it.
-                block.kept[" and ".join(absent)] += 1
-            elif was != due or status == FAILED:
-                todo[unit] = due
-                changed = "data" if code == current else "code"
-                changed = "economy" if base.economy.digest != data.economy.digest else changed
-                changed = "members" if plain_key(was or "") == plain_key(due) else changed
-                causes["damage" if unit in lost else "new" if was in (None, due) else changed] += 1
-        ledger = {unit: entry[0] for unit, entry in held.items()} | todo
+    for (whole, week), pieces in wanted.items():
+        block = blocks.setdefault((whole.shares_fits, week), Block(week))
+        old, held, lost, listed = _holdings(inputs, base, part_name(whole.name, week))
+        block.lost += [] if listed else [f"{whole.name}, week {week}"]
+        todo, causes = {}, Counter[str]()
+        for model in dict.fromkeys([*pieces, *(extended(whole, economy) if lost else ())]):
+            groups = list(dict.fromkeys(economy.groups(model.variables))) or [""]
+            again = {u[:2] for u in lost if u[1] in model.horizons and u[2] in groups}
+            current, read = code_of(model), inputs_of(model, economy)
+            lacking = _failed_members(inputs.store, made, model, week)
+            absent = [name for name in read if name in data.missing]
+            for when in sorted(pieces.get(model, set()) | again):
+                due = key(current, read, when[0]) + lacking(when)
+                was, code, status = held.get((*when, groups[0]), (None, None, None))
+                if absent and was != due and status == MADE:
+                    # A file that is not there today says nothing against what was made from it.
+                    block.kept[" and ".join(absent)] += 1
+                elif was != due or status == FAILED:
+                    todo |= {(*when, group): (due, model) for group in groups}
+                    cause = "economy" if redeclared else "data" if code == current else "code"
+                    cause = "members" if plain_key(was or "") == plain_key(due) else cause
+                    causes[
+                        "damage" if when in again else "new" if was in (None, due) else cause
+                    ] += 1
+        ledger = {unit: entry[0] for entries in (held, todo) for unit, entry in entries.items()}
         new = old if old and not todo else key_of(repr(sorted(ledger.items())))
         tables = (Artifact(table, new) for table in ("forecasts", "attempts"))
         if todo and all(map(inputs.store.has, tables)):
             todo = {}  # A run that was cut short had got this far.
         block.causes.update(causes if todo else {})
-        block.updates.append(Update(model, todo, old, new))
+        block.updates.append(Update(whole, todo, old, new))
     return list(blocks.values())
 
 
-def _failed_members(store: Store, made: Parts, pool: Model, week: int) -> Callable[[Unit], str]:
+def _failed_members(
+    store: Store, made: Parts, pool: Model, week: int
+) -> Callable[[tuple[str, int]], str]:
     """A function from a pool's forecast to the end of its key: empty if no member failed it."""
-    failures: dict[Unit, list[tuple[str, str]]] = defaultdict(list)
+    failures: dict[tuple[str, int], list[tuple[str, str]]] = defaultdict(list)
     for member in pool.members:
         if part := made.get(("attempts", part_name(member.name, week))):
-            rows = store.read(part, ["origin", "horizon", "key", "status"])
+            rows = store.read(part, ["origin", "horizon", "key", "status", "variable"])
+            rows = rows.loc[rows.pop("variable").isin(member.variables)]
             rows = rows.loc[(rows["status"] == FAILED) | rows["key"].str.contains(_WITHOUT)]
             for origin, horizon, key, status in rows.itertuples(index=False):
                 failures[origin, horizon].append((key, status))
 
-    def ending(unit: Unit) -> str:
+    def ending(unit: tuple[str, int]) -> str:
         days = member_origins(pool, date.fromisoformat(unit[0])) if failures else []
         seen = [failed for day in days for failed in failures.get((day.isoformat(), unit[1]), [])]
         return _WITHOUT + key_of(seen)[:8] if seen else ""
@@ -173,14 +200,14 @@ def _failed_members(store: Store, made: Parts, pool: Model, week: int) -> Callab
 
 
 def _holdings(
-    store: Store, base: Run, part: str
+    inputs: Inputs, base: Run, part: str
 ) -> tuple[str | None, dict[Unit, tuple[str, str, str]], set[Unit], bool]:
     """A part's key; each forecast's key, code and failure; what damage lost, and if that is all.
 
     `forecasts` and `attempts` list the same forecasts, so either says what to rebuild if the
     other is damaged. If both are, `scores` lists those that have an outcome.
     """
-    pair = [base.artifact(table, part) for table in ("attempts", "forecasts")]
+    store, pair = inputs.store, [base.artifact(table, part) for table in ("attempts", "forecasts")]
     intact = [artifact for artifact in pair if artifact and store.has(artifact)]
     if not any(pair):
         return None, {}, set(), True
@@ -188,14 +215,14 @@ def _holdings(
         witness = intact[0] if intact else base.artifact("scores", part)
         if witness is None or not store.has(witness):
             return None, {}, set(), False
-        rows = store.read(witness, ["origin", "horizon"])
-        units = set(zip(rows["origin"].tolist(), rows["horizon"].tolist(), strict=True))
-        return None, {}, units, bool(intact)
-    columns = ["origin", "horizon", "key", "code", "status"]
-    rows, held = store.read(intact[0], columns), {}
-    for origin, horizon, key, code, status in zip(
-        *(rows[c].tolist() for c in columns), strict=True
-    ):
-        if (origin, horizon) not in held or status == FAILED:
-            held[origin, horizon] = key, code, status
+        rows = store.read(witness, ["origin", "horizon", "variable"])
+        return None, {}, set(units_of(rows, inputs.economy)), bool(intact)
+    rows, held = (
+        store.read(intact[0], ["origin", "horizon", "variable", "key", "code", "status"]),
+        {},
+    )
+    entries = zip(*(rows[column].tolist() for column in ("key", "code", "status")), strict=True)
+    for unit, entry in zip(units_of(rows, inputs.economy), entries, strict=True):
+        if unit not in held or entry[2] == FAILED or held[unit][2] == PUBLISHED:
+            held[unit] = entry
     return intact[0].key, held, set(), True

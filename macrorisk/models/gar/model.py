@@ -19,7 +19,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.financial_index import financial_index, first_row_with_index
 from macrorisk.models.quantile_regression import quantile_regression
-from macrorisk.models.variants import adapted, changed
+from macrorisk.models.variants import adapted, changed, other_variables
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk.predictive import Predictive
@@ -46,8 +46,10 @@ class GrowthAtRisk(Model):
         return info.once(key, lambda: _forecasts(info, self.variables))[horizon]
 
     def extensions(self, economy: Economy) -> Iterator[Model]:
-        for name in (name for name in economy.names if name not in economy.usual):
-            yield changed(self, variables=(name,), inputs=(financial_index(self, economy),))
+        for variable in other_variables(self, economy):
+            yield changed(
+                self, variables=(variable.name,), inputs=(financial_index(self, economy),)
+            )
 
     def predictive(self, info: InformationSet, variable: str, horizon: int) -> Predictive:
         design, target, _ = regression_rows(info, variable, horizon)

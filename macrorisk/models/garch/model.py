@@ -16,7 +16,7 @@ from macrorisk.models.garch.marginal_fit import GarchRecipe, MarginalFit, fit_ma
 from macrorisk.models.garch.names import NAMES
 from macrorisk.models.garch.predictive import garch_predictive
 from macrorisk.models.garch.t_copula import t_copula
-from macrorisk.models.variants import adapted, changed
+from macrorisk.models.variants import adapted, changed, other_variables
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.surveys import survey_inputs
 from macrorisk.risk.predictive import Predictive
@@ -50,7 +50,7 @@ class GarchModel(Model):
     def extensions(self, economy: Economy) -> Iterator[Model]:
         """Each optional variable alone. The survey's disagreement is known for none of them."""
         recipe = self.recipe
-        for variable in (v for v in economy.variables if v.optional and recipe.extra != "iqr-var"):
+        for variable in other_variables(self, economy) if recipe.extra != "iqr-var" else ():
             inputs = survey_inputs(economy, variable.name) if recipe.survey else ()
             if inputs or not recipe.survey:
                 inputs += (financial_index(self, economy),) if recipe.extra else ()

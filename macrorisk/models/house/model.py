@@ -17,7 +17,7 @@ from macrorisk.models.house.equations import EQUATIONS, inflation
 from macrorisk.models.house.learning import DEGREES_OF_FREEDOM, correlation, replay
 from macrorisk.models.house.past import ahead
 from macrorisk.models.us_model import UsModel
-from macrorisk.models.variants import changed
+from macrorisk.models.variants import changed, other_variables
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import past_values
 from macrorisk.realtime.surveys import survey_inputs
@@ -44,8 +44,8 @@ class House(UsModel):
     def extensions(self, economy: Economy) -> Iterator[Model]:
         """The backcast and the second year, and the optional price indexes at every horizon."""
         yield changed(self, horizons=tuple(h for h in ALL_HORIZONS if h not in self.horizons))
-        for variable in economy.variables:
-            if variable.optional and variable.annualised and variable.survey:
+        for variable in other_variables(self, economy):
+            if variable.annualised and variable.survey:
                 inputs = "unemployment", *survey_inputs(economy, variable.name)
                 yield changed(
                     self, variables=(variable.name,), horizons=ALL_HORIZONS, inputs=inputs

@@ -18,7 +18,7 @@ from macrorisk.models.pools.members import Member, Panel, convene, counts_for_we
 from macrorisk.models.pools.names import Recipe
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Weights, choose_weights
-from macrorisk.models.variants import bound, changed, extended
+from macrorisk.models.variants import bound, changed, extended, other_variables
 from macrorisk.realtime.information import InformationSet
 
 
@@ -56,7 +56,7 @@ class Pool(Model):
     def extensions(self, economy: Economy) -> Iterator[Model]:
         """Each optional variable at the pool's horizons, among the members that extend to it."""
         further = [one for member in self.members for one in extended(member, economy)[1:]]
-        for name in (n for n in economy.names if n not in (*economy.usual, *self.variables)):
+        for name in (variable.name for variable in other_variables(self, economy)):
             if able := tuple(one for one in further if one.variables == (name,)):
                 yield changed(self, members=able, variables=(name,), inputs=())
 

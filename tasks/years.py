@@ -1,0 +1,58 @@
+"""Make and score calendar years."""
+
+from collections import ChainMap
+from collections.abc import Sequence
+from datetime import date
+
+from macrorisk.evaluation.scores import year_scores
+from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.year_outcomes import year_outcomes
+
+from ..storage.inputs import Inputs, load_data
+from ..storage.keys import code_key, key_of
+from ..storage.runs import Parts, part_name, read_run
+from ..storage.store import Artifact, Store
+from .base import step
+from .forecast import scoring_data
+from .outlook import StepResult
+from .work.processes import offload
+from .work.years import YearsJob, write_years
+
+
+@step("years of week {job.week}")
+def forecast_years(
+    inputs: Inputs, job: YearsJob, made: Parts, scored: Sequence[Parts]
+) -> StepResult:
+    parts, warnings = offload(write_years, inputs, job, dict(ChainMap(*map(dict, [made, *scored]))))
+    return StepResult(parts, tuple(warnings))
+
+
+@step("score the years")
+def score_years(inputs: Inputs, made: Sequence[Parts]) -> Parts:
+    years = {part: artifact for parts in made for (_, part), artifact in parts.items()}
+    return _score(inputs.store, years, scoring_data(inputs))
+
+
+@step("score the years")
+def rescore_years(store: Store, number: int, weeks: Sequence[int], models: Sequence[str]) -> Parts:
+    """Score the years that a run holds, on the outcomes as far as its `outcomes` table goes."""
+    run = read_run(store, number)
+    held, known = run.parts("years"), run.artifact("outcomes", "all")
+    wanted = (part_name(model, week) for model in models for week in weeks)
+    if not (years := {part: held[part] for part in wanted if part in held}) or known is None:
+        return {}
+    own = {variable.input for variable in run.economy.variables}
+    vintages = {name: artifact for name, artifact in run.parts("vintages").items() if name in own}
+    day = date.fromisoformat(max(store.read(known)["outcome_known"]))
+    return _score(store, years, load_data(store, vintages, {}, run.economy).known_on(day))
+
+
+def _score(store: Store, years: dict[str, Artifact], info: InformationSet) -> Parts:
+    known, scored = year_outcomes(info), {}
+    key = key_of(known.to_csv(), code_key(year_scores.__module__))
+    for part, made in years.items():
+        scored["year_scores", part] = store.build(
+            Artifact("year_scores", key_of(made, key)),
+            lambda made=made: year_scores(store.read(made), known),
+        )
+    return scored
