@@ -79,6 +79,17 @@ Variable = Annotated[
     _text("--variable", metavar="NAME", help="The scenarios' variable. Default: the first."),
 ]
 Target = Annotated[str | None, _text("--target", metavar="QUARTER", help="The target quarter.")]
+QuarterOrYear = Annotated[
+    str | None,
+    _text(
+        "--target",
+        metavar="WHEN",
+        help="A quarter, a span for its mean, or a year: 2026 for its average, or '2026 q4/q4'.",
+    ),
+]
+Draws = Annotated[
+    int | None, typer.Option("--draws", metavar="N", help="How many paths. Default: 100000.")
+]
 TableOrJson = Annotated[str, typer.Option("--format", metavar="table|json")]
 Units = Annotated[
     str,

@@ -1,5 +1,7 @@
 """`macrorisk events`, `bands` and `plausibility`: questions about the last weekly run's paths."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,12 +24,10 @@ Tilt = Annotated[
         "mean, sd, variance and percentiles such as p10.",
     ),
 ]
-Draws = Annotated[
-    int | None, typer.Option("--draws", metavar="N", help="How many paths. Default: 100000.")
-]
 
 
-def _answer(
+@contextmanager
+def _answering(
     outlook: "Outlook",
     model: str | None,
     draws: int | None,
@@ -35,13 +35,13 @@ def _answer(
     units: str,
     format: str,
     other_files: bool = False,
-) -> "PathsAnswer":
+) -> Iterator["PathsAnswer"]:
     """The run's paths that the flags name."""
     from macrorisk.forecasting.simulation import DRAWS
     from macrorisk.scenarios.synthesis.reading import read_views
     from macrorisk.scenarios.view_file import tilt_to_file
 
-    from .display.paths import PathsAnswer
+    from .display.paths import PathsAnswer, naming_further_models
 
     as_json, compounded = options.is_json(format), options.is_compounded(units)
     views = read_views(tilt, outlook.info.economy) if tilt else None
@@ -49,8 +49,9 @@ def _answer(
         raise MacroriskError("--units describes a --tilt file; results are in log changes")
     model = model.strip().lower() if model else outlook.reference
     paths = outlook.paths(model, DRAWS if draws is None else draws)
-    paths = tilt_to_file(paths, views, compounded) if views else paths
-    return PathsAnswer(outlook, model, paths, as_json)
+    with naming_further_models(outlook, model):
+        paths = tilt_to_file(paths, views, compounded) if views else paths
+        yield PathsAnswer(outlook, model, paths, as_json)
 
 
 def events(
@@ -62,7 +63,7 @@ def events(
     tilt: Tilt = None,
     sheet: options.Sheet = None,
     units: options.Units = "log",
-    draws: Draws = None,
+    draws: options.Draws = None,
     format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
@@ -76,22 +77,25 @@ def events(
       (growth < 0 and inflation > 4) in any quarter
       mean growth < 1 and not recession
       unemployment >= last + 2 in 2009Q2
+      core_pce > 3 in 2009             (the year's average; or: in 2009 q4/q4)
+      growth < 0 in 2 consecutive quarters from last to horizon 8
 
     Example: macrorisk events 'growth < 0 in any quarter' --data sample
     """
     from macrorisk.paths.events import chance, standard_events
 
     [tilt] = options.on_sheet(sheet, tilt)
-    answer = _answer(options.open_outlook(store, data), model, draws, tilt, units, format)
-    economy = answer.paths.economy
+    outlook = options.open_outlook(store, data)
+    economy = outlook.info.economy
     named = dict(economy.events)
-    if questions:
-        chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
-    elif named:
-        chances, left_out = standard_events(answer.paths)
-    else:
+    if not (questions or named):
         example = f"{economy.main.name} < 0 in any quarter"
         raise MacroriskError(f"{economy.name} declares no events; give one, such as '{example}'")
+    with _answering(outlook, model, draws, tilt, units, format) as answer:
+        if questions:
+            chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
+        else:
+            chances, left_out = standard_events(answer.paths)
     rows = [
         {"event": text, "definition": named.get(text, text), **vars(found)}
         for text, found in chances.items()
@@ -108,17 +112,22 @@ def bands(
         str, typer.Option(metavar="0.68,0.9", help="The bands' probabilities.")
     ] = "0.68",
     variables: Annotated[
-        str | None, typer.Option(metavar="A,B", help="Those that a band must hold. Default: all.")
+        str | None,
+        typer.Option(metavar="A,B", help="Those that a band must hold. Default: the usual ones."),
     ] = None,
     target: Annotated[
         str | None,
-        typer.Option(metavar="2009Q1:2009Q3", help="The quarters that it must hold. Default: all."),
+        typer.Option(
+            metavar="WHEN",
+            help="The quarters or years that it must hold, such as 2009Q1:2009Q3, 2009,2010 or "
+            "'2009 q4/q4'. Default: the usual quarters.",
+        ),
     ] = None,
     model: options.Model = None,
     tilt: Tilt = None,
     sheet: options.Sheet = None,
     units: options.Units = "log",
-    draws: Draws = None,
+    draws: options.Draws = None,
     format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
@@ -127,7 +136,6 @@ def bands(
 
     Example: macrorisk bands --levels 0.68,0.9 --variables growth --data sample
     """
-    from macrorisk.economy.calendar import parse_span
     from macrorisk.paths import bands as method
 
     from .display.paths import bands_grid
@@ -137,11 +145,10 @@ def bands(
     except ValueError:
         raise MacroriskError(f"--levels {levels!r} is not a list like 0.68,0.9") from None
     names = variables.lower().replace(",", " ").split() if variables else None
-    span = parse_span(target) if target else None
     [tilt] = options.on_sheet(sheet, tilt)
-    answer = _answer(options.open_outlook(store, data), model, draws, tilt, units, format)
-    rows = method.bands(answer.paths.select(names, span), shares).to_dict("records")
-    notes = ["A joint band holds all the variables and quarters shown at once."]
+    with _answering(options.open_outlook(store, data), model, draws, tilt, units, format) as answer:
+        rows = method.bands(answer.paths, shares, names, target).to_dict("records")
+    notes = ["A joint band holds all the variables and targets shown at once."]
     answer.give("bands", rows, notes, bands_grid(rows), left=2)
 
 
@@ -150,15 +157,15 @@ def plausibility(
         Path,
         typer.Argument(
             metavar="FILE",
-            help="A column quarter and a column a variable; or the Federal Reserve's stress-test "
-            "table, or a year's folder of them.",
+            help="A column of quarters or years and a column a variable; or the Federal Reserve's "
+            "stress-test table, or a year's folder of them.",
         ),
     ],
     model: options.Model = None,
     tilt: Tilt = None,
     sheet: options.Sheet = None,
     units: options.Units = "log",
-    draws: Draws = None,
+    draws: options.Draws = None,
     format: options.TableOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
@@ -170,12 +177,14 @@ def plausibility(
     from macrorisk.paths import plausibility as method
     from macrorisk.paths.path_reading import read_paths
 
-    from .display.paths import plausibility_record
+    from .display.paths import further_models, plausibility_record
 
     file, tilt = options.on_sheet(sheet, file, tilt)
     outlook = options.open_outlook(store, data)
     stated = read_paths(file, options.is_compounded(units), outlook.info.economy)
-    answer = _answer(outlook, model, draws, tilt, units, format, other_files=True)
-    found = [method.plausibility(answer.paths, path) for path in stated]
+    with _answering(outlook, model, draws, tilt, units, format, other_files=True) as answer:
+        found = [method.plausibility(answer.paths, path) for path in stated]
     notes = list(dict.fromkeys(note for result in found for note in result.notes))
+    if stated[0].published and (further := further_models(outlook, answer.model)):
+        notes.append(f"To judge more quarters: {further}.")
     answer.give("paths", [*map(plausibility_record, found)], notes)

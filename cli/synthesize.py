@@ -19,7 +19,7 @@ def synthesize(
     format: options.TableOrJson = "table",
     model: options.Model = None,
     variable: options.Variable = None,
-    target: options.Target = None,
+    target: options.QuarterOrYear = None,
     units: options.Units = "log",
     no_backstop: options.NoBackstop = False,
     no_baseline_constraint: options.NoBaselineConstraint = False,
@@ -33,8 +33,8 @@ def synthesize(
     FILE has a column scenario, and any of p15, p50, p85, other percentiles, mean and
     sd. Without a row named Reference, the latest weekly run's leading model is the reference.
     Without a row named Baseline, the SPF consensus is the baseline. With the columns variable and
-    target, a scenario may have several rows. FILE may also be a stress-test table of the Federal
-    Reserve, or a year's folder of them.
+    target, a scenario may have several rows. A target may be a year. FILE may also be a
+    stress-test table of the Federal Reserve, or a year's folder of them.
 
     Example: macrorisk synthesize examples/scenarios.csv --format json
     """
@@ -42,6 +42,7 @@ def synthesize(
     from macrorisk.scenarios.synthesis.weekly import UNITS, Options, file_table, synthesis_table
 
     from ..storage.settings import economy_setting
+    from .display.paths import naming_further_models
     from .display.synthesis import print_synthesis, synthesis_json
 
     as_json = options.is_json(format)
@@ -66,9 +67,10 @@ def synthesize(
         info, forecasts, simulated = outlook.info, outlook.forecasts, outlook.simulated
         if info.economy != economy:
             scenarios = read_scenarios(source, info.economy)
-        rows = synthesis_table(
-            info, forecasts, outlook.reference, file.name, scenarios, chosen, outlook.paths
-        )
+        with naming_further_models(outlook, model or outlook.reference):
+            rows = synthesis_table(
+                info, forecasts, outlook.reference, file.name, scenarios, chosen, outlook.paths
+            )
 
     if report:
         from ..tasks.stored.report import synthesis_report

@@ -30,7 +30,7 @@ def weekly(
     ] = None,
     sheet: options.Sheet = None,
     variable: options.Variable = None,
-    target: options.Target = None,
+    target: options.QuarterOrYear = None,
     units: options.Units = "log",
     no_backstop: options.NoBackstop = False,
     no_baseline_constraint: options.NoBaselineConstraint = False,

@@ -12,7 +12,12 @@ from macrorisk.economy.calendar import week_of
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.leader import HORIZON, Leaders, choose
 from macrorisk.realtime.inventory import inventory
-from macrorisk.scenarios.conditional.builtin import possible, scenario_table, with_variants
+from macrorisk.scenarios.conditional.builtin import (
+    possible,
+    scenario_table,
+    usual_rows,
+    with_variants,
+)
 from macrorisk.scenarios.conditional.conditions import Scenario
 from macrorisk.scenarios.synthesis.scenario_set import ScenarioFile
 from macrorisk.scenarios.synthesis.table import left_out_warnings
@@ -106,7 +111,7 @@ def check_freshness(inputs: Inputs, names: Sequence[str]) -> Parts:
 @step("conditional scenarios")
 def condition(today: TodaysForecasts, extra: Sequence[Scenario]) -> StepResult:
     store, economy = today.inputs.store, today.inputs.economy
-    correlated, forecasts = today.leaders.correlated, today.forecasts()
+    correlated, forecasts = today.leaders.correlated, usual_rows(today.forecasts(), economy)
     extra, warnings = possible(forecasts, correlated, extra)
     artifact = Artifact("scenarios", today.key(scenario_table.__module__, tuple(extra)))
     store.build(artifact, lambda: scenario_table(forecasts, correlated, extra, economy))

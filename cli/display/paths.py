@@ -1,12 +1,14 @@
 """The answer to a question about a weekly run's paths, as text or JSON."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.economy.declaration import Economy
+from macrorisk.errors import MacroriskError
 from macrorisk.paths.plausibility import Plausibility
 from macrorisk.words import listed
 
@@ -35,7 +37,7 @@ class PathsAnswer:
         outlook, paths = self.outlook, self.paths
         own = outlook.forecasts.loc[outlook.forecasts["model"] == self.model]
         real_time, span = all(own["real_time"]), Quantity("", paths.first, paths.last).target
-        notes = [*notes, *paths.notes]
+        notes = [*notes, *paths.notes, *(paths.beyond.notes() if paths.beyond else ())]
         if self.as_json:
             document = {
                 "model": self.model,
@@ -51,23 +53,44 @@ class PathsAnswer:
             deliver_json(document)
             return
         marks = " (simulated data)" * outlook.simulated + " (not real-time)" * (not real_time)
-        say(
-            f"{len(paths):,} paths of {span} from {self.model} as of {outlook.info.origin}{marks}",
-            "bold",
-        )
+        say(f"{len(paths):,} paths from {self.model} as of {outlook.info.origin}{marks}", "bold")
         show(grid, left)
         for record in records:
             if "sentence" in record:
                 say(record["sentence"])
-        for line in [*notes, *units_notes(outlook.info.economy)]:
+        if key == "events":
+            notes.append(f"An event that names no quarters is about {span}.")
+        for line in [*notes, *units_notes(outlook.info.economy, paths.reach)]:
             say(line, "dim")
 
 
-def units_notes(economy: Economy) -> list[str]:
-    """A sentence on the annualised variables, if there are any."""
-    names = economy.annualised
+def further_models(outlook: Outlook, model: str) -> str | None:
+    """The flags for the models that forecast furthest ahead, unless this is one of them."""
+    ends = outlook.forecasts.groupby("model")["target"].max()
+    if model not in ends or ends[model] == ends.max():
+        return None
+    names = [name for name, end in ends.items() if end == ends.max()]
+    return f"--model {' or '.join(map(str, names[:3]))} goes on to {ends.max()}"
+
+
+@contextmanager
+def naming_further_models(outlook: Outlook, model: str) -> Iterator[None]:
+    """To a question beyond this model's reach, add which model goes further."""
+    try:
+        yield
+    except MacroriskError as error:
+        short = any(words in str(error) for words in ("outside the forecast,", "targets at hand"))
+        if short and (further := further_models(outlook, model)):
+            raise MacroriskError(f"{error}; {further}") from None
+        raise
+
+
+def units_notes(economy: Economy, held: Container[str] = ()) -> list[str]:
+    """A sentence on the annualised variables, if there are any. Optional ones must be `held`."""
+    names = [name for name in economy.annualised if name in economy.usual or name in held]
     kind = "are annualised log changes" if len(names) > 1 else "is an annualised log change"
-    return [f"{listed(names).capitalize()} {kind}, in percent."] if names else []
+    years = " A calendar year's figure is an ordinary percent change." * bool(held)
+    return [f"{listed(names).capitalize()} {kind}, in percent.{years}"] if names else []
 
 
 def bands_grid(rows: Records) -> list[list[str]]:

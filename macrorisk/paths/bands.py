@@ -10,15 +10,16 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats
-from macrorisk.densities.paths import Paths, Quantity, blocks, weighted_quantiles
+from macrorisk.densities.paths import Paths, blocks, weighted_quantiles
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.targets import Subject, parse_targets, subject_at
 
 LEVELS = (0.5, 0.68, 0.9)
 #: A spread this small is rounding: the variable is held fixed in that quarter.
 FIXED = 1e-9
 
 
-def distances(paths: Paths, cells: Iterable[Quantity] | None = None) -> Floats:
+def distances(paths: Paths, cells: Iterable[Subject] | None = None) -> Floats:
     """Each draw's Chebyshev distance: the largest `|value - mean| / sd` over the cells."""
     chosen = paths.cells() if cells is None else cells
     columns = [(paths.draws(cell), *paths.moments(cell)) for cell in chosen]
@@ -33,21 +34,30 @@ def distances(paths: Paths, cells: Iterable[Quantity] | None = None) -> Floats:
     return largest
 
 
-def bands(paths: Paths, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
+def bands(
+    paths: Paths,
+    levels: Sequence[float] = LEVELS,
+    variables: Sequence[str] | None = None,
+    target: str | int | None = None,
+) -> pd.DataFrame:
     """A row for each variable, target and level, with the median and both kinds of band.
 
     The joint band is the envelope of the most central draws that hold the level's share of the
     weight. It follows skewness and bounds, as `mean ± c * sd` would not.
+
+    It holds the `variables` in each quarter or year of `target`, such as `2009Q1:2009Q3`, `2009`,
+    `2009:2010` or `2009 q4/q4`. By default they are the paths' own.
     """
     shares = np.unique(np.asarray(levels, dtype=float))
     if not len(shares) or not np.all((shares > 0) & (shares < 1)):
         raise MacroriskError("a band's level must lie between 0 and 1, such as 0.68")
-    distance = distances(paths)
+    cells = _cells(paths, variables, target)
+    distance = distances(paths, cells)
     # Each draw belongs to the narrowest band that holds it, so that it is looked at only once.
     ring = np.searchsorted(weighted_quantiles(distance, paths.weights, shares), distance)
     members = [np.flatnonzero((ring == n) & (paths.masses > 0)) for n in range(len(shares))]
     rows = []
-    for cell in paths.cells():
+    for cell in cells:
         draws, lower, upper = paths.draws(cell), np.inf, -np.inf
         median, *ends = paths.quantiles(cell, np.r_[0.5, (1 - shares) / 2, (1 + shares) / 2])
         for n, level in enumerate(shares):
@@ -57,3 +67,12 @@ def bands(paths: Paths, levels: Sequence[float] = LEVELS) -> pd.DataFrame:
             rows.append((cell.variable, cell.target, level, median, *pointwise, lower, upper))
     ranges = ["pointwise_lower", "pointwise_upper", "joint_lower", "joint_upper"]
     return pd.DataFrame(rows, columns=pd.Index(["variable", "target", "level", "median", *ranges]))
+
+
+def _cells(
+    paths: Paths, variables: Sequence[str] | None, target: str | int | None
+) -> list[Subject]:
+    names = [variables] if isinstance(variables, str) else variables or paths.variables
+    own = [(quarter, quarter) for quarter in range(paths.first, paths.last + 1)]
+    targets = parse_targets(str(target)) if target else own
+    return [subject_at(name, one) for name in dict.fromkeys(names) for one in targets]

@@ -1,7 +1,7 @@
 """The user's path file: a row for each quarter and a column for each variable.
 
 The long layout, with the columns `variable` and `value`, is read too. A column `scenario` lets
-one file hold several paths.
+one file hold several paths. A row may be about a year, in place of a quarter.
 """
 
 import math
@@ -10,14 +10,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from macrorisk.densities.paths import Quantity
-from macrorisk.economy.calendar import quarter_name
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.rates import to_log_rate
 from macrorisk.economy.reading import US
+from macrorisk.economy.years import Year
 from macrorisk.errors import MacroriskError
 from macrorisk.paths import stress_tests
 from macrorisk.paths.stated_path import StatedPath, gap_in
+from macrorisk.paths.targets import (
+    CalendarYear,
+    Target,
+    is_annualised,
+    subject_at,
+    target_name,
+    years_in,
+)
 from macrorisk.tables import cells
 from macrorisk.tables.dated import dated, dated_fit
 from macrorisk.tables.read import Table, is_folder, read_file
@@ -29,7 +36,7 @@ _USUAL = ("policy rate", "variable", stress_tests.GROWTH)
 
 
 class _Entry(NamedTuple):
-    quarter: int
+    target: Target
     row: int
     column: int
     value: float
@@ -45,7 +52,13 @@ def read_paths(
     whole = read_file(path, fit=dated_fit(_QUARTER, usual))
     if stress_tests.is_stress_table(whole):
         return stress_tests.stress_paths(stress_tests.stress_tests_in(whole), whole.name)
-    table, when = dated(whole, _QUARTER, usual)
+    try:
+        table, when = dated(whole, _QUARTER, usual)
+    except MacroriskError:
+        # Beside a column of quarters, one of years is not the periods.
+        if whole.find_header(lambda keys: "year" in keys) is None:
+            raise
+        table, when = dated(whole, ("year",), usual)
     if len(table) > MOST_ROWS:
         raise table.error(f"a path file may have {MOST_ROWS:,} rows, and this has {len(table):,}")
     found: dict[str, dict[str, list[_Entry]]] = defaultdict(lambda: defaultdict(list))
@@ -60,7 +73,7 @@ def _entries(
     table: Table, when: int, unnamed: str, economy: Economy
 ) -> Iterator[tuple[str, str, _Entry]]:
     who = table.column("scenario", "scenario name", "name", "path")
-    what, quarters = table.column("variable"), table.quarters(when).tolist()
+    what, targets = table.column("variable"), _targets(table, when)
     names = [unnamed] * len(table) if who is None else table.texts(who)
     if "" in names:
         raise table.error("the path has no name", names.index(""), who)
@@ -73,9 +86,16 @@ def _entries(
         for row, value in enumerate(table.numbers(column).tolist()):
             label = table.header[column] if what is None else table.rows[row][what]
             if variable := variable_name(label):
-                yield names[row], variable, _Entry(quarters[row], row, column, value)
+                yield names[row], variable, _Entry(targets[row], row, column, value)
             elif not math.isnan(value):
                 raise table.error("the number belongs to no variable", row, column)
+
+
+def _targets(table: Table, when: int) -> dict[int, Target]:
+    years = years_in(table, when)
+    rows = [row for row in range(len(table)) if row not in years]
+    quarters = table.take(rows).quarters(when).tolist()
+    return years | {row: (quarter, quarter) for row, quarter in zip(rows, quarters, strict=True)}
 
 
 def _is_comment(table: Table, column: int, economy: Economy) -> bool:
@@ -94,21 +114,25 @@ def _path(
 ) -> StatedPath:
     values, places, notes = {}, {}, []
     for variable, cells_given in entries.items():
-        own = sorted(entry for entry in cells_given if not math.isnan(entry.value))
-        if empty := [quarter_name(e.quarter) for e in cells_given if math.isnan(e.value)]:
+        stated = [entry for entry in cells_given if not math.isnan(entry.value)]
+        years = [entry for entry in stated if isinstance(entry.target, CalendarYear)]
+        own = sorted(entry for entry in stated if not isinstance(entry.target, CalendarYear))
+        if empty := [target_name(e.target) for e in cells_given if math.isnan(e.value)]:
             notes.append(f"{name} states no {variable} for {listed(empty)}.")
-        if fault := gap_in([entry.quarter for entry in own]):
+        if fault := gap_in([entry.target[0] for entry in own]):
             entry = own[fault[0]]
             raise table.error(f"{cells.shown(variable)} {fault[1]}", entry.row, entry.column)
-        for quarter, row, column, value in own:
-            cell = Quantity(variable, quarter, quarter)
+        for target, row, column, value in [*own, *years]:
+            if (cell := subject_at(variable, target)) in values:
+                raise table.error(f"{cells.shown(variable)} has {cell.target} twice", row, column)
             places[cell] = table.place(row, column)
-            if compounded and variable in economy.annualised:
+            if compounded and is_annualised(cell, economy):
                 if value <= -100:
                     raise MacroriskError(f"{places[cell]}: a compounded rate must be above -100")
                 value = float(to_log_rate(value))
             values[cell] = value
     if not values:
         raise table.error(f"the path {cells.shown(name)} has no values")
-    notes += ["Compounded rates were converted to log changes."] * compounded
+    if compounded and not all(isinstance(cell, Year) for cell in values):
+        notes.append("Compounded rates were converted to log changes.")
     return StatedPath(name, table.name, values, tuple(notes), places=places)

@@ -9,16 +9,18 @@ would otherwise rest on the few most extreme draws, and never settle as their nu
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.entropy import Untiltable, tilt_nodes
-from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
+from macrorisk.densities.paths import Paths, weighted_quantiles
 from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
 from macrorisk.densities.tilting import PILED, confinement, piled_warning
 from macrorisk.economy.rates import to_compounded
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.targets import is_annualised, require_open
 from macrorisk.words import listed
 
 #: A tilt that leaves fewer effective draws is refused, and one under `FEW_DRAWS` is warned of.
@@ -30,14 +32,16 @@ MOST_CELLS = 25_000_000
 View = tuple[str, Floats, Statement]
 
 
-def tilt_paths(
-    paths: Paths, views: Mapping[Quantity, Statement], compounded: bool = False
-) -> Paths:
-    """With `compounded`, views of annualised variables are compounded rates. The paths are not."""
+def tilt_paths(paths: Paths, views: Mapping[Any, Statement], compounded: bool = False) -> Paths:
+    """`views` are by `Quantity` or `Year`.
+
+    With `compounded`, views of annualised quarters are compounded rates. The paths are not.
+    """
     stated = []
     for quantity, statement in views.items():
+        require_open(paths, quantity)
         draws = paths.draws(quantity)
-        convert = compounded and quantity.variable in paths.economy.annualised
+        convert = compounded and is_annualised(quantity, paths.economy)
         stated.append((str(quantity), to_compounded(draws) if convert else draws, statement))
     weights, piled = tilt_masses(paths.masses, stated)
     size = 1 / (weights @ weights)

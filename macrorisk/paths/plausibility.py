@@ -5,17 +5,21 @@ Its percentile is the share of the draws that are more central on those same one
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.densities.paths import Paths
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.paths.bands import FIXED, distances
 from macrorisk.paths.stated_path import StatedPath
+from macrorisk.paths.targets import Subject, is_published
+from macrorisk.words import listed
 
 #: The words for percentiles up to each limit. The limits are a convention, not an estimate.
 VERDICTS = {68: "typical", 90: "plausible", 99: "unusual", 99.9: "far-fetched", 100: "extreme"}
+#: A stress test is judged on the origin's quarter and so many more, if the forecast has them.
+STRESS_HORIZON = 8
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class Plausibility:
     percentile: float
     distance: float
     #: The variable and quarter that set the distance, with the path's and the forecast's figures.
-    extreme: Quantity
+    extreme: Subject
     value: float
     mean: float
     sd: float
@@ -51,8 +55,7 @@ class Plausibility:
 
 
 def plausibility(paths: Paths, path: StatedPath) -> Plausibility:
-    if path.published:
-        path = path.cut_to(paths.variables, paths.first, paths.last)
+    path = _unpublished(paths, _cut_to_fit(paths, path) if path.published else path)
     if not path.values or not all(map(math.isfinite, path.values.values())):
         raise MacroriskError(f"{path.source}: a path needs values, and they must be finite")
     moments, gaps = {}, {}
@@ -67,3 +70,28 @@ def plausibility(paths: Paths, path: StatedPath) -> Plausibility:
     share = np.average(distances(paths, gaps) < gaps[extreme], weights=paths.weights)
     value, (mean, sd), percentile = path.values[extreme], moments[extreme], 100 * float(share)
     return Plausibility(path.name, percentile, gaps[extreme], extreme, value, mean, sd, path.notes)
+
+
+def _cut_to_fit(paths: Paths, path: StatedPath) -> StatedPath:
+    reached = min(paths.reach[name].last for name in paths.variables)
+    last = max(paths.last, min(reached, paths.origin_quarter + STRESS_HORIZON))
+    optional = set(paths.economy.annualised) - set(paths.economy.usual)
+    more = [name for name, reach in paths.reach.items() if name in optional and reach.last >= last]
+    if path.fuller and set(path.fuller.variables) - set(path.variables) <= set(more):
+        return path.fuller.cut_to([*paths.variables, *more], paths.first, last)
+    return path.cut_to(paths.variables, paths.first, last)
+
+
+def _unpublished(paths: Paths, path: StatedPath) -> StatedPath:
+    """Data are not judged: a rounded or revised figure would be infinitely far from them."""
+    past = [cell for cell in path.values if is_published(paths, cell)]
+    if not past:
+        return path
+    kept = {cell: value for cell, value in path.values.items() if cell not in past}
+    if not kept:
+        raise MacroriskError(
+            f"{path.places.get(past[0], path.source)}: all of the path is published already, so it"
+            " is outside the forecast"
+        )
+    note = f"Not judged, as published already: {listed(past)}."
+    return replace(path, values=kept, notes=(*path.notes, note))

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Self
 
-from macrorisk.densities.paths import Quantity
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.targets import Subject
 from macrorisk.words import listed
 
 
@@ -17,18 +17,24 @@ class StatedPath:
     #: The file's name, for messages.
     source: str
     #: In our units.
-    values: Mapping[Quantity, float]
+    values: Mapping[Subject, float]
     #: What was converted or left out.
     notes: tuple[str, ...] = ()
     #: A published table cannot be expected to fit the forecast, so it is cut to fit.
     published: bool = False
     #: Where in the file each value stands.
-    places: Mapping[Quantity, str] = field(default_factory=dict, repr=False)
+    places: Mapping[Subject, str] = field(default_factory=dict, repr=False)
+    #: The same with the variables that only some forecasts have.
+    fuller: "StatedPath | None" = field(default=None, repr=False)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(dict.fromkeys(cell.variable for cell in self.values))
 
     def cut_to(self, variables: Sequence[str], first: int, last: int) -> Self:
         """Only these variables and quarters, with a note of what went."""
         quarters = sorted({cell.first for cell in self.values})
-        names = list(dict.fromkeys(cell.variable for cell in self.values))
+        names = self.variables
         kept = {
             cell: value
             for cell, value in self.values.items()

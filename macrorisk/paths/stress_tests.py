@@ -1,25 +1,30 @@
 """The Federal Reserve's supervisory stress-test tables (domestic variables), as published.
 
-Their growth is a compounded rate, and becomes our log change. Their inflation is the CPI's, which
-is not the GDP price index that is forecast here, so it is left out with the other columns.
+Their growth and inflation are compounded rates, and become our log changes. Their inflation is the
+CPI's, not the GDP price index's, so it counts only against a forecast of `cpi`.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from macrorisk.arrays import Numbers
 from macrorisk.densities.paths import Quantity
 from macrorisk.economy.rates import to_log_rate
 from macrorisk.errors import MacroriskError
 from macrorisk.paths.stated_path import StatedPath, gap_in
+from macrorisk.paths.targets import Subject
 from macrorisk.tables import cells
 from macrorisk.tables.read import Table, having, is_folder, read_file
 
 HISTORY = "history"
 MOST_FILES = 20
 _NAME, _DATE = ("scenario name", "scenario"), ("date",)
-GROWTH, _UNEMPLOYMENT = "Real GDP growth", "Unemployment rate"
+GROWTH, _UNEMPLOYMENT, _CPI = "Real GDP growth", "Unemployment rate", "CPI inflation rate"
+CPI = "cpi"
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,8 @@ class StressTest:
     real_gdp_growth: tuple[float, ...]
     unemployment_rate: tuple[float, ...]
     unused_columns: tuple[str, ...]
+    #: Empty if the table has no such column, and NaN where it holds no rate.
+    cpi_inflation: tuple[float, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -45,22 +52,34 @@ class StressTest:
         return (self.first + len(self.real_gdp_growth) * (self.kind == HISTORY)) // 4
 
     def path(self) -> StatedPath:
-        """Its growth and unemployment, in our units."""
+        """Its growth and unemployment, in our units. Its `fuller` has the CPI too."""
         series = {
             "growth": to_log_rate(self.real_gdp_growth),
-            "unemployment": self.unemployment_rate,
+            "unemployment": np.array(self.unemployment_rate),
         }
-        values = {
+        why = " (our inflation is the GDP price index's, not the CPI's)"
+        path = self._path(series, f"{GROWTH} was", self.unused_columns, why)
+        if not self.cpi_inflation:
+            return path
+        if np.isnan(self.cpi_inflation).any():
+            note = f"In {self.source}, not every cell of {_CPI} holds a rate, so none is used."
+            return replace(path, notes=(*path.notes, note))
+        others = [h for h in self.unused_columns if cells.header_key(h) != cells.header_key(_CPI)]
+        series[CPI] = to_log_rate(self.cpi_inflation)
+        fuller = self._path(series, f"{GROWTH} and CPI inflation were each", others)
+        return replace(path, fuller=fuller)
+
+    def _path(
+        self, series: Mapping[str, Numbers], converted: str, unused: Sequence[str], why: str = ""
+    ) -> StatedPath:
+        values: dict[Subject, float] = {
             Quantity(variable, quarter, quarter): float(value)
             for variable, figures in series.items()
-            for quarter, value in enumerate(figures, self.first)
+            for quarter, value in enumerate(np.asarray(figures), self.first)
         }
-        notes = ["Real GDP growth was converted from a compounded rate to a log change."]
-        if self.unused_columns:
-            notes.append(
-                "Columns left out, as they are not forecast (our inflation is the GDP price"
-                f" index's, not the CPI's): {', '.join(self.unused_columns)}."
-            )
+        notes = [f"{converted} converted from a compounded rate to a log change."]
+        if unused:
+            notes.append(f"Columns left out, as they are not forecast{why}: {', '.join(unused)}.")
         return StatedPath(self.name, self.source, values, tuple(notes), published=True)
 
 
@@ -117,15 +136,25 @@ def stress_tests_in(whole: Table) -> list[StressTest]:
     if "" in names:
         raise table.error("the scenario has no name", names.index(""))
     unused = tuple(h for column, h in enumerate(table.header) if h and column not in used)
-    tests = []
+    tests, prices = [], _cpi(table)
     for name in dict.fromkeys(names):
         rows = sorted((n for n in range(len(table)) if names[n] == name), key=lambda n: quarters[n])
         if fault := gap_in(quarters[rows].tolist()):
             raise table.error(f"{cells.shown(name)} {fault[1]}", rows[fault[0]], used[1])
         growth, unemployment = map(tuple, figures[rows].T.tolist())
         first = int(quarters[rows[0]])
-        tests.append(StressTest(name, table.name, first, growth, unemployment, unused))
+        cpi = tuple(prices[row] for row in rows if prices)
+        tests.append(StressTest(name, table.name, first, growth, unemployment, unused, cpi))
     return tests
+
+
+def _cpi(table: Table) -> list[float]:
+    """A fault here must not stop those who have no use for the column, so it becomes NaN."""
+    if cells.header_key(_CPI) not in table.keys:
+        return []
+    with suppress(MacroriskError):
+        return [rate if rate > -100 else np.nan for rate in table.numbers(table.require(_CPI))]
+    return [np.nan] * len(table)
 
 
 def is_stress_header(keys: list[str]) -> bool:

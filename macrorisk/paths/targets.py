@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from macrorisk.densities.paths import MOST_QUARTERS, Paths, Quantity
 from macrorisk.economy.calendar import parse_span
+from macrorisk.economy.declaration import Economy
 from macrorisk.economy.years import AVERAGE, Q4, Year
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.tables import cells, numbered
@@ -110,6 +111,11 @@ def _measured(table: Table, row: int, year: CalendarYear, text: str) -> Calendar
     else:
         return year._replace(measure=measure)
     raise table.error(cause, row, column)
+
+
+def is_annualised(subject: Subject, economy: Economy) -> bool:
+    """Whether it is a log change that a file may state compounded. A year's figure never is."""
+    return isinstance(subject, Quantity) and subject.variable in economy.annualised
 
 
 def is_published(paths: Paths, subject: Subject) -> bool:

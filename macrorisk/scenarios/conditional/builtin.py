@@ -61,6 +61,12 @@ def check_names(extra: Sequence[Scenario], economy: Economy = US) -> None:
             raise MacroriskError(f"the scenario {name!r} for {variable} is given {count} times")
 
 
+def usual_rows(forecasts: pd.DataFrame, economy: Economy) -> pd.DataFrame:
+    """Without the optional variables, the backcast and the further horizons."""
+    optional = forecasts["variable"].isin(set(economy.names) - set(economy.usual))
+    return forecasts.loc[~optional & forecasts["horizon"].isin(economy.horizons)]
+
+
 def possible(
     forecasts: pd.DataFrame, correlated_model: str | None, extra: Sequence[Scenario]
 ) -> tuple[list[Scenario], list[str]]:
@@ -134,6 +140,9 @@ def _conditional_rows(
     return rows
 
 
+def quantile_columns(density: Density) -> dict[str, float]:
+    return dict(zip(_LEVELS, density.ppf(np.array(list(_LEVELS.values()))), strict=True))
+
+
 def _row(forecast: dict[Any, Any], density: Density) -> dict[str, Any]:
-    quantiles = density.ppf(np.array(list(_LEVELS.values())))
-    return forecast | dict(zip(_LEVELS, quantiles, strict=True)) | {"density": encode(density)}
+    return forecast | quantile_columns(density) | {"density": encode(density)}

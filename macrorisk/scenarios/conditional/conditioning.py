@@ -3,6 +3,7 @@
 By Bayes' rule, `density(x | event) = density(x) * P(event | x) / P(event)`. Under a copula every
 term is a normal or t formula, but for one integral when two variables are bounded. Nothing is
 simulated, so the answer is the same on every run and as accurate for a rare event as for any.
+What one quarter's joint density does not hold is answered from paths, in `on_paths`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,8 +20,10 @@ from macrorisk.densities.families import Normal
 from macrorisk.densities.joint import CopulaJoint, Joint
 from macrorisk.densities.joint_mixture import JointMixture
 from macrorisk.densities.mixture import Mixture
+from macrorisk.densities.paths import Paths
 from macrorisk.densities.tabulated import normal_score, tabulate
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.targets import Subject, parse_target, subject_at
 from macrorisk.scenarios.conditional.conditions import (
     Condition,
     check_conditions,
@@ -28,6 +31,7 @@ from macrorisk.scenarios.conditional.conditions import (
     parse_condition,
 )
 from macrorisk.scenarios.conditional.latent import Latent
+from macrorisk.scenarios.conditional.on_paths import given_draws
 
 #: Each given variable's lowest and highest value. The two are the same for an equality.
 Bounds = Mapping[str, tuple[float, float]]
@@ -46,15 +50,25 @@ class Conditional:
     density: Density
     #: The probability of the conditions, or None if one is an equality, which has none.
     probability: float | None
+    #: The effective number of paths that meet the conditions, or None if nothing was drawn.
+    draws: int | None = None
 
 
-def condition(joint: Joint, variable: str, conditions: Sequence[Condition | str]) -> Conditional:
+def condition(
+    joint: Joint | Paths, variable: str | Subject, conditions: Sequence[Condition | str]
+) -> Conditional:
     """The distribution of `variable` under one joint forecast, given all the conditions.
 
-    A condition may be text, such as `"inflation >= q90"`.
+    A condition may be text, such as `"inflation >= q90"`. With paths in place of the joint,
+    `variable` is a `Year`, a `Quantity` or text such as `"growth in 2009"`, and a condition may
+    have a target of its own, as in `"inflation >= 3 in 2009 q4/q4"`.
     """
     given = [conditions] if isinstance(conditions, str) else conditions
     conditions = [parse_condition(one, None) if isinstance(one, str) else one for one in given]
+    if isinstance(joint, Paths):
+        return Conditional(*given_draws(joint, _subject(variable), conditions))
+    if not isinstance(variable, str):
+        raise MacroriskError(f"a joint forecast holds one quarter, so {variable} needs paths")
     for name in (variable, *(one.variable for one in conditions)):
         if name not in joint.marginals:
             held = ", ".join(joint.marginals)
@@ -71,6 +85,15 @@ def condition(joint: Joint, variable: str, conditions: Sequence[Condition | str]
     if any(one.relation == "=" for one in conditions):
         return Conditional(density, None)
     return Conditional(density, min(1.0, float(np.exp(log_likelihood))))
+
+
+def _subject(variable: str | Subject) -> Subject:
+    if not isinstance(variable, str):
+        return variable
+    name, word, target = variable.partition(" in ")
+    if not word:
+        raise MacroriskError(f"paths have many quarters, so say when, as in '{name} in 2009'")
+    return subject_at(name.strip(), parse_target(target))
 
 
 def _bounds(joint: Joint, conditions: Sequence[Condition]) -> Bounds:

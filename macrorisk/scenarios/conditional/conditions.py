@@ -9,6 +9,7 @@ from macrorisk.densities.base import Density
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.targets import Target, parse_target, target_name
 
 _WORDS = {"=": "at", ">=": "at or above", "<=": "at or below"}
 #: The distributions are continuous, so a strict inequality is the same event as a weak one.
@@ -35,6 +36,8 @@ class Condition:
     #: A value in the variable's units or, if `quantile`, a level between 0 and 1.
     threshold: float
     quantile: bool = False
+    #: The quarter, span or year that it is about, if not that of the variable to forecast.
+    target: Target | None = None
 
     def __post_init__(self) -> None:
         if self.relation not in _WORDS:
@@ -50,7 +53,8 @@ class Condition:
     def __str__(self) -> str:
         level = f"its {100 * self.threshold:.10g}% quantile"
         threshold = level if self.quantile else f"{self.threshold:.10g}"
-        return f"{self.variable} {_WORDS[self.relation]} {threshold}"
+        when = f" in {target_name(self.target)}" if self.target else ""
+        return f"{self.variable} {_WORDS[self.relation]} {threshold}{when}"
 
     def value(self, marginal: Density) -> float:
         """The threshold in the variable's units, under its unconditional forecast."""
@@ -63,6 +67,11 @@ def in_words(conditions: Sequence[Condition]) -> str:
 
 def check_conditions(variable: str, conditions: Sequence[Condition]) -> None:
     """Allow each other variable one condition, or a lower and an upper bound."""
+    if timed := [one for one in conditions if one.target]:
+        raise MacroriskError(
+            f"a joint forecast holds one quarter, so '{timed[0]}' needs paths, which"
+            " `macrorisk condition` draws"
+        )
     for name in dict.fromkeys(one.variable for one in conditions):
         if name == variable:
             raise MacroriskError(f"{variable} cannot be conditioned on itself")
@@ -94,11 +103,10 @@ class Scenario:
 
     @classmethod
     def parse(cls, name: str, variable: str, given: str, economy: Economy = US) -> "Scenario":
-        """Read conditions joined by 'and', '&', a semicolon, or a comma before a variable."""
-        parts = re.split(r"\band\b|[;&]|,(?=\s*[a-z])", given, flags=re.IGNORECASE)
+        """Read `given` as `parse_conditions` does. All must be among the joint variables."""
         variable = variable.strip().lower()
         try:
-            conditions = tuple(parse_condition(p.strip(), economy) for p in parts if p.strip())
+            conditions = parse_conditions(given, economy)
             for one in (economy.variable(variable).name, *(one.variable for one in conditions)):
                 if one not in economy.joint:
                     raise MacroriskError(f"{one} is not among the economy's joint variables")
@@ -112,8 +120,14 @@ class Scenario:
         return Scenario(name, self.variable, equalities)
 
 
+def parse_conditions(text: str, economy: Economy | None = US) -> tuple[Condition, ...]:
+    """Read conditions joined by 'and', '&', a semicolon, or a comma before a variable."""
+    parts = re.split(r"\band\b|[;&]|,(?=\s*[a-z])(?!\s*q4\s*/)", text, flags=re.IGNORECASE)
+    return tuple(parse_condition(part.strip(), economy) for part in parts if part.strip())
+
+
 def parse_condition(text: str, economy: Economy | None = US) -> Condition:
-    """Read `growth = -2`, `unemployment > 7` or `inflation >= q90`.
+    """Read `growth = -2`, `unemployment > 7` or `inflation >= q90`, and any `in 2009` after it.
 
     `q90`, `p90` and `q90%` name the 90% quantile. A bare `8%` could be either, and is refused.
     With no `economy`, any name passes for a variable's.
@@ -122,11 +136,13 @@ def parse_condition(text: str, economy: Economy | None = US) -> Condition:
     parts = [part.strip() for part in re.split(r"([<>=≥≤!≠]+)", plain)]
     if len(parts) != 3 or not all(parts) or parts[1] not in _RELATIONS:
         raise MacroriskError(f"{text!r} is not a condition; {_EXAMPLES}")
-    variable, relation, threshold = parts[0], _RELATIONS[parts[1]], parts[2]
+    variable, relation = parts[0], _RELATIONS[parts[1]]
+    threshold, *when = re.split(r"\s+in\s+", parts[2], maxsplit=1)
+    target = parse_target(when[0]) if when else None
     if economy:
         economy.variable(variable)
     if re.fullmatch(rf"[+-]?{_NUMBER}", threshold):
-        return Condition(variable, relation, float(threshold.replace(",", ".")))
+        return Condition(variable, relation, float(threshold.replace(",", ".")), target=target)
     if bare := re.fullmatch(rf"({_NUMBER})\s*%", threshold):
         raise MacroriskError(
             f"{threshold!r} in {text!r} can be read two ways; write {bare[1]} for the value, "
@@ -144,4 +160,4 @@ def parse_condition(text: str, economy: Economy | None = US) -> Condition:
             f"{threshold!r} in {text!r} can be read two ways; write q{100 * percent:g} for the "
             f"{100 * percent:g}% quantile, or q{percent:g}% for the {percent:g}% quantile"
         )
-    return Condition(variable, relation, percent / 100, quantile=True)
+    return Condition(variable, relation, percent / 100, quantile=True, target=target)

@@ -11,14 +11,22 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode
 from macrorisk.densities.compounded import Compounded
+from macrorisk.densities.families import Normal
 from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.economy.declaration import Variable
+from macrorisk.economy.years import Year
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.paths.error_copula import rank_correlation
+from macrorisk.paths.targets import Subject, is_annualised
 from macrorisk.realtime.information import InformationSet
-from macrorisk.scenarios.synthesis.baseline import MOST_ERRORS, survey_baseline
+from macrorisk.scenarios.synthesis.baseline import (
+    MOST_ERRORS,
+    MOST_YEARS,
+    path_baseline,
+    survey_baseline,
+)
 from macrorisk.scenarios.synthesis.scenario_set import Fitted
 from macrorisk.scenarios.synthesis.weighing import BASELINE
 from macrorisk.words import listed
@@ -45,44 +53,58 @@ class Defaults:
             )
         return self.paths_of(self.model)
 
-    def reference(self, quantity: Quantity) -> Fitted:
-        """The model's stored density or, as for a mean over a span, one fitted to its paths."""
-        self._require_ahead(quantity)
+    def reference(self, quantity: Subject) -> Fitted:
+        """The model's stored density or, as for a span or a year, one fitted to its paths."""
+        self._require_unpublished(quantity)
         if quantity.first == quantity.last:
             try:
                 density = self.in_units(quantity, self._stored(quantity))
                 return Fitted(self.model, density, f"its forecast of {self.info.origin}")
             except MacroriskError:
-                # A model's own paths may have more variables and quarters than are stored.
-                if self.paths_of is None or quantity not in self.paths.cells():
+                # A model's paths may have more variables and quarters than are stored.
+                reach = self.paths.reach.get(quantity.variable) if self.paths_of else None
+                if not (reach and reach.first <= quantity.first <= reach.last):
                     raise
         fit = fit_skew_t(_LEVELS, self.paths.quantiles(quantity, _LEVELS))
         note, figure = (
             f"a skew-t fitted to its paths of {self.info.origin}",
             f"misfit {fit.misfit:.3f}",
         )
-        density = self.in_units(quantity, fit.density)
-        return Fitted(self.model, density, note, float(fit.misfit), figure)
+        density, filled = self.in_units(quantity, fit.density), self.paths.beyond
+        warnings = tuple(filled.notes() if filled else ())
+        return Fitted(self.model, density, note, float(fit.misfit), figure, warnings)
 
-    def baseline(self, quantity: Quantity) -> Fitted:
-        variable, first, last = quantity
-        self._require_ahead(quantity)
-        if not (series := self._declared(variable).survey):
+    def baseline(self, quantity: Subject) -> Fitted:
+        self._require_unpublished(quantity)
+        if not self._declared(quantity.variable).survey:
             raise Unavailable(
-                f"{variable} has no survey to give a baseline; add a Baseline row to the file"
+                f"{quantity.variable} has no survey to give a baseline; add a Baseline row to the"
+                " file"
             )
-        survey = survey_baseline(self.info, variable, first - self.info.quarter, last - first + 1)
-        source = series.partition(".")[0].upper()
-        note = (
-            f"the {source} consensus, with the spread of its latest errors, {MOST_ERRORS} at most"
-        )
+        survey, source = self._survey(quantity)
+        most = MOST_YEARS if isinstance(quantity, Year) else MOST_ERRORS
+        note = f"{source}, with the spread of its latest errors, {most} at most"
         if begun := [span for span in self.info.economy.exclude if span[0] <= self.info.quarter]:
             note += f", leaving out targets in {listed(map(_in_words, begun))}"
         return Fitted(
             BASELINE, self.in_units(quantity, survey), note, figure=f"sd {survey.scale:.2f}"
         )
 
-    def correlation(self, quantities: Sequence[Quantity]) -> Floats:
+    def _survey(self, quantity: Subject) -> tuple[Normal, str]:
+        """The survey's own answer for a usual variable's quarters, and else its whole path."""
+        info, variable, first, last = self.info, quantity.variable, quantity.first, quantity.last
+        usual = variable in info.economy.usual
+        if usual and isinstance(quantity, Quantity) and first >= info.quarter:
+            source = (self._declared(variable).survey or "").partition(".")[0].upper()
+            try:
+                found = survey_baseline(info, variable, first - info.quarter, last - first + 1)
+                return found, f"the {source} consensus"
+            except Unavailable:
+                if last - info.quarter in info.economy.horizons:
+                    raise
+        return path_baseline(info, quantity), "the survey's whole path"
+
+    def correlation(self, quantities: Sequence[Subject]) -> Floats:
         """The correlations of the paths' normal scores."""
         paths = self.paths
         values = np.column_stack([paths.draws(quantity) for quantity in quantities])
@@ -91,8 +113,8 @@ class Defaults:
             values = values[np.searchsorted(np.cumsum(paths.weights), evenly)]
         return rank_correlation(values)
 
-    def in_units(self, quantity: Quantity, density: Density) -> Density:
-        annualised = quantity.variable in self.info.economy.annualised
+    def in_units(self, quantity: Subject, density: Density) -> Density:
+        annualised = is_annualised(quantity, self.info.economy)
         return Compounded(density) if annualised and self.units == "compounded" else density
 
     def _declared(self, variable: str) -> Variable:
@@ -101,12 +123,14 @@ class Defaults:
             raise Unavailable(f"the variable must be one of {', '.join(names)}: {variable!r}")
         return self.info.economy.variable(variable)
 
-    def _require_ahead(self, quantity: Quantity) -> None:
-        if quantity.first < self.info.quarter:
-            ended = quarter_name(quantity.first)
-            raise Unavailable(f"the target {ended} ended before {self.info.origin}")
+    def _require_unpublished(self, quantity: Subject) -> None:
+        info, variable = self.info, quantity.variable
+        if quantity.last >= info.quarter:
+            return
+        if variable not in info.variables or quantity.last <= info.history(variable).last:
+            raise Unavailable(f"the target {quantity.target} ended before {info.origin}")
 
-    def _stored(self, quantity: Quantity) -> Density:
+    def _stored(self, quantity: Subject) -> Density:
         rows, variable, target = self.forecasts, quantity.variable, quantity.target
         self._declared(variable)
         for column, wanted in (("model", self.model), ("variable", variable), ("target", target)):

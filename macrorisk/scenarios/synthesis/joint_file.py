@@ -1,18 +1,23 @@
 """A scenario file about several variables or targets, or a stress test, against the forecasts."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from macrorisk.arrays import Floats
 from macrorisk.densities.joint import CopulaJoint
 from macrorisk.densities.paths import Quantity
 from macrorisk.densities.statement import Statement
-from macrorisk.economy.declaration import JOINT
+from macrorisk.economy.declaration import JOINT, Economy
 from macrorisk.economy.rates import to_compounded
+from macrorisk.economy.reading import US
+from macrorisk.economy.years import AVERAGE, Year, from_quarters
 from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.paths.stated_path import StatedPath
+from macrorisk.paths.targets import Subject, is_annualised, subject_at, target_of
 from macrorisk.realtime.information import InformationSet
 from macrorisk.scenarios.synthesis.defaults import Defaults
 from macrorisk.scenarios.synthesis.joint_synthesis import MOST_DIMENSIONS, synthesize_joint
@@ -41,8 +46,11 @@ def joint_file_table(
     references, baselines = (_sides(parts, role, defaults) for role in ("reference", "baseline"))
     notes = list(file.notes)
     notes += [w for side in (references, baselines) for own in side.values() for w in own.warnings]
+    notes = list(dict.fromkeys(notes))
     model = defaults.model if defaults and "reference" in file.lacking else None
     if defaults and model:
+        published = {name: reach.published or 0 for name, reach in defaults.paths.reach.items()}
+        _require_independent(parts, defaults.info.economy, published)
         correlation = defaults.correlation(list(parts))
     else:
         correlation = np.eye(len(parts))
@@ -78,8 +86,13 @@ def joint_file_table(
     }
     found = replace(found, left_out=file.left_out | left_out)
     whole = Quantity(JOINT, min(q.first for q in parts), max(q.last for q in parts))
-    origin = info.origin if info else None
-    labels = Labels(scenario_set, origin, model, JOINT, whole.target, options.units)
+    origin, targets = info.origin if info else None, {q.target for q in parts}
+    years = [isinstance(q, Year) for q in parts]
+    if any(years) and not all(years):
+        notes.append("A year's figure is an ordinary percent change or a level, in any units.")
+    target = min(targets) if len(targets) == 1 else whole.target
+    units = "percent" if all(years) else options.units
+    labels = Labels(scenario_set, origin, model, JOINT, target, units)
     return to_joint_table(found, _together(references), _together(baselines), labels, notes)
 
 
@@ -93,7 +106,8 @@ def within_forecast(file: ScenarioFile, options: Options, defaults: Defaults) ->
         except Unavailable as cause:
             left_out |= {row.name: f"{file.place([row])}: {cause}" for row in part.scenarios}
         else:
-            rows += [replace(r, variable=quantity.variable, target=quantity[1:]) for r in part.rows]
+            variable, target = quantity.variable, target_of(quantity)
+            rows += [replace(row, variable=variable, target=target) for row in part.rows]
     if not left_out:
         return file
     rows = [row for row in rows if not any(_same(row.name, name) for name in left_out)]
@@ -109,39 +123,56 @@ def _same(name: str, other: str) -> bool:
 def stress_rows(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:
     """A stress test's values as medians: in each quarter forecast, or over the target asked for."""
     paths, span, economy = defaults.paths, options.span(defaults.info), defaults.info.economy
-    # The survey, which gives the baseline, reaches no further.
+    # Unless a target is named, these are the quarters that the survey itself answers.
     reach = paths.first, min(paths.last, paths.first + max(economy.horizons))
     variables = [options.variable] if options.variable else paths.variables
     rows, notes, left_out = [], [], {}
     for whole in file.published:
+        if options.variable and options.variable not in whole.variables:
+            whole = whole.fuller or whole
+        asked = subject_at("", span or reach)
+        # A year's change is from the year before.
+        first = asked.first - 3 * (isinstance(asked, Year) and asked.measure == AVERAGE)
         try:
-            path = whole.cut_to(variables, *(span or reach))
+            path = whole.cut_to(variables, first, asked.last)
         except MacroriskError as error:
             left_out[whole.name] = str(error)
             continue
-        groups: dict[Quantity, list[float]] = defaultdict(list)
-        for cell, value in path.values.items():
-            groups[Quantity(cell.variable, *span) if span else cell].append(value)
-        for (variable, first, last), values in groups.items():
-            if len(values) <= last - first:
-                raise MacroriskError(f"{path.source}: it covers only part of {options.target}")
-            median = float(np.mean(values))
-            if options.units == "compounded" and variable in economy.annualised:
-                median = float(to_compounded(median))
-            rows.append(
-                ScenarioRow(
-                    path.name, "scenario", Statement({0.5: median}), 0, variable, (first, last)
+        for subject in [subject_at(v, span) for v in path.variables] if span else path.values:
+            if np.isnan(median := _stated(path, subject, defaults.info)):
+                raise MacroriskError(
+                    f"{path.source}: it covers only part of {options.target}"
+                    + ", or of the unpublished quarters before it" * (first < asked.first)
                 )
-            )
+            if options.units == "compounded" and is_annualised(subject, economy):
+                median = float(to_compounded(median))
+            stated, target = Statement({0.5: median}), target_of(subject)
+            rows.append(ScenarioRow(path.name, "scenario", stated, 0, subject.variable, target))
         notes += path.notes
     if not rows:
         raise MacroriskError(next(iter(left_out.values())))
     return ScenarioFile(file.source, tuple(rows), tuple(dict.fromkeys(notes)), left_out=left_out)
 
 
+def _stated(path: StatedPath, subject: Subject, info: InformationSet) -> float:
+    """NaN if it needs a quarter that the path lacks. A year may rest on published ones too."""
+
+    def quarters(first: int, last: int) -> Floats:
+        cells = (Quantity(subject.variable, n, n) for n in range(first, last + 1))
+        return np.array([path.values.get(cell, np.nan) for cell in cells])
+
+    def joined(first: int, last: int) -> Floats:
+        published = info.history(subject.variable).span(first, last)
+        return np.where(np.isnan(published), quarters(first, last), published)
+
+    if isinstance(subject, Quantity):
+        return float(np.mean(quarters(subject.first, subject.last)))
+    return float(from_quarters(subject, info.economy.variable(subject.variable).measure, joined))
+
+
 def _by_quantity(
     file: ScenarioFile, options: Options, info: InformationSet | None
-) -> dict[Quantity, ScenarioFile]:
+) -> dict[Subject, ScenarioFile]:
     """The file's rows for each variable and target. A column with one value may have blanks."""
     asked, common = {"variable": options.variable, "target": options.span(info)}, {}
     for kind, flag in asked.items():
@@ -149,33 +180,51 @@ def _by_quantity(
         if flag and named - {flag}:
             raise MacroriskError(f"{file.source} names its own {kind}s, so leave out --{kind}")
         common[kind] = None if len(named) > 1 else next(iter(named), flag)
-    parts: dict[Quantity, list[ScenarioRow]] = defaultdict(list)
+    parts: dict[Subject, list[ScenarioRow]] = defaultdict(list)
     for row in file.rows:
         variable, target = row.variable or common["variable"], row.target or common["target"]
         if not variable or not target:
             raise file.error(row, "in a joint scenario, each row needs its variable and its target")
-        parts[Quantity(variable, *target)].append(row)
+        parts[subject_at(variable, target)].append(row)
     if len(parts) > MOST_DIMENSIONS:
         raise MacroriskError(
             f"{file.source}: it is about {len(parts)} variables and targets, and the limit is"
             f" {MOST_DIMENSIONS}"
         )
-    for count, (quantity, rows) in enumerate(parts.items(), 1):
-        if not _independent(list(parts)[:count]):
-            raise file.error(rows[0], f"{quantity} follows from the other targets; leave one out")
-    return {quantity: replace(file, rows=tuple(rows)) for quantity, rows in parts.items()}
+    found = {quantity: replace(file, rows=tuple(rows)) for quantity, rows in parts.items()}
+    _require_independent(found, info.economy if info else US, {})
+    return found
 
 
-def _independent(quantities: Sequence[Quantity]) -> bool:
-    """A year's mean beside all four of its quarters has no joint density."""
-    cells = [{(q.variable, n) for n in range(q.first, q.last + 1)} for q in quantities]
-    every = set().union(*cells)
-    return np.linalg.matrix_rank([[float(c in own) for c in every] for own in cells]) == len(cells)
+def _require_independent(
+    parts: dict[Subject, ScenarioFile], economy: Economy, published: Mapping[str, int]
+) -> None:
+    """A year's mean beside all of its quarters that are still open has no joint density."""
+    earlier: list[dict[tuple[str, int], float]] = []
+    for subject, part in parts.items():
+        name, weights = subject.variable, _weights(subject, economy)
+        earlier.append({(name, n): w for n, w in weights.items() if n > published.get(name, 0)})
+        every = set().union(*earlier)
+        matrix = [[own.get(cell, 0.0) for cell in every] for own in earlier]
+        if not every or np.linalg.matrix_rank(matrix) < len(earlier):
+            known = " and the published quarters" * bool(published)
+            cause = f"{subject} follows from the other targets{known}; leave one out"
+            raise part.error(part.rows[0], cause)
+
+
+def _weights(subject: Subject, economy: Economy) -> dict[int, float]:
+    """How each quarter counts in it, up to a factor. In a year's growth that is nearly linear."""
+    if isinstance(subject, Year) and subject.variable in economy.annualised:
+        if subject.measure == AVERAGE:
+            return {subject.first + n: 4 - abs(n) for n in range(-3, 4)}
+    elif isinstance(subject, Year) and subject.measure != AVERAGE:
+        return {subject.last: 1}
+    return dict.fromkeys(range(subject.first, subject.last + 1), 1)
 
 
 def _sides(
-    parts: dict[Quantity, ScenarioFile], role: str, defaults: Defaults | None
-) -> dict[Quantity, Fitted]:
+    parts: dict[Subject, ScenarioFile], role: str, defaults: Defaults | None
+) -> dict[Subject, Fitted]:
     """For each quantity, the file's own reference or baseline, or else the default."""
     found = {}
     for quantity, part in parts.items():
@@ -195,9 +244,9 @@ def _sides(
     return found
 
 
-def _together(sides: dict[Quantity, Fitted]) -> Fitted:
+def _together(sides: dict[Subject, Fitted]) -> Fitted:
     """The first quantity's density, with the notes of all and the worst misfit."""
-    about: dict[str, list[Quantity]] = defaultdict(list)
+    about: dict[str, list[Subject]] = defaultdict(list)
     for quantity, fitted in sides.items():
         about[fitted.note].append(quantity)
     notes = []

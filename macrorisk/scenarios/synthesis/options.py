@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from macrorisk.economy.calendar import parse_span
 from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.targets import Target, parse_target
 from macrorisk.realtime.information import InformationSet
 
 UNITS = ("log", "compounded")
@@ -19,7 +19,7 @@ class Options:
 
     model: str | None = None
     variable: str | None = None
-    #: A quarter such as `2009Q1`, or a span for its mean. Give this or `horizon`.
+    #: A quarter such as `2009Q1`, a span for its mean, or a year. Give this or `horizon`.
     target: str | None = None
     horizon: int | None = None
     #: The units of the scenarios and of the results, for annualised log changes.
@@ -33,15 +33,15 @@ class Options:
         if self.target is not None and self.horizon is not None:
             raise MacroriskError("give a target or a horizon, not both")
         if self.target is not None:
-            parse_span(self.target)
+            parse_target(self.target)
 
     def spelled_as_in(self, economy: Economy) -> "Options":
         """A variable's name in any letter case is the economy's. Any other is only a label."""
         name = (self.variable or "").casefold()
         return replace(self, variable=name) if name in economy.names else self
 
-    def span(self, info: InformationSet | None) -> tuple[int, int] | None:
-        """The first and last quarter asked for, if any are."""
+    def span(self, info: InformationSet | None) -> Target | None:
+        """The first and last quarter asked for, or the year, if any is."""
         if self.horizon is not None and info:
             return info.quarter + self.horizon, info.quarter + self.horizon
-        return parse_span(self.target) if self.target else None
+        return parse_target(self.target) if self.target else None

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from macrorisk.densities.statement import Statement
-from macrorisk.economy.calendar import parse_span, quarter_of
+from macrorisk.economy.calendar import quarter_of
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.paths import stress_tests
+from macrorisk.paths.targets import Target, parse_target, target_name, years_in
 from macrorisk.scenarios.synthesis.levels import level_columns, names_levels
 from macrorisk.scenarios.synthesis.results import Synthesis
 from macrorisk.scenarios.synthesis.scenario_set import ROLES, ScenarioFile, ScenarioRow
@@ -167,26 +168,26 @@ def _spread(sd: float | None, variance: float | None) -> float | None:
 
 
 def _targets(table: Table, column: int) -> list[str]:
-    """The whole column decides what such a target as `20091` is."""
-    texts = table.texts(column)
-    rows = [row for row, text in enumerate(texts) if not cells.is_missing(text)]
+    """The whole column decides what such a target as `20091` is. A year gains its measure."""
+    texts, years = table.texts(column), years_in(table, column)
+    rows = [n for n, text in enumerate(texts) if not cells.is_missing(text) and n not in years]
     try:
         spelled = numbered.respelled([texts[row] for row in rows], quarterly=True)
     except numbered.BadDate as error:
         raise table.error(str(error), rows[error.position], column) from None
     for row, cell in zip(rows, spelled, strict=True):
         texts[row] = cells.text(cell)
-    return texts
+    return [target_name(years[row]) if row in years else text for row, text in enumerate(texts)]
 
 
-def _target(text: str) -> tuple[int, int] | None:
+def _target(text: str) -> Target | None:
     if cells.is_missing(text):
         return None
     # A spreadsheet may hold a quarter as a date within it.
     quarters = {quarter_of(day) for day in dates.readings(text) if day}
     if len(quarters) == 1:
         return min(quarters), max(quarters)
-    return parse_span(cells.plain(text))
+    return parse_target(cells.plain(text))
 
 
 def _check_rows(file: ScenarioFile) -> None:

@@ -11,6 +11,7 @@ from macrorisk.densities.statement import Statement
 from macrorisk.densities.tilting import tilt
 from macrorisk.errors import MacroriskError
 from macrorisk.paths.stated_path import StatedPath
+from macrorisk.paths.targets import Target
 from macrorisk.words import listed
 
 ROLES = ("reference", "baseline", "scenario")
@@ -26,8 +27,8 @@ class ScenarioRow:
     #: Its number in the file, as a spreadsheet shows it, or 0 for a stress test's figure.
     number: int
     variable: str | None = None
-    #: The first and last quarter, which differ for the mean over a span.
-    target: tuple[int, int] | None = None
+    #: The first and last quarter, which differ for the mean over a span; or a year.
+    target: Target | None = None
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class ScenarioFile:
         """Whether it has its own reference and baseline, and so needs no model and no data."""
         return not self.lacking
 
-    def subject(self) -> tuple[str | None, tuple[int, int] | None]:
+    def subject(self) -> tuple[str | None, Target | None]:
         """The one variable and the one target that its rows name, if they name any."""
         for kind in ("variable", "target"):
             named = [row for row in self.rows if getattr(row, kind) is not None]

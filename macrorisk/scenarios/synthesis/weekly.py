@@ -6,11 +6,12 @@ import pandas as pd
 
 from macrorisk.densities.base import Density
 from macrorisk.densities.entropy import Untiltable
-from macrorisk.densities.paths import Paths, Quantity
+from macrorisk.densities.paths import Paths
 from macrorisk.densities.statement import Statement
 from macrorisk.densities.tilting import tilt
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.paths.targets import CalendarYear, Target, is_annualised, subject_at, target_name
 from macrorisk.realtime.information import InformationSet
 from macrorisk.scenarios.synthesis.defaults import Defaults
 from macrorisk.scenarios.synthesis.joint_file import joint_file_table, stress_rows, within_forecast
@@ -39,9 +40,9 @@ def synthesis_table(
 
     `forecasts` holds the origin's rows of the `forecasts` table. A file's own reference and
     baseline win over the model's and the survey's. Scenarios given as densities are in our units,
-    and each becomes the baseline tilted to its P15, P50 and P85. A span or a joint file needs
-    `paths_of`, which gives a model's paths by its name. If `lenient`, a scenario that is too far
-    out or beyond the forecast is left out while others remain, where it would be an error.
+    and each becomes the baseline tilted to its P15, P50 and P85. A span, a year or a joint file
+    needs `paths_of`, which gives a model's paths by its name. If `lenient`, a scenario that is too
+    far out or beyond the forecast is left out while others remain, where it would be an error.
     """
     options = options.spelled_as_in(info.economy)
     file = scenarios if isinstance(scenarios, ScenarioFile) else None
@@ -57,7 +58,9 @@ def synthesis_table(
     if file and file.joint:
         return joint_file_table(file, scenario_set, options, info, defaults)
     variable, span = _subject(file, options, info)
-    quantity = Quantity(variable or info.economy.main.name, *(span or (info.quarter + 1,) * 2))
+    quantity = subject_at(
+        variable or info.economy.main.name, span or (info.quarter + 1, info.quarter + 1)
+    )
     own = file.fitted("reference") if file else None
     own_baseline = file.fitted("baseline") if file else None
     try:
@@ -69,7 +72,7 @@ def synthesis_table(
             raise
         raise file.error(naming[0], str(cause)) from None
     model = None if own else defaults.model
-    units = options.units if quantity.variable in info.economy.annualised else "percent"
+    units = options.units if is_annualised(quantity, info.economy) else "percent"
     labels = Labels(scenario_set, info.origin, model, quantity.variable, quantity.target, units)
     if not isinstance(scenarios, ScenarioFile):
         scenarios = {name: defaults.in_units(quantity, d) for name, d in scenarios.items()}
@@ -89,15 +92,16 @@ def file_table(
         return joint_file_table(file, scenario_set, options, info)
     variable, span = _subject(file, options, info)
     reference, baseline = file.own_densities()
-    origin, target = info.origin if info else None, _span_name(span) if span else None
-    units = "compounded" if options.units == "compounded" else "as in the file"
+    origin, target = info.origin if info else None, target_name(span) if span else None
+    compounded = options.units == "compounded" and not isinstance(span, CalendarYear)
+    units = "compounded" if compounded else "as in the file"
     labels = Labels(scenario_set, origin, None, variable, target, units)
     return _weigh(reference, baseline, file, options, labels, lenient)
 
 
 def _subject(
     file: ScenarioFile | None, options: Options, info: InformationSet | None
-) -> tuple[str | None, tuple[int, int] | None]:
+) -> tuple[str | None, Target | None]:
     """The variable and the target that the file or the options name. They must agree."""
     asked = options.span(info)
     if file is None:
@@ -106,12 +110,10 @@ def _subject(
     if variable and options.variable and variable != options.variable:
         raise MacroriskError(f"{file.source} is about {variable!r}, not {options.variable!r}")
     if span and asked and span != asked:
-        raise MacroriskError(f"{file.source} is about {_span_name(span)}, not {_span_name(asked)}")
+        raise MacroriskError(
+            f"{file.source} is about {target_name(span)}, not {target_name(asked)}"
+        )
     return variable or options.variable, span or asked
-
-
-def _span_name(span: tuple[int, int]) -> str:
-    return Quantity("", *span).target
 
 
 def _weigh(
