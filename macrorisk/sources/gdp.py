@@ -45,7 +45,7 @@ def parse_core_pce(files: Sequence[RawFile], previous: pd.DataFrame | None) -> p
     """The vintages of `core_pce`. The first, of 1996, stands in for the time before it."""
     rows = _vintages({"core_pce": rtdsm.CORE_PCE}, files, previous)
     days = rows["known_from"].to_numpy("datetime64[D]")
-    first = rows[days == days[0]]
+    first = rows.loc[days == days[0]]
     periods, values = first["period"].to_numpy("datetime64[D]"), first["value"].to_numpy()
     early = dating.backdated("core_pce", periods, values, CORE_PCE.usual_days(periods), days[0])
     return dating.joined([early.assign(copy="rtdsm"), rows])
