@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -12,7 +13,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.storage.runs import Run
 from macrorisk.storage.store import Store
 from macrorisk.tasks.stored.outlook import Outlook
-from support.paths import MARGINALS, ORIGIN, day_forecasts, sample_data
+from support.paths import MARGINALS, ORIGIN, day_forecasts, sample_data, wide_forecasts
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -20,7 +21,8 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 @pytest.fixture
 def run(monkeypatch, tmp_path):
     info, store = sample_data().known_on(ORIGIN), Store(str(tmp_path))
-    outlook = Outlook(info, day_forecasts(), "spf-garch", None, True, Run(), store)
+    forecasts = pd.concat([day_forecasts(), wide_forecasts("ar-garch")])
+    outlook = Outlook(info, forecasts, "spf-garch", None, True, Run(), store)
     monkeypatch.setattr(options, "open_outlook", lambda *_: outlook)
     return lambda *words: CliRunner().invoke(app, [*map(str, words)], catch_exceptions=False).stdout
 
@@ -42,6 +44,22 @@ def test_bands_follow_a_tilt_and_a_selection(run, tmp_path):
     assert "-3.0 to 0.0" in run("bands", *flags)
 
 
+def test_events_bands_and_conditions_agree_on_a_year(run):
+    def ask(*words):
+        return json.loads(run(*words, "--model", "ar-garch", "--format", "json"))
+
+    [band] = ask("bands", "--variables", "cpi", "--target", "2010 q4/q4")["bands"]
+    given = f"cpi > {band['pointwise_upper']:.6f} in 2010 q4/q4"
+    [event] = ask("events", given)["events"]
+    _, row = ask("condition", "growth", "--given", given, "--target", "2009")
+    assert [event["probability"], row["probability"]] == pytest.approx([0.16] * 2, abs=2e-5)
+    assert (row["target"], row["horizon"]) == ("2009", None)
+    shown = run("condition", "growth", "--given", given, "--model", "ar-garch")
+    assert (
+        f"of which {row['draws']:,} meet" in shown and "2009Q3" in shown and "2009Q4" not in shown
+    )
+
+
 def test_plausibility_ranks_the_example_and_keeps_names_as_text(run, tmp_path):
     mild, deep = json.loads(run("plausibility", EXAMPLES / "path.csv", "--format", "json"))["paths"]
     assert mild["distance"] < deep["distance"]
@@ -52,11 +70,13 @@ def test_plausibility_ranks_the_example_and_keeps_names_as_text(run, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (("events", "--model", "other"), "these did: spf-garch"),
+        (("events", "--model", "other"), "these did: ar-garch, spf-garch"),
         (("events", "--draws", "0"), "1,000 to"),
         (("events", "--units", "compounded"), "describes a --tilt file"),
         (("bands", "--levels", "wide"), "not a list"),
         (("bands", "--target", "2012Q1"), "outside the forecast"),
+        (("events", "growth < 0 in 2010"), "to 2009Q3; --model ar-garch goes on to 2010Q4"),
+        (("condition", "growth", "--given", "inflation > 3", "--target", "2010"), "--model ar-"),
     ],
 )
 def test_bad_flags_get_a_message(run, words, message):

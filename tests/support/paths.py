@@ -38,7 +38,8 @@ def gaussian_paths(draws=200_000, rho=0.0, quarters=4, seed=0):
 
 @cache
 def sample_data():
-    return folder.parse_all(folder.select(sample_files(), ["gdp", "unemployment", "spf", "cpi"]))
+    inputs = ["gdp", "unemployment", "spf", "spf_prices", "cpi"]
+    return folder.parse_all(folder.select(sample_files(), inputs))
 
 
 def day_forecasts(model="spf-garch", marginals=MARGINALS, horizons=range(4)):
