@@ -185,6 +185,7 @@ def plausibility(
     with _answering(outlook, model, draws, tilt, units, format, other_files=True) as answer:
         found = [method.plausibility(answer.paths, path) for path in stated]
     notes = list(dict.fromkeys(note for result in found for note in result.notes))
-    if stated[0].published and (further := further_models(outlook, answer.model)):
+    short = answer.paths.last < answer.paths.origin_quarter + method.STRESS_HORIZON
+    if stated[0].published and short and (further := further_models(outlook, answer.model)):
         notes.append(f"To judge more quarters: {further}.")
     answer.give("paths", [*map(plausibility_record, found)], notes)

@@ -66,11 +66,13 @@ class PathsAnswer:
 
 def further_models(outlook: Outlook, model: str) -> str | None:
     """The flags for the models that forecast furthest ahead, unless this is one of them."""
-    ends = outlook.forecasts.groupby("model")["target"].max()
-    if model not in ends or ends[model] == ends.max():
+    rows = outlook.forecasts.sort_values("target")
+    ends: dict[str, str] = dict(zip(rows["model"], rows["target"], strict=True))
+    furthest = max(ends.values())
+    if ends.get(model, furthest) == furthest:
         return None
-    names = [name for name, end in ends.items() if end == ends.max()]
-    return f"--model {' or '.join(map(str, names[:3]))} goes on to {ends.max()}"
+    names = sorted(name for name, end in ends.items() if end == furthest)
+    return f"--model {' or '.join(names[:3])} goes on to {furthest}"
 
 
 @contextmanager

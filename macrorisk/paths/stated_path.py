@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import MacroriskError
@@ -16,8 +16,8 @@ class StatedPath:
     name: str
     #: The file's name, for messages.
     source: str
-    #: In our units.
-    values: Mapping[Subject, float]
+    #: By `Quantity` or `Year`, in our units.
+    values: Mapping[Any, float]
     #: What was converted or left out.
     notes: tuple[str, ...] = ()
     #: A published table cannot be expected to fit the forecast, so it is cut to fit.

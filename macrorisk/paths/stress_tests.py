@@ -16,7 +16,6 @@ from macrorisk.densities.paths import Quantity
 from macrorisk.economy.rates import to_log_rate
 from macrorisk.errors import MacroriskError
 from macrorisk.paths.stated_path import StatedPath, gap_in
-from macrorisk.paths.targets import Subject
 from macrorisk.tables import cells
 from macrorisk.tables.read import Table, having, is_folder, read_file
 
@@ -72,7 +71,7 @@ class StressTest:
     def _path(
         self, series: Mapping[str, Numbers], converted: str, unused: Sequence[str], why: str = ""
     ) -> StatedPath:
-        values: dict[Subject, float] = {
+        values = {
             Quantity(variable, quarter, quarter): float(value)
             for variable, figures in series.items()
             for quarter, value in enumerate(np.asarray(figures), self.first)

@@ -99,11 +99,15 @@ def years_in(table: Table, column: int) -> dict[int, CalendarYear]:
     return years
 
 
+def measure_named(cell: cells.Cell) -> str | None:
+    return _MEASURES.get(cells.header_key(cell))
+
+
 def _measured(table: Table, row: int, year: CalendarYear, text: str) -> CalendarYear:
     column = table.column("measure")
     if column is None or cells.is_missing(cell := table.rows[row][column]):
         return year
-    measure = _MEASURES.get(re.sub(r"[\W_]", "", cells.plain(cell).casefold()))
+    measure = measure_named(cell)
     if measure is None:
         cause = f"a year's measure is average or q4, not {cells.shown(cell)}"
     elif measure != year.measure and re.search("[a-z]", text, re.IGNORECASE):

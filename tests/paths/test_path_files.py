@@ -16,20 +16,10 @@ from macrorisk.paths.plausibility import plausibility
 from macrorisk.paths.stress_tests import read_stress_tests
 from macrorisk.scenarios.synthesis.reading import read_views
 from macrorisk.scenarios.view_file import tilt_to_file
-from support.paths import FIRST, gaussian_paths
+from support.paths import FIRST, STRESS, gaussian_paths
 
 PATHS = gaussian_paths(20_000, rho=0.5)
 NOW, NEXT = (Quantity("growth", quarter, quarter) for quarter in (FIRST, FIRST + 1))
-STRESS = "Scenario Name,Date,Real GDP growth,Unemployment rate,CPI inflation rate\n"
-
-
-@pytest.fixture
-def write(tmp_path):
-    def written(text):
-        (tmp_path / "mine.csv").write_text(text)
-        return tmp_path / "mine.csv"
-
-    return written
 
 
 def test_wide_and_long_files_say_the_same(write):

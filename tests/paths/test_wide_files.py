@@ -13,18 +13,7 @@ from macrorisk.paths.plausibility import plausibility
 from macrorisk.paths.targets import parse_targets, target_name
 from macrorisk.scenarios.synthesis.reading import read_views
 from macrorisk.scenarios.view_file import tilt_to_file
-from support.paths import FIRST, ORIGIN, day_forecasts, quarterly, sample_data, wide_paths
-
-STRESS = "Scenario Name,Date,Real GDP growth,Unemployment rate,CPI inflation rate\n"
-
-
-@pytest.fixture
-def write(tmp_path):
-    def written(text):
-        (tmp_path / "mine.csv").write_text(text)
-        return tmp_path / "mine.csv"
-
-    return written
+from support.paths import FIRST, ORIGIN, STRESS, day_forecasts, quarterly, sample_data, wide_paths
 
 
 def distance(draws, of=None):

@@ -18,6 +18,7 @@ from support.records import forecast_rows
 FIRST = parse_quarter("2008Q4")
 ORIGIN = date(2008, 11, 30)
 MEANS, SDS = np.array([1.0, 3.0, 6.0]), np.array([2.0, 1.0, 0.5])
+STRESS = "Scenario Name,Date,Real GDP growth,Unemployment rate,CPI inflation rate\n"
 MARGINALS = {
     "growth": StudentT(1.0, 2.0, 5.0),
     "inflation": Normal(3.0, 1.0),

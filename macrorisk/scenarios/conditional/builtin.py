@@ -63,7 +63,7 @@ def check_names(extra: Sequence[Scenario], economy: Economy = US) -> None:
 
 def usual_rows(forecasts: pd.DataFrame, economy: Economy) -> pd.DataFrame:
     """Without the optional variables, the backcast and the further horizons."""
-    optional = forecasts["variable"].isin(set(economy.names) - set(economy.usual))
+    optional = forecasts["variable"].isin([v.name for v in economy.variables if v.optional])
     return forecasts.loc[~optional & forecasts["horizon"].isin(economy.horizons)]
 
 

@@ -42,7 +42,7 @@ def given_draws(
         met &= draws >= limit if one.relation == ">=" else draws <= limit
     masses = paths.masses[met]
     probability = float(masses.sum() / paths.masses.sum())
-    size = round(probability**2 / (masses @ masses)) if len(masses) else 0
+    size = round(probability**2 / float(masses @ masses)) if len(masses) else 0
     if size < LEAST_DRAWS:
         raise MacroriskError(
             f"only {size} of {len(paths):,} paths have {in_words(conditions)}, and {subject} needs"

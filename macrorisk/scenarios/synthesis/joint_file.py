@@ -180,6 +180,7 @@ def _by_quantity(
         if flag and named - {flag}:
             raise MacroriskError(f"{file.source} names its own {kind}s, so leave out --{kind}")
         common[kind] = None if len(named) > 1 else next(iter(named), flag)
+    file.require_measure(common["target"])
     parts: dict[Subject, list[ScenarioRow]] = defaultdict(list)
     for row in file.rows:
         variable, target = row.variable or common["variable"], row.target or common["target"]

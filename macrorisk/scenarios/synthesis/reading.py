@@ -12,7 +12,7 @@ from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.paths import stress_tests
-from macrorisk.paths.targets import Target, parse_target, target_name, years_in
+from macrorisk.paths.targets import Target, measure_named, parse_target, target_name, years_in
 from macrorisk.scenarios.synthesis.levels import level_columns, names_levels
 from macrorisk.scenarios.synthesis.results import Synthesis
 from macrorisk.scenarios.synthesis.scenario_set import ROLES, ScenarioFile, ScenarioRow
@@ -105,6 +105,8 @@ def _file(table: Table, economy: Economy) -> ScenarioFile:
             known.get(cells.header_key(text), "" if cells.is_missing(text) else text)
             for text in texts["variable"]
         ]
+    if "measure" in table.keys:
+        texts["measure"] = [cells.text(row[table.keys.index("measure")]) for row in table.rows]
     rows = (
         _row(
             table,
@@ -153,8 +155,8 @@ def _row(table: Table, index: int, texts: dict[str, str], figures: dict[Any, flo
         target = _target(texts.get("target", ""))
     except MacroriskError as error:
         raise MacroriskError(f"{table.place(index)} ({cells.shown(name)}): {error}") from None
-    variable = texts.get("variable") or None
-    return ScenarioRow(name, key, statement, table.row_numbers[index], variable, target)
+    variable, measure = texts.get("variable") or None, measure_named(texts.get("measure", ""))
+    return ScenarioRow(name, key, statement, table.row_numbers[index], variable, target, measure)
 
 
 def _spread(sd: float | None, variance: float | None) -> float | None:

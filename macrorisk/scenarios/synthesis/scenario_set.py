@@ -11,7 +11,7 @@ from macrorisk.densities.statement import Statement
 from macrorisk.densities.tilting import tilt
 from macrorisk.errors import MacroriskError
 from macrorisk.paths.stated_path import StatedPath
-from macrorisk.paths.targets import Target
+from macrorisk.paths.targets import CalendarYear, Target, target_name
 from macrorisk.words import listed
 
 ROLES = ("reference", "baseline", "scenario")
@@ -29,6 +29,8 @@ class ScenarioRow:
     variable: str | None = None
     #: The first and last quarter, which differ for the mean over a span; or a year.
     target: Target | None = None
+    #: What its column `measure` says, if that is a year's measure.
+    measure: str | None = None
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,17 @@ class ScenarioFile:
                     )
         variable = next((row.variable for row in self.rows if row.variable), None)
         return variable, next((row.target for row in self.rows if row.target), None)
+
+    def require_measure(self, target: Target | None) -> None:
+        """Rows without a target take this one, so they must not name the year's other measure."""
+        if not isinstance(target, CalendarYear):
+            return
+        for row in self.rows:
+            if row.target is None and row.measure not in (None, target.measure):
+                cause = (
+                    f"its measure is {row.measure}, but it takes the target {target_name(target)}"
+                )
+                raise self.error(row, f"{cause}; write {target.year} in its column target")
 
     def own_densities(self) -> tuple[Fitted, Fitted]:
         """Its reference and its baseline, where nothing else could stand in for them."""

@@ -113,6 +113,7 @@ def _subject(
         raise MacroriskError(
             f"{file.source} is about {target_name(span)}, not {target_name(asked)}"
         )
+    file.require_measure(span or asked)
     return variable or options.variable, span or asked
 
 

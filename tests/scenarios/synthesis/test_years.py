@@ -15,11 +15,10 @@ from macrorisk.scenarios.synthesis.defaults import Defaults
 from macrorisk.scenarios.synthesis.joint_file import stress_rows
 from macrorisk.scenarios.synthesis.reading import read_scenarios
 from macrorisk.scenarios.synthesis.weekly import Options, synthesis_table
-from support.paths import FIRST, ORIGIN, sample_data, wide_forecasts, wide_paths
+from support.paths import FIRST, ORIGIN, STRESS, sample_data, wide_forecasts, wide_paths
 
 INFO = sample_data().known_on(ORIGIN)
 HEADER = "scenario,variable,target,p50\n"
-STRESS = "Scenario Name,Date,Real GDP growth,Unemployment rate,CPI inflation rate\n"
 
 
 @pytest.fixture
@@ -69,6 +68,8 @@ def test_a_year_is_weighed_against_its_draws_in_any_units(read):
     assert found.tolist() == pytest.approx(expected, abs=0.05)
     with pytest.raises(MacroriskError, match="is about 2009 q4/q4, not 2009"):
         weigh(file, target="2009")
+    with pytest.raises(MacroriskError, match=r"row 2.*measure is q4, but it takes the target 2009"):
+        weigh(read("scenario,measure,p50\nLow,q4,0\n"), target="2009")
 
 
 def test_a_joint_file_mixes_years_far_quarters_and_published_starts(read):
