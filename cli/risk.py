@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from macrorisk.errors import MacroriskError
+from macrorisk.words import listed
 
 from . import options
 
@@ -42,7 +43,7 @@ def risk(
     variable: Annotated[
         str | None,
         typer.Argument(
-            metavar="[VARIABLE]", help="Default: the one with a policy target, such as inflation."
+            metavar="[VARIABLE]", help="Default: the first with a policy target, such as inflation."
         ),
     ] = None,
     model: options.Model = None,
@@ -54,6 +55,9 @@ def risk(
     format: Format = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
+    named: Annotated[
+        str | None, typer.Option("--variable", metavar="NAME", help="The same as VARIABLE.")
+    ] = None,
 ) -> None:
     """Risk measures from the last weekly run, and the predictors that drive them.
 
@@ -67,17 +71,22 @@ def risk(
     from .display.risk import show_risks
 
     format, edges = options.one_of(format, ("table", "csv"), "--format"), parse_edges(bins)
+    if variable and named and variable != named:
+        raise MacroriskError(f"name one variable, not both {variable} and {named}")
     outlook = options.open_outlook(store, data)
     info, economy = outlook.info, outlook.info.economy
     usual = (economy.targeted or economy.main).name
-    variable = options.one_of(variable or usual, economy.names, "the variable")
+    variable = options.one_of(variable or named or usual, economy.names, "the variable")
     given = target_band, risk_exponents, risk_weight
-    targeted = economy.variable(variable) == economy.targeted
-    if any(given) and not targeted:
-        why = f"the target band is {usual}'s" if economy.targeted else "there is no policy target"
+    targeted = [one.name for one in economy.variables if one.target is not None]
+    if any(given) and variable not in targeted:
+        why = (
+            f"the target band is {listed(targeted)}'s" if targeted else "there is no policy target"
+        )
         raise MacroriskError(f"{why}; for {variable}, use --bins")
-    preferences = risk_preferences(*given, otherwise=outlook.run.parameters, economy=economy)
-    asked = model or outlook.reference, variable, target, preferences if targeted else None, edges
+    stated = risk_preferences(*given, otherwise=outlook.run.parameters, economy=economy)
+    preferences = stated if target_band else stated.about(variable, economy)
+    asked = model or outlook.reference, variable, target, preferences, edges
     show_risks(summarise(info, outlook.forecasts, *asked), format, outlook.simulated)
 
 

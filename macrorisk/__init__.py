@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from macrorisk.errors import MacroriskError, Unavailable
     from macrorisk.evaluation.ranking import evaluate
     from macrorisk.evaluation.window import Window
+    from macrorisk.evaluation.years import evaluate_years
     from macrorisk.forecasting.backtest import (
         backfill,
         forecast,
@@ -64,6 +65,7 @@ __all__ = [
     "condition",
     "decode",
     "evaluate",
+    "evaluate_years",
     "forecast",
     "load_data",
     "model_paths",
@@ -99,6 +101,7 @@ _HOMES = {
     "condition": "macrorisk.scenarios.conditional.conditioning:condition",
     "decode": "macrorisk.densities.codec:decode",
     "evaluate": "macrorisk.evaluation.ranking:evaluate",
+    "evaluate_years": "macrorisk.evaluation.years:evaluate_years",
     "forecast": "macrorisk.forecasting.backtest:forecast",
     "load_data": "macrorisk.forecasting.backtest:load_data",
     "model_paths": "macrorisk.forecasting.simulation:model_paths",

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from prefect.events import emit_event
 
+from macrorisk.report.summary import expected_inputs
 from macrorisk.scenarios.conditional.builtin import MARGINAL
 
 from ..storage.runs import Run
@@ -30,6 +31,7 @@ def emit_alerts(store: Store, run: Run, scenarios: pd.DataFrame, freshness: pd.D
         about = {"as_of": run.findings.as_of, "run": run.number, "simulated": store.simulated}
         emit_event(event, {"prefect.resource.id": f"macrorisk.{subject}"}, payload=about | payload)
 
+    freshness = expected_inputs(freshness, run.economy)
     for row in freshness.loc[freshness["problem"].notna()].to_dict("records"):
         emit(STALE_DATA, f"input.{row['series']}", {"problem": row["problem"]})
     if move := at_risk_move(store, run, scenarios):

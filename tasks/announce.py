@@ -1,35 +1,34 @@
 """Show a run's results in the Prefect UI, and emit the events that alerts can follow."""
 
 import re
-from datetime import date
 
 from prefect.artifacts import create_markdown_artifact
 
-from macrorisk.economy.calendar import week_of
+from macrorisk.evaluation.window import Window
+from macrorisk.evaluation.years import evaluate_years
 from macrorisk.report import summary
+from macrorisk.report.brief import calibration_brief, outlook_brief
+from macrorisk.report.years import RECORD_NOTE, year_record_grid
 
 from ..storage.runs import read_run, read_table
 from ..storage.store import Store
 from .alerts import emit_alerts
 from .base import step
+from .stored.report import weekly_view
 
 
 @step("announce")
 def announce_outlook(store: Store, number: int) -> None:
     run = read_run(store, number)
-    found = run.findings
-    scenarios, ranking, calibration, freshness = (
-        read_table(store, run, table, own=True)
-        for table in ("scenarios", "confidence_set", "calibration", "freshness")
-    )
-    day, leader = found.as_of, found.reference
-    week, ages = week_of(date.fromisoformat(day)), summary.freshness_grid(freshness, run.economy)
+    found, view = run.findings, weekly_view(store, run)
+    scenarios, ranking, freshness = map(view.table, ("scenarios", "confidence_set", "freshness"))
+    day, leader, ages = found.as_of, found.reference, summary.freshness_grid(freshness, run.economy)
     _publish(
         store,
         "outlook",
         f"Outlook as of {day}",
         f"From {leader}.",
-        summary.outlook_grid(scenarios, leader, found.correlated, run.economy),
+        *filter(None, outlook_brief(view)),
         *found.warnings,
     )
     _publish(
@@ -38,7 +37,7 @@ def announce_outlook(store: Store, number: int) -> None:
         f"Ranking as of {day}",
         f"{leader} leads: {found.reason}.",
         summary.leader_ranking_grid(ranking, found.ranked_on, run.economy),
-        summary.calibration_sentence(calibration, leader, week, run.economy),
+        calibration_brief(view),
     )
     _publish(store, "data-freshness", f"Data as of {day}", ages)
     emit_alerts(store, run, scenarios, freshness)
@@ -49,14 +48,17 @@ def announce_ranking(store: Store, number: int) -> None:
     run = read_run(store, number)
     ranking, found = read_table(store, run, "confidence_set", own=True), run.findings
     variable = summary.ranked_on(ranking, run.economy)
-    horizons = sorted(set(ranking.loc[ranking["variable"] == variable, "horizon"]))
+    window = Window.parse(found.first_target, found.last_target, found.excluded)
+    record = evaluate_years(read_table(store, run, "year_scores", own=True), window)
+    years = year_record_grid(record, run.economy.names, run.economy)
     _publish(
         store,
         "evaluation",
         f"Ranking on {found.first_target} to {found.last_target}",
         f"Mean {variable} log score; lower is better. Excluded: {found.excluded}.",
-        *(summary.ranking_grid(ranking, variable, horizon) for horizon in horizons),
+        *summary.ranking_grids(ranking, variable, run.economy).values(),
         "* in the 90% model confidence set. † not real-time.",
+        *([years, RECORD_NOTE] if years else []),
         *found.warnings,
     )
 

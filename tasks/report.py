@@ -28,6 +28,7 @@ def trace_scenarios(today: TodaysForecasts, made: Parts) -> StepResult:
     rows = store.read(made["forecasts", part])
     days = [day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))]
     rows = rows.loc[rows["origin"].isin(days) & (rows["horizon"] == HORIZON)]
+    rows = rows.loc[rows["variable"].isin(economy.usual)]
     code = code_key(scenario_ranges.__module__), economy.scenarios
     keys = {day: key_of(code, key) for day, key in zip(rows["origin"], rows["key"], strict=True)}
 

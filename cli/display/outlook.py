@@ -5,12 +5,8 @@ from datetime import date
 import pandas as pd
 
 from macrorisk.economy.calendar import quarter_name, quarter_of, week_of
-from macrorisk.economy.declaration import Economy
-from macrorisk.economy.reading import US
-from macrorisk.paths.events import in_percent
 from macrorisk.report import summary
-from macrorisk.report.headline import quarters_of
-from macrorisk.report.words import spaced
+from macrorisk.report.brief import calibration_brief, outlook_brief
 
 from ...storage.runs import read_run, read_table
 from ...storage.store import Store
@@ -19,7 +15,10 @@ from .terminal import console, say, say_warnings, show
 
 
 def show_outlook(store: Store, number: int) -> None:
+    from ...tasks.stored.report import weekly_view
+
     run = read_run(store, number)
+    view = weekly_view(store, run)
     found, leader, correlated = run.findings, run.findings.reference, run.findings.correlated
     economy, day = run.economy, date.fromisoformat(found.as_of)
 
@@ -31,14 +30,13 @@ def show_outlook(store: Store, number: int) -> None:
     week = f"week {week_of(day)} of {quarter_name(quarter_of(day))}"
     scenarios_from = f"; scenarios from {correlated}" if correlated not in (None, leader) else ""
     say(f"Outlook as of {day}, {week}, from {leader}{scenarios_from}{mark}", "bold")
-    show(summary.outlook_grid(table("scenarios"), leader, correlated, economy))
-    if economy.events:
-        say(chances_sentence(table("events"), leader, day, economy))
+    for block in outlook_brief(view):
+        say(block) if isinstance(block, str) else show(block)
     say()
     ranking = table("confidence_set")
     say(f"{leader} leads: {found.reason}.{_window(ranking)}")
     show(summary.leader_ranking_grid(ranking, found.ranked_on, economy))
-    say(summary.calibration_sentence(table("calibration"), leader, week_of(day), economy))
+    say(calibration_brief(view))
     for _, rows in table("synthesis").groupby("scenario_set", sort=False):
         say()
         print_synthesis(rows, console(), brief=True)
@@ -48,14 +46,6 @@ def show_outlook(store: Store, number: int) -> None:
     say(f"Run {number} made {found.made} new forecasts{mark}. Results: {store.location}")
     say(f"Any table: macrorisk export forecasts{store_flag(store)}")
     say(f"Report{mark}: {store.files.address(run.report_path)}", "bold")
-
-
-def chances_sentence(events: pd.DataFrame, model: str, day: date, economy: Economy = US) -> str:
-    found = {r["event"]: r["probability"] for r in events.to_dict("records") if r["model"] == model}
-    chances = [f"{spaced(e)} {in_percent(found[e])}" for e, _ in economy.events if e in found]
-    quarters = max((quarters_of(event, economy) for event, _ in economy.events), default=1)
-    first, last = (quarter_name(quarter_of(day) + ahead) for ahead in (0, quarters - 1))
-    return f"Chance within {first} to {last}: {', '.join(chances) or 'not known'}."
 
 
 def store_flag(store: Store) -> str:

@@ -1,10 +1,16 @@
 """An evaluation on the terminal."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
-from macrorisk.economy.declaration import Economy
+from macrorisk.economy.declaration import JOINT, Economy
 from macrorisk.evaluation.calibration import HEADLINE
+from macrorisk.evaluation.window import Window
+from macrorisk.evaluation.years import evaluate_years
 from macrorisk.report import summary
+from macrorisk.report.words import name_of
+from macrorisk.report.years import RECORD_NOTE, year_record_grid
 from macrorisk.words import listed
 
 from ...storage.runs import read_run, read_table
@@ -15,25 +21,39 @@ from .terminal import say, say_warnings, show
 
 def show_ranking(store: Store, number: int, variable: str | None) -> None:
     run = read_run(store, number)
-    found = run.findings
-    ranking, calibration, unranked = (
+    found, economy = run.findings, run.economy
+    ranking, calibration, unranked, year_scores = (
         read_table(store, run, table, own=True)
-        for table in ("confidence_set", "calibration", "unranked")
+        for table in ("confidence_set", "calibration", "unranked", "year_scores")
     )
-    variable = variable or summary.ranked_on(ranking, run.economy)
+    variable = variable or summary.ranked_on(ranking, economy)
     rows = ranking.loc[ranking["variable"] == variable]
     mark = " (simulated data)" if store.simulated else ""
     window = f"{found.first_target} to {found.last_target}"
-    say(f"Mean {variable} log score on {window}; lower is better{mark}", "bold")
+    name = variable if variable in economy.usual else name_of(variable, economy)
+    say(f"Mean {name} log score on {window}; lower is better{mark}", "bold")
     say(f"Excluded targets: {found.excluded}. Models compared: {len(set(rows['model']))}.")
-    for horizon in sorted(set(rows["horizon"])):
+    for grid in summary.ranking_grids(ranking, variable, economy).values():
         say()
-        show(summary.ranking_grid(ranking, variable, horizon))
-    say("* in the 90% model confidence set. † used data that are not real-time.")
+        show(grid)
+    if len(rows):
+        say("* in the 90% model confidence set. † used data that are not real-time.")
+    elif variable not in set(unranked["variable"]) and variable != JOINT:
+        say(f"No forecast of it is scored: macrorisk backfill --variables {variable}", "yellow")
     say()
+    shown = economy.usual if variable in (JOINT, *economy.usual) else (variable,)
     calibration = calibration.loc[calibration["model"].isin(found.models)]
-    show(_other_scores(ranking, calibration, run.economy))
-    left = unranked.loc[unranked["variable"] == variable]
+    show(_other_scores(ranking, calibration, shown, economy))
+    judged = Window.parse(found.first_target, found.last_target, found.excluded)
+    record = evaluate_years(year_scores, judged)
+    if grid := year_record_grid(record, shown if variable == JOINT else [variable], economy):
+        say()
+        say("Calendar years: their average, and their fourth quarter (Q4)", "bold")
+        show(grid)
+        say(RECORD_NOTE)
+    if others := [v for v in economy.names if v not in shown and v in set(ranking["variable"])]:
+        say(f"Also ranked: {listed(others)}. To see one, give --variable.")
+    left = summary.worth_telling(unranked.loc[unranked["variable"] == variable], economy)
     for model, group in left.groupby("model"):
         cells = (
             f"week {listed(sorted(group['week']), 12)}, horizon {listed(sorted(group['horizon']))}"
@@ -45,10 +65,17 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
 
 
 def _other_scores(
-    ranking: pd.DataFrame, calibration: pd.DataFrame, economy: Economy
+    ranking: pd.DataFrame, calibration: pd.DataFrame, shown: Sequence[str], economy: Economy
 ) -> summary.Grid:
-    """Each model's CRPS by variable, and how often its calibration is rejected."""
-    variables = [v for v in economy.names if v in set(ranking["variable"])]
+    """Each model's CRPS by variable, and how often its calibration is rejected.
+
+    The usual horizons alone count, if any is ranked, as the models have only those in common.
+    """
+    ranking = ranking.loc[ranking["variable"].isin(shown)]
+    if (usual := ranking["horizon"].isin(economy.horizons)).any():
+        ranking = ranking.loc[usual]
+        calibration = calibration.loc[calibration["horizon"].isin(economy.horizons)]
+    variables = [v for v in shown if v in set(ranking["variable"])]
     crps = ranking.pivot(index=["variable", "week", "horizon"], columns="model", values="crps")
     # Means over different weeks or horizons could not be compared.
     means = {v: crps.loc[v].dropna(axis=1, how="all").dropna().mean().dropna() for v in variables}

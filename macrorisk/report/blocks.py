@@ -1,7 +1,7 @@
 """The parts of a section. All their text is plain, and is escaped when the page is made."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from macrorisk.errors import Unavailable
@@ -49,7 +49,15 @@ class Cards:
     cards: Sequence[Card]
 
 
-Block = Text | Bullets | Table | Cards | Chart
+@dataclass(frozen=True)
+class Tabs:
+    """Blocks by label, of which the page shows one at a time, at first the first."""
+
+    kind: ClassVar[str] = "tabs"
+    panels: Mapping[str, "Block"]
+
+
+Block = Text | Bullets | Table | Cards | Chart | Tabs
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,26 @@ class Section:
     blocks: Sequence[Block]
     #: Each term of art that the section uses, with a line to explain it.
     terms: Sequence[tuple[str, str]] = ()
+
+
+def tabbed(panels: Mapping[str, Block]) -> list[Block]:
+    """Tabs, unless there is nothing to choose between."""
+    return [Tabs(panels)] if len(panels) > 1 else [*panels.values()]
+
+
+def charts_in(blocks: Iterable[Block]) -> Iterator[Chart]:
+    for block in blocks:
+        if isinstance(block, Tabs):
+            yield from charts_in(block.panels.values())
+        elif isinstance(block, Chart):
+            yield block
+
+
+def marked(block: Block, simulated: bool) -> Block:
+    """The block, with its charts marked as simulated or not."""
+    if isinstance(block, Tabs):
+        return Tabs({label: marked(panel, simulated) for label, panel in block.panels.items()})
+    return replace(block, simulated=simulated) if isinstance(block, Chart) else block
 
 
 def or_why(what: str, make: Callable[..., Block], *arguments: object) -> Block:

@@ -110,7 +110,7 @@ class Chart:
         return csv_text(rows.assign(simulated=True) if self.simulated else rows)
 
     def _visible(self, view: str) -> list[bool]:
-        return [trace.get("meta", view) == view for trace in self.traces]
+        return [not view or trace.get("meta", view) == view for trace in self.traces]
 
 
 def label(text: str, most: int | None = None) -> str:

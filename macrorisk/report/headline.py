@@ -1,16 +1,28 @@
 """The figures that lead the report, which several sections speak of."""
 
-from typing import Any
+from collections.abc import Mapping
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from macrorisk.economy.declaration import Economy
+from macrorisk.economy.calendar import parse_quarter
+from macrorisk.economy.declaration import Variable
 from macrorisk.errors import Unavailable
-from macrorisk.paths.event_tree import reach
-from macrorisk.paths.events import named_events
+from macrorisk.report.blocks import Block, tabbed
 from macrorisk.report.run_view import RunView
+from macrorisk.report.summary import expected_inputs
+from macrorisk.report.words import heading, name_of, span_words
+from macrorisk.words import listed
 
 Row = dict[Any, Any]
+
+
+class Further(NamedTuple):
+    """A model that forecasts more than the leader does, and the words for that."""
+
+    model: str
+    sentence: str
 
 
 def headline_forecasts(run: RunView) -> dict[str, Row]:
@@ -23,9 +35,38 @@ def headline_forecasts(run: RunView) -> dict[str, Row]:
     return {variable: nearest[variable] for variable in run.economy.names if variable in nearest}
 
 
-def quarters_of(event: str, economy: Economy) -> int:
-    """How many quarters, from the origin's, an event looks at."""
-    return reach(named_events(economy)[event], len(economy.horizons))
+def beyond_leader(run: RunView) -> Further | None:
+    """The model with most of the years, further quarters and optional variables that it lacks."""
+    economy, forecasts, years = run.economy, run.today("forecasts"), run.today("years")
+    forecasts = forecasts.loc[:, ["model", "variable", "horizon", "target"]]
+
+    def beyond(rows: pd.DataFrame, column: str, model: str) -> list[Any]:
+        own, led = (set(rows.loc[rows["model"] == m, column]) for m in (model, run.leader))
+        return sorted(own - led)
+
+    far, extra = forecasts.loc[~forecasts["horizon"].isin(economy.horizons)], {}
+    optional = forecasts.loc[~forecasts["variable"].isin(economy.usual)]
+    for model in run.findings.get("models", ()):
+        quarters = enumerate(map(parse_quarter, beyond(far, "target", model)))
+        runs = ([q for _, q in own] for _, own in groupby(quarters, lambda at: at[1] - at[0]))
+        extra[model] = [
+            *(f"the year {year}" for year in beyond(years, "year", model)),
+            *(span_words(quarters[0], quarters[-1]) for quarters in runs),
+            *(name_of(name, economy) for name in beyond(optional, "variable", model)),
+        ]
+    model = max(extra, key=lambda model: len(extra[model]), default="")
+    if not extra.get(model):
+        return None
+    return Further(
+        model, f"{model} also forecasts {listed(extra[model], 9)}; {run.leader} does not."
+    )
+
+
+def by_variable(run: RunView, blocks: Mapping[Variable, Block]) -> list[Block]:
+    """The usual variables' blocks one after another, and then the optional ones' as tabs."""
+    optional = sorted((v for v in blocks if v.optional), key=lambda v: v.name != run.ranked_on)
+    usual = [block for variable, block in blocks.items() if not variable.optional]
+    return usual + tabbed({heading(v.name, run.economy): blocks[v] for v in optional})
 
 
 def change_of(run: RunView, variable: str, figure: str, target: str | None = None) -> pd.DataFrame:
@@ -34,7 +75,15 @@ def change_of(run: RunView, variable: str, figure: str, target: str | None = Non
     return run.today("changes", variable=variable, figure=figure, **which)
 
 
-def unusable_inputs(run: RunView) -> list[str]:
-    """Why each input that is missing or too old could not be used."""
-    rows = run.today("freshness")
-    return list(dict.fromkeys(rows["problem"].dropna())) if len(rows) else []
+def unusable_inputs(run: RunView, replaced: bool = False) -> list[str]:
+    """Why each input that is missing or too old could not be used.
+
+    With `replaced`, that includes a survey for which another stands in.
+    """
+    rows = expected_inputs(run.today("freshness"), run.economy)
+    if rows.empty:
+        return []
+    if not replaced:
+        surveys = tuple(f"{v.survey}." for v in run.economy.variables if v.stand_ins)
+        rows = rows.loc[~rows["series"].str.startswith(surveys)]
+    return list(dict.fromkeys(rows["problem"].dropna()))

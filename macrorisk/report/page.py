@@ -14,7 +14,7 @@ from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.report import registry
-from macrorisk.report.blocks import Section, Text
+from macrorisk.report.blocks import Section, Text, charts_in, marked
 from macrorisk.report.chart import Chart
 from macrorisk.report.contents import contents
 from macrorisk.report.run_view import RunView
@@ -40,7 +40,7 @@ class Report:
     @property
     def charts(self) -> dict[str, Chart]:
         blocks = (block for section in self.sections.values() for block in section.blocks)
-        return {block.name: block for block in blocks if isinstance(block, Chart)}
+        return {chart.name: chart for chart in charts_in(blocks)}
 
     def html(self) -> str:
         templates = files("macrorisk.report") / "templates"
@@ -83,10 +83,7 @@ def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
             failures.append(f"The report's section {entry.topic!r} failed: {cause}.")
             section = Section("Not available", [Text(failures[-1], "missing")])
         if section is not None:
-            blocks = [
-                replace(block, simulated=run.simulated) if isinstance(block, Chart) else block
-                for block in section.blocks
-            ]
+            blocks = [marked(block, run.simulated) for block in section.blocks]
             sections[entry] = replace(section, blocks=blocks)
     return Report(_TITLES[kind], _dateline(run), run.simulated, sections, failures, run.economy)
 

@@ -25,6 +25,7 @@ SECTIONS = (
     Entry("scenarios", "Scenarios"),
     Entry("synthesis", "Scenario weights", (WEEKLY, SYNTHESIZE)),
     Entry("record", "Track record", (WEEKLY, EVALUATE)),
+    Entry("year_record", "Record of years", (WEEKLY, EVALUATE)),
     Entry("ranking", "Model ranking", (WEEKLY, EVALUATE)),
     Entry("calibration", "Calibration", (WEEKLY, EVALUATE)),
     Entry("correlations", "Correlations", (WEEKLY, EVALUATE)),

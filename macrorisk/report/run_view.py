@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import orjson
 import pandas as pd
 
 from macrorisk.economy.calendar import is_calendar_origin
-from macrorisk.economy.declaration import JOINT, Economy
+from macrorisk.economy.declaration import JOINT, Economy, Variable
 from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.evaluation.leader import HORIZON
@@ -44,6 +45,13 @@ class RunView:
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
     economy: Economy = US
 
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        """The usual variables, and the optional ones that the leader forecasts."""
+        rows = (self.today if self.as_of else self.table)("forecasts", model=self.leader)
+        held = set(rows["variable"]) if len(rows) else set()
+        return tuple(v for v in self.economy.variables if not v.optional or v.name in held)
+
     def table(self, name: str, **equal: object) -> pd.DataFrame:
         """The rows with those values, such as `table("scores", model="ar-garch", horizon=1)`."""
         if name not in self._tables:
@@ -76,6 +84,9 @@ class RunView:
         rows = self.table("forecasts", model=model, horizon=horizon)
         if rows.empty:
             raise Unavailable(f"{model} made no forecast in this run")
+        # An optional variable is forecast apart, and has details of its own.
+        usual = rows["variable"].isin(self.economy.usual)
+        rows = rows.loc[usual] if usual.any() else rows
         rows = rows.drop_duplicates("origin").sort_values("origin", ignore_index=True)
         figures = pd.DataFrame([orjson.loads(text) for text in rows["details"]])
         return pd.concat([rows.loc[:, ["origin", "target"]], figures], axis=1)

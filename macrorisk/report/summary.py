@@ -1,14 +1,14 @@
 """A run's results as short tables of text, for the terminal and for the Prefect UI."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from macrorisk.economy.declaration import JOINT, Economy
+from macrorisk.economy.declaration import JOINT, Economy, Series
 from macrorisk.economy.reading import US
 from macrorisk.evaluation.calibration import calibrated
 from macrorisk.evaluation.leader import HORIZON
-from macrorisk.report.words import at_risk, name_of, sentence_case, tail_column
+from macrorisk.report.words import ahead, at_risk, name_of, sentence_case, tail_column
 from macrorisk.scenarios.conditional.builtin import MARGINAL
 from macrorisk.words import listed
 
@@ -29,12 +29,17 @@ def outlook_grid(
     }
     targets = sorted(set(scenarios["target"]))
     grid = [["Percent", *targets]]
-    for variable in economy.variables:
+    gaps = gaps_of(scenarios, targets)
+    # More than four columns of ranges would be wider than a terminal.
+    ranges = (
+        {"10% to 90%": ["q10", "q90"]} if len(targets) <= 4 else {"10%": ["q10"], "90%": ["q90"]}
+    )
+    for variable in map(economy.variable, economy.usual):
         name, risk = variable.name, f"{at_risk(variable.name, economy)} {variable.at_risk:.0%}"
         lines: list[tuple[str, str, str, list[str]]] = [
             (risk, reference, MARGINAL, [tail_column(variable)]),
             ("  median", reference, MARGINAL, ["q50"]),
-            ("  10% to 90%", reference, MARGINAL, ["q10", "q90"]),
+            *((f"  {label}", reference, MARGINAL, columns) for label, columns in ranges.items()),
         ]
         bad = next((one.name for one in economy.scenarios if one.variable == name), None)
         if correlated and bad:
@@ -43,10 +48,17 @@ def outlook_grid(
         for label, model, scenario, columns in lines:
             found = (rows.get((model, name, scenario, target)) for target in targets)
             cells = (
-                " to ".join(f"{row[c]:z.1f}" for c in columns) if row else "n/a" for row in found
+                " to ".join(f"{row[c]:z.1f}" for c in columns) if row else gap
+                for row, gap in zip(found, gaps, strict=True)
             )
             grid.append([label, *cells])
     return grid
+
+
+def gaps_of(rows: pd.DataFrame, targets: Iterable[str]) -> list[str]:
+    """What stands for no figure at each target. A past quarter's is published, and not missed."""
+    past = set(rows.loc[rows["horizon"] < 0, "target"])
+    return ["" if target in past else "n/a" for target in targets]
 
 
 def ranked_on(confidence_set: pd.DataFrame, economy: Economy) -> str:
@@ -80,18 +92,45 @@ def ranking_grid(confidence_set: pd.DataFrame, variable: str, horizon: int) -> G
     """Mean log scores with a row a model and a column a week, and a star for the confidence set."""
     cell = (confidence_set["horizon"] == horizon) & (confidence_set["variable"] == variable)
     rows = confidence_set.loc[cell]
+    models = rows.groupby("model")["mean_score"].agg("mean").sort_values().index
+    grid = _by_week(rows, f"Horizon {horizon}", {m: rows["model"] == m for m in models}, "*")
+    return [*grid, ["Targets", *(f"{n} " for n in rows.groupby("week")["observations"].max())]]
+
+
+def ranking_grids(confidence_set: pd.DataFrame, variable: str, economy: Economy) -> dict[str, Grid]:
+    """A grid for each horizon, by its words. The far ones that a model has alone share one."""
+    rows = confidence_set.loc[confidence_set["variable"] == variable]
+    alone = rows.groupby("horizon")["model"].transform("nunique") == 1
+    alone &= ~rows["horizon"].isin(economy.horizons)
+    contested = sorted(set(rows.loc[~alone, "horizon"]))
+    grids = {ahead(horizon): ranking_grid(rows, variable, horizon) for horizon in contested}
+    for model, own in rows.loc[alone].groupby("model"):
+        lines = {f"Horizon {h}": own["horizon"] == h for h in sorted(set(own["horizon"]))}
+        grids[f"where only {model} is ranked"] = _by_week(own, f"Only {model}", lines, " ")
+    return grids
+
+
+def _by_week(rows: pd.DataFrame, title: str, lines: Mapping[str, pd.Series], star: str) -> Grid:
     weeks = sorted(set(rows["week"]))
-    found = {(row["model"], row["week"]): row for row in rows.to_dict("records")}
-    grid = [[f"Horizon {horizon}", *(f"week {w}" if len(weeks) <= 6 else f"w{w}" for w in weeks)]]
-    for model in rows.groupby("model")["mean_score"].agg("mean").sort_values().index:
-        own = [found.get((model, week)) for week in weeks]
-        mark = "" if all(row["real_time"] for row in own if row) else " †"
+    grid = [[title, *(f"week {w}" if len(weeks) <= 6 else f"w{w}" for w in weeks)]]
+    for label, chosen in lines.items():
+        found = {row["week"]: row for row in rows.loc[chosen].to_dict("records")}
+        mark = "" if all(row["real_time"] for row in found.values()) else " †"
         cells = (
-            f"{r['mean_score']:.2f}{'*' if r['included'] else ' '}" if r else "n/a" for r in own
+            f"{r['mean_score']:.2f}{star if r['included'] else ' '}" if r else "n/a"
+            for r in map(found.get, weeks)
         )
-        grid.append([f"{model}{mark}", *cells])
-    counts = rows.groupby("week")["observations"].max()
-    return [*grid, ["Targets", *(f"{counts[week]} " for week in weeks)]]
+        grid.append([f"{label}{mark}", *cells])
+    return grid
+
+
+def worth_telling(unranked: pd.DataFrame, economy: Economy) -> pd.DataFrame:
+    """Without the rows that only say that a model lacks an optional variable or a far horizon."""
+    if unranked.empty:
+        return unranked
+    usual = unranked["variable"].isin([JOINT, *economy.usual])
+    usual &= unranked["horizon"].isin(economy.horizons)
+    return unranked.loc[usual | (unranked["observations"] > 0)]
 
 
 def calibration_sentence(
@@ -111,10 +150,18 @@ def calibration_sentence(
     return f"Its calibration (Rossi-Sekhposyan, 5%) {', and '.join(verdicts)}."
 
 
+def expected_inputs(freshness: pd.DataFrame, economy: Economy) -> pd.DataFrame:
+    """Without the optional inputs that are absent, as nobody need have them."""
+    if freshness.empty:
+        return freshness
+    optional = freshness["series"].str.partition(".")[0].isin(economy.optional_inputs)
+    return freshness.loc[~(optional & freshness["known_from"].isna())]
+
+
 def freshness_grid(freshness: pd.DataFrame, economy: Economy = US) -> Grid:
     """A row for each input, and one for all those that came out together."""
     groups: dict[tuple[str, ...], list[str]] = {}
-    for row in freshness.to_dict("records"):
+    for row in expected_inputs(freshness, economy).to_dict("records"):
         if pd.isna(row["known_from"]):
             cells = ("none", "", "", "missing")
         else:
@@ -123,14 +170,16 @@ def freshness_grid(freshness: pd.DataFrame, economy: Economy = US) -> Grid:
         groups.setdefault((row["series"].partition(".")[0], *cells), []).append(row["title"])
     return [
         ["Input", "Ends", "Released", "Age", "Dating"],
-        *([_together(titles, economy), *cells[1:]] for cells, titles in groups.items()),
+        *([_together(own, economy.input_of(key[0])), *key[1:]] for key, own in groups.items()),
     ]
 
 
-def _together(titles: list[str], economy: Economy) -> str:
+def _together(titles: list[str], series: Series) -> str:
+    """Parts whose titles start alike say that once, and all such parts are the input itself."""
     titles = [title.removeprefix("the ") for title in titles]
-    stems, _, names = zip(*(title.rpartition(" ") for title in titles), strict=True)
-    if len(titles) == 1 or len(set(stems)) > 1 or not stems[0]:
-        return sentence_case(listed(titles))
-    whole = set(names) == set(economy.names)
-    return sentence_case(stems[0].rpartition(" ")[0] if whole else f"{stems[0]} {listed(names)}")
+    first = titles[0].split(" ")
+    stems = ("".join(f"{word} " for word in first[:count]) for count in range(len(first)))
+    stem = max((stem for stem in stems if all(t.startswith(stem) for t in titles)), key=len)
+    if stem and titles[1:] and len(titles) == len(series.shown):
+        return sentence_case(series.label.removeprefix("the "))
+    return sentence_case(stem + listed(title.removeprefix(stem) for title in titles))

@@ -30,7 +30,10 @@ def time_axis(x: Sequence[str]) -> dict[str, Any]:
     step = next(step for step in (1, 2, 5, 10, 50) if years / step <= 8)
     ticks = {"tickformat": "%Y", "dtick": f"M{12 * step}"}
     if years < 6:
-        ticks = {"tickformat": "Q%q<br>%Y", "dtick": "M6" if years > 2 else "M3"}
+        ticks = {
+            "tickformat": "Q%q<br>%Y",
+            "dtick": f"M{3 if years <= 2 else 6 if years < 4.5 else 12}",
+        }
     span = [str(first - margin), str(last + margin)]
     return {"type": "date", "hoverformat": "%YQ%q", "range": span, "tickangle": 0, **ticks}
 

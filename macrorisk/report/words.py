@@ -1,9 +1,10 @@
 """Figures, names and terms as the report spells them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
+from macrorisk.economy.calendar import quarter_name
 from macrorisk.economy.declaration import JOINT, Economy, Variable
 from macrorisk.economy.reading import US
 from macrorisk.words import listed
@@ -13,7 +14,7 @@ GLOSSARY = {
     "Annualised": "400 times a quarter's log change: its pace, were it kept up for a year.",
     "Median": "The outcome is as likely to lie above it as below.",
     "Pointwise band": "Holds one variable in one quarter with the stated chance.",
-    "Joint band": "Holds every variable in every quarter at once with that chance, so it is wider.",
+    "Joint band": "Holds all its variables and quarters at once with that chance, so it is wider.",
     "Shapley split": "Each release gets its effect, averaged over every order of arrival.",
     "Calendar": "The effect of moving the date on by a week, before any new release is read.",
     "Density": "A curve that is higher where outcomes are more likely. The area under it is 1.",
@@ -31,6 +32,8 @@ GLOSSARY = {
     "Confidence set": "The models that the record cannot tell from the best, at 90% confidence.",
     "PIT": "The chance that a forecast gave to values below the outcome.",
     "Calibrated": "Outcomes fall in each range as often as the forecasts said: PITs spread evenly.",
+    "CRPS": "How far a forecast's whole distribution lay from the outcome, on average.",
+    "RMSE": "The root of the mean squared error of the forecast's mean.",
     "Real-time": "Made only from figures as they had been published by the day of the forecast.",
     "Vintage": "A series as it stood on one day, before later revisions.",
 }
@@ -43,11 +46,11 @@ def terms(*names: str, economy: Economy = US) -> list[tuple[str, str]]:
     return [(name, known[name]) for name in names]
 
 
-def at_risk_terms(economy: Economy) -> dict[str, str]:
+def at_risk_terms(economy: Economy, variables: Sequence[Variable] = ()) -> dict[str, str]:
     """A term for the variables whose bad tail is low, and one for those where it is high."""
-    found = {}
+    found, variables = {}, variables or [v for v in economy.variables if not v.optional]
     for tail, one, many in (("low", "falls below", "fall below"), ("high", "exceeds", "exceed")):
-        if names := [name_of(v.name, economy) for v in economy.variables if v.bad_tail == tail]:
+        if names := [name_of(v.name, economy) for v in variables if v.bad_tail == tail]:
             term = listed((f"{sentence_case(name)}-" for name in names), len(names))
             rate = f"rates that they {many}" if names[1:] else f"rate that {names[0]} {one}"
             found[f"{term}at-Risk"] = f"The {rate} with a chance of 1 in 20."
@@ -106,8 +109,12 @@ def long_date(day: date | str) -> str:
     return f"{day.day} {day:%B %Y}"
 
 
+def span_words(first: int, last: int) -> str:
+    return " to ".join(dict.fromkeys(map(quarter_name, (first, last))))
+
+
 def ahead(horizon: int) -> str:
-    names = {0: "for the current quarter", 1: "one quarter ahead"}
+    names = {-1: "for the quarter before", 0: "for the current quarter", 1: "one quarter ahead"}
     return names.get(horizon, f"{horizon} quarters ahead")
 
 

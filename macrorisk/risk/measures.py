@@ -10,7 +10,7 @@ The expected shortfall and longrise are the means of the lowest and the highest 
 
 import math
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -75,6 +75,16 @@ class Preferences:
         share = _numbers("the risk weight", weight or "0.5", "0.5", most=1)
         return cls(ends[0], ends[-1], powers[0], powers[-1], share[0])
 
+    def about(self, variable: str, economy: Economy) -> Self | None:
+        """The same for another variable, or None if it has no policy target.
+
+        The band is stated for the first variable with a target, and moves with the target.
+        """
+        own, first = economy.variable(variable).target, economy.targeted and economy.targeted.target
+        if own is None or first is None:
+            return None
+        return replace(self, low=self.low + (own - first), high=self.high + (own - first))
+
     def __str__(self) -> str:
         band = f"{self.low:g}" + f" to {self.high:g}" * bool(self.high > self.low)
         return (
@@ -116,23 +126,22 @@ def risk_table(
     forecasts: pd.DataFrame, preferences: Preferences, economy: Economy = US
 ) -> pd.DataFrame:
     """A row for each forecast and measure. A measure that is not finite has none."""
-    rows, targeted = [], economy.targeted and economy.targeted.name
+    rows, about = [], {name: preferences.about(name, economy) for name in economy.names}
     for forecast in forecasts.to_dict("records"):
-        density = decode(forecast["density"])
-        found = risk_measures(density, preferences) if forecast["variable"] == targeted else {}
-        shared = forecast | asdict(preferences)
+        density, own = decode(forecast["density"]), about.get(forecast["variable"])
+        found = risk_measures(density, own) if own else {}
+        shared = forecast | asdict(own or preferences)
         found |= tail_means(density)
         rows += [shared | {"measure": m, "value": v} for m, v in found.items() if np.isfinite(v)]
     return TABLES["risks"].frame(rows)
 
 
 def too_heavy(risks: pd.DataFrame, economy: Economy = US) -> list[str]:
-    """A warning for each model in a `risk_table` that lacks a measure against the target."""
-    targeted = economy.targeted and economy.targeted.name
-    counts = risks.loc[risks["variable"] == targeted].value_counts(["model", "horizon"])
-    short = sorted(
-        {m for (m, _), count in counts.to_dict().items() if count < len(MEASURES + TAILS)}
-    )
+    """A warning for each model in a `risk_table` that lacks a measure against a target."""
+    targeted = [variable.name for variable in economy.variables if variable.target is not None]
+    rows = risks.loc[risks["variable"].isin(targeted)]
+    counts = rows.value_counts(["model", "variable", "horizon"]).to_dict()
+    short = sorted({model for (model, *_), n in counts.items() if n < len(MEASURES + TAILS)})
     return [
         f"{model} lacks some risk measures: its tails are too heavy for those exponents"
         for model in short

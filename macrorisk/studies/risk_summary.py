@@ -89,7 +89,9 @@ def summarise(
         quarter = parse_quarter(min(densities))
 
     summary = RiskSummary()
-    title = f"{variable.capitalize()} from {model} as of {info.origin}, in percent"
+    declared = info.economy.variable(variable)
+    name = declared.label if declared.optional else variable.capitalize()
+    title = f"{name} from {model} as of {info.origin}, in percent"
     summary.add_forecasts(title, densities, preferences)
     known = get_model(model, info.economy) if model in model_names() else None
     if known and (predictive := known.predictive(info, variable, quarter - info.quarter)):

@@ -23,7 +23,7 @@ def section(run: RunView) -> Section:
     p_values = calibrated(tests, leader, run.week, run.horizon) if len(tests) else {}
     if not p_values:
         raise Unavailable(f"{leader} has fewer than {MIN_TARGETS} scored forecasts to test")
-    tested = {v: p_values[v.name] for v in run.economy.variables if v.name in p_values}
+    tested = {v: p_values[v.name] for v in run.variables if v.name in p_values}
     failed = [v.short_label for v, p_value in tested.items() if p_value < SIGNIFICANCE]
     title = f"The forecasts pass the calibration test for {listed(v.short_label for v in tested)}"
     title = f"The forecasts fail the calibration test for {listed(failed)}" if failed else title

@@ -14,12 +14,14 @@ from macrorisk.realtime.predictors import consensus, survey_age
 from macrorisk.report.blocks import Section, or_why
 from macrorisk.report.chart import BLUE, GREY, INK, ORANGE, Chart, Trace
 from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
-from macrorisk.report.headline import headline_forecasts
+from macrorisk.report.headline import by_variable, headline_forecasts
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, scale, time_axis
 from macrorisk.report.words import own_terms, percent, sentence_case, terms
 
 HISTORY_QUARTERS = 12
+#: A turn of the median by this many points is the finding, as the two ends would hide it.
+_TURN = 0.75
 POINTWISE, JOINT = "pointwise", "joint"
 _SHADES = dict(zip(LEVELS, (0.34, 0.24, 0.16), strict=True))
 
@@ -32,11 +34,12 @@ def section(run: RunView) -> Section:
         f"In {last['target']}, {variable.short_label} has a 90% chance of lying between "
         f"{percent(last['pointwise_lower_90'])} and {percent(last['pointwise_upper_90'])}"
     )
-    charts = [
-        or_why(f"fan chart of {v.short_label}", fan_chart, run, v.name) for v in economy.variables
-    ]
+    charts = {
+        v: or_why(f"fan chart of {v.short_label}", fan_chart, run, v.name) for v in run.variables
+    }
     explained = terms("Pointwise band", "Joint band", economy=economy)
-    return Section(title, charts, explained + own_terms(map(_survey, economy.variables), economy))
+    explained += own_terms(map(_survey, run.variables), economy)
+    return Section(title, by_variable(run, charts), explained)
 
 
 def fan_chart(run: RunView, variable: str) -> Chart:
@@ -52,7 +55,7 @@ def fan_chart(run: RunView, variable: str) -> Chart:
     views: dict[str, list[float]] = {}
     traces, beyond = [line("Published", days(targets), published, INK)], []
     for kind in (kind for kind in (POINTWISE, JOINT) if f"{kind}_lower_90" in fan):
-        always = fan.filter(regex=f"{kind}|survey")
+        always = fan.filter(regex=f"{kind}|{POINTWISE}|survey")
         limits = scale(targets, published, always=always, economy=run.economy)
         arrowheads = off_scale(days(targets), published, limits)
         views[view := kind.capitalize()] = limits
@@ -66,9 +69,13 @@ def fan_chart(run: RunView, variable: str) -> Chart:
         traces.append(survey)
 
     notes = [_survey_note(run, declared)] if declared.survey else []
-    notes += [f"{quarter_name(quarter)} is not yet published." for quarter in unpublished]
+    over = range(history.last + 1, run.data().quarter)
+    notes += [f"{quarter_name(quarter)} is not yet published." for quarter in over]
     notes += ["Arrowheads mark values beyond the scale."] * bool(beyond)
-    notes += [f"No joint bands: {run.leader} has no paths for it."] * (len(views) == 1)
+    if len(views) == 1:
+        notes += [f"No joint bands: {run.leader} has no paths for it."] * (not declared.optional)
+    elif len(covered := fan.dropna(subset=f"{JOINT}_lower_90")["target"]) < len(fan):
+        notes.append(f"Joint bands cover {covered.iloc[0]} to {covered.iloc[-1]}.")
     if not fan["median"].between(np.nanmin(history.values), np.nanmax(history.values)).all():
         notes.append("The forecast lies outside all past data, so its bands may be too narrow.")
     layout = {
@@ -91,9 +98,13 @@ def fan_chart(run: RunView, variable: str) -> Chart:
 
 def _bands(fan: pd.DataFrame, kind: str) -> list[Trace]:
     x, traces = days(fan["target"]), []
+    # A band must not bridge a quarter that it does not cover, such as the backcast.
+    lacking = fan[f"{kind}_lower_90"].isna().to_numpy()
+    covered = fan.loc[~lacking].iloc[int(lacking[1:2].any()) :]
     for level in reversed(LEVELS):
-        ends = (fan[f"{kind}_{end}_{100 * level:.0f}"] for end in ("lower", "upper"))
-        traces += band(f"{level:.0%} {kind}", x, *ends, fill=tint(BLUE, _SHADES[level]))
+        ends = (covered[f"{kind}_{end}_{100 * level:.0f}"] for end in ("lower", "upper"))
+        fill = tint(BLUE, _SHADES[level])
+        traces += band(f"{level:.0%} {kind}", days(covered["target"]), *ends, fill=fill)
     if kind == JOINT:
         # The axis widens with the bands, so an outline shows by how much they do.
         for end in ("lower", "upper"):
@@ -120,9 +131,19 @@ def _fan(run: RunView, variable: str) -> pd.DataFrame:
             for column in (f"{JOINT}_lower", f"{JOINT}_upper"):
                 row[f"{column}_{100 * found['level']:.0f}"] = found[column]
         with suppress(Unavailable):
-            row["survey"] = consensus(run.data(), variable, forecast["horizon"]).values[-1]
+            row["survey"] = _consensus(run, run.economy.variable(variable), forecast["horizon"])
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def _consensus(run: RunView, variable: Variable, horizon: int) -> float:
+    """The variable's own: what stands in for it in a model is not the forecasters' answer."""
+    info, own = run.data(), f"{variable.survey}.0"
+    if variable.stand_ins:
+        last = info.quarterly(own).last
+        if last != info.quarter - survey_age(info, variable.name):
+            raise Unavailable(f"{run.economy.label_of(own)} ends at {quarter_name(last)}")
+    return consensus(info, variable.name, horizon).values[-1]
 
 
 def _survey(variable: Variable) -> str:
@@ -131,14 +152,15 @@ def _survey(variable: Variable) -> str:
 
 
 def _survey_name(run: RunView, variable: Variable) -> str:
-    known = own_terms([_survey(variable)], run.economy)
+    # `spf_prices` is a part of the SPF.
+    known = own_terms([_survey(variable), _survey(variable).partition("_")[0]], run.economy)
     return known[0][0] if known else run.economy.label_of(_survey(variable)).removeprefix("the ")
 
 
 def _survey_note(run: RunView, variable: Variable) -> str:
     name = _survey_name(run, variable)
     try:
-        consensus(run.data(), variable.name, 0)
+        _consensus(run, variable, 0)
     except Unavailable as reason:
         return f"No {name} consensus: {reason}."
     taken = quarter_name(run.data().quarter - survey_age(run.data(), variable.name))
@@ -151,6 +173,11 @@ def _finding(variable: Variable, fan: pd.DataFrame) -> str:
     end = f"{percent(last['median'])} in {last['target']}"
     if len(fan) == 1:
         return f"{name} is put at {end}"
+    for verb, sign in (("peak", 1), ("bottom out", -1)):
+        turn = fan.iloc[np.argmax(sign * fan["median"])]
+        if min(sign * (turn["median"] - one["median"]) for one in (first, last)) >= _TURN:
+            at = f"{percent(turn['median'])} in {turn['target']}"
+            return f"{name} is expected to {verb} at {at}, and is put at {end}"
     move = last["median"] - first["median"]
     if abs(move) < 0.25:
         return f"{name} is put at {end}, much as in {first['target']}"

@@ -5,18 +5,25 @@ from typing import Any
 import orjson
 import pandas as pd
 
+from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.errors import Unavailable
-from macrorisk.report.blocks import Block, Section, Table, Text
+from macrorisk.forecasting.running import PUBLISHED
+from macrorisk.report.blocks import Block, Section, Table, Text, tabbed
 from macrorisk.report.run_view import RunView
-from macrorisk.report.words import number
+from macrorisk.report.words import heading, name_of, number
 from macrorisk.words import listed
 
 TOPIC, MODEL = "House model", "house"
-_STARTS = {
-    "growth": "The survey",
-    "inflation": "The survey, and half its recent miss",
-    "unemployment": "The latest rate",
-}
+_STARTS = {"growth": "The survey", "unemployment": "The latest rate"}
+_PRICES = "The survey, and half its recent miss"
+_MONTHS = (
+    "While a quarter has published months, the first row holds them, and the survey only fills "
+    "the months to come."
+)
+_PATH = (
+    "Where the survey has no answer for a quarter, its path stands in: the smoothest that meets "
+    "its quarterly and yearly answers, and then settles to a long-run mean."
+)
 _STEPS = {
     "survey": "Move towards the survey",
     "surprise": "Latest month against the survey",
@@ -39,39 +46,50 @@ def section(run: RunView) -> Section | None:
     if MODEL not in run.findings.get("models", ()):
         return None
     rows = run.today("forecasts", model=MODEL)
-    reasons = run.today("attempts", model=MODEL).get("reason")
-    why = "; ".join(() if reasons is None else reasons.dropna().unique())
+    attempts = run.today("attempts", model=MODEL).to_dict("records")
+    reasons = (row["reason"] for row in attempts if row["status"] != PUBLISHED)
+    why = "; ".join(dict.fromkeys(filter(pd.notna, reasons)))
     if rows.empty:
         raise Unavailable(f"{MODEL} made no forecast: {why or 'it was not due'}")
     rows = rows.sort_values("horizon")
     blocks: list[Block] = [Text("Each column adds up to the mean, but for rounding.")]
+    if not rows["horizon"].isin(run.economy.horizons).all():
+        blocks.append(Text(_PATH))
     if why:
         blocks.append(Text(f"Some forecasts were left out: {why}.", "missing"))
     stale = rows.loc[rows["details"].str.contains("unemployment.growth_survey", regex=False)]
     if len(stale):
         rule = "so the survey for growth stands in for it, by Okun's law"
-        targets = listed(dict.fromkeys(stale["target"]))
+        targets = listed(stale["target"], 10)
         blocks.append(Text(f"No survey for unemployment reaches {targets}, {rule}.", "missing"))
-    for variable in _STARTS:
-        if len(own := rows.loc[rows["variable"] == variable]):
-            blocks.append(_table(variable, own))
+    blocks += tabbed(
+        {
+            heading(variable.name, run.economy): _table(variable, own, run.economy)
+            for variable in run.economy.variables
+            if len(own := rows.loc[rows["variable"] == variable.name])
+        }
+    )
     return Section("How the house model builds its forecasts, step by step", blocks, [_TERM])
 
 
-def _table(variable: str, rows: pd.DataFrame) -> Table:
+def _table(variable: Variable, rows: pd.DataFrame, economy: Economy) -> Table:
     figures: list[dict[str, Any]] = [orjson.loads(text) for text in rows["details"]]
 
     def line(label: str, name: str, signed: bool = False) -> list[str]:
-        values = (one.get(f"{variable}.{name}") for one in figures)
+        values = (one.get(f"{variable.name}.{name}") for one in figures)
         return [label, *("" if value is None else number(value, 2, signed) for value in values)]
 
     steps = (line(label, name, signed=True) for name, label in _STEPS.items())
     grid = [
         ["Percent", *rows["target"]],
-        line(_STARTS[variable], "anchor"),
+        line(_STARTS.get(variable.name, _PRICES), "anchor"),
         *(step for step in steps if any(step[1:])),
         ["Mean", *(number(mean, 2) for mean in rows["mean"])],
         ["Standard deviation", *(number(sd, 2) for sd in rows["sd"])],
         line("Risk multiplier", "risk"),
     ]
-    return Table(variable.capitalize(), grid)
+    monthly = variable.annualised and economy.input_of(variable.series).frequency == "monthly"
+    notes = [_MONTHS] * monthly
+    if others := " or else ".join(name_of(name, economy) for name in variable.stand_ins):
+        notes.append(f"Without a recent survey, that for {others} stands in, less its past gap.")
+    return Table(heading(variable.name, economy), grid, " ".join(notes))

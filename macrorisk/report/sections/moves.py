@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import Unavailable
 from macrorisk.outlook.changes import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
+from macrorisk.report.chances import event_words, explained_chances
 from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Chart, label
 from macrorisk.report.drawing import axis, bars, dots, rule, sideways
 from macrorisk.report.headline import change_of, headline_forecasts
@@ -19,7 +21,6 @@ from macrorisk.report.words import (
     number,
     sentence_case,
     series_name,
-    spaced,
     tail_column,
     terms,
 )
@@ -69,7 +70,7 @@ def section(run: RunView) -> Section:
     blocks.append(Bullets(f"Released since {since}", _releases(run, compared)))
     for cause, words in ((NOT_COMPARED, "No comparison"), (NOT_SPLIT, "No split")):
         for reason, rows in changes.loc[changes["cause"] == cause].groupby("detail"):
-            what = f"{listed(rows['variable'])} in {listed(rows['target'])}"
+            what = f"{listed(map(event_words, rows['variable']))} in {listed(rows['target'])}"
             blocks.append(Text(f"{words} for {what}: {reason}.", "missing"))
     used = ["Shapley split", *["Calendar"] * (CALENDAR in causes)]
     return Section(_title(run, drawn), blocks, terms(*used, economy=run.economy) if causes else ())
@@ -81,8 +82,11 @@ def _moves(run: RunView) -> list[Move]:
         names = {tail_column(economy.variable(variable)): at_risk(variable, economy)}
         names[_MEDIAN] = f"{sentence_case(name_of(variable, economy))}, median"
         found += [(names[f], 1, change_of(run, variable, f, row["target"])) for f in names]
-    for event, _ in economy.events[:1]:
-        found.append((f"Chance of {spaced(event)}", 100, change_of(run, event, _CHANCE)))
+    for chance in explained_chances(run):
+        if len(rows := change_of(run, chance.event, _CHANCE)):
+            # The table has the quarters that were forecast, and the window may open before them.
+            span = f"{quarter_name(chance.first)}:{rows['target'].iloc[0][-6:]}"
+            found.append((f"Chance of {chance.words}", 100, rows.assign(target=span)))
     return [
         Move(
             name,
@@ -134,7 +138,8 @@ def _title(run: RunView, moves: list[Move]) -> str:
 
 def _chart(run: RunView, moves: list[Move], causes: list[str], since: str) -> Chart:
     ticks, traces = [label(move.name) for move in moves], []
-    colours = dict(zip(run.economy.inputs, _COLOURS, strict=False))
+    inputs = (name for name in run.economy.inputs if name not in run.economy.optional_inputs)
+    colours = dict(zip(inputs, _COLOURS, strict=False))
     colours |= {cause: colour for cause, (_, colour) in _CAUSES.items()}
     spare = cycle((RED, SKY, INK))
     for cause in causes:
@@ -185,9 +190,12 @@ def _releases(run: RunView, compared: pd.DataFrame) -> list[str]:
         for row in run.today("freshness").to_dict("records")
         if pd.notna(row["known_from"]) and row["known_from"] > since
     }
-    unread = listed(_name(run, name) for name in sorted(inputs - set(read["cause"])))
+    apart = inputs & run.economy.optional_inputs - set(read["cause"])
+    unread = listed(_name(run, name) for name in sorted(inputs - apart - set(read["cause"])))
     if NOT_SPLIT in set(compared["cause"]) and not items:
         return [f"News from {unread}." if unread else "Nothing."]
     if unread:
         items.append(f"News from {unread}, which {run.leader} does not use.")
+    if others := listed(_name(run, name) for name in sorted(apart)):
+        items.append(f"News from {others}, which the figures above do not use.")
     return items or ["Nothing that the models use."]

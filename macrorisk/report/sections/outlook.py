@@ -10,54 +10,51 @@ from macrorisk.economy.calendar import quarter_name
 from macrorisk.economy.declaration import Variable
 from macrorisk.paths.event_words import COUNTS
 from macrorisk.paths.events import in_percent
-from macrorisk.report.blocks import Block, Card, Cards, Section, Table, Text
-from macrorisk.report.headline import (
-    Row,
-    change_of,
-    headline_forecasts,
-    quarters_of,
-    unusable_inputs,
-)
+from macrorisk.report.blocks import Block, Card, Cards, Section, Text
+from macrorisk.report.chances import EventChance, counting, explained_chances
+from macrorisk.report.headline import Row, change_of, headline_forecasts, unusable_inputs
+from macrorisk.report.outlook_tables import quarter_tables, year_tables
 from macrorisk.report.run_view import RunView
-from macrorisk.report.summary import Grid
 from macrorisk.report.words import (
     at_risk,
     at_risk_terms,
-    heading,
     name_of,
     number,
     own_terms,
     percent,
     sentence_case,
-    spaced,
     tail_column,
     terms,
 )
 from macrorisk.words import listed
 
-#: An event for which a fall in the last published quarter comes too early to count.
+#: An event of which a fall in the last published quarter would be the first half.
 _TWO_FALLS = re.compile(r"(\w+) *< *0 in (?:2|two) consecutive quarters", re.IGNORECASE)
 
 
 def section(run: RunView) -> Section:
     economy, rows = run.economy, headline_forecasts(run)
-    blocks: list[Block] = [
-        Text(_sentence(run, variable, rows.get(variable.name)), "lead")
-        for variable in economy.variables
-    ]
-    cards = [_card(run, variable, rows.get(variable.name)) for variable in economy.variables]
-    explained = [*at_risk_terms(economy).items()]
-    for event, definition in economy.events[:1]:
-        cards.append(_event_card(run, event, definition))
-        plain = sentence_case(spaced(event)), f"Here, {definition}."
-        explained += own_terms([event], economy) or [plain]
-    blocks.append(Cards(cards))
-    blocks += [Text(caution, "missing") for caution in _cautions(run)]
+    usual = [variable for variable in run.variables if not variable.optional]
+    optional = [variable for variable in run.variables if variable.optional]
+    blocks: list[Block] = [Text(_sentence(run, v, rows.get(v.name)), "lead") for v in usual]
+    cards = [_card(run, variable, rows.get(variable.name)) for variable in usual]
+    explained, cautions = [*at_risk_terms(economy, run.variables).items()], []
+    if chances := explained_chances(run):
+        headline, definition = chances[0], dict(economy.events)[chances[0].event]
+        cards.append(_event_card(run, headline, definition))
+        plain = sentence_case(headline.words), f"Here, {definition}."
+        explained += own_terms([headline.event, headline.words], economy) or [plain]
+        cautions.append(f"{_windows(run, chances)} {_earlier_fall(run, headline, definition)}")
+    if problems := unusable_inputs(run):
+        cautions.append(f"Not usable this week: {'; '.join(problems)}.")
+    blocks.append(Cards(cards + [_card(run, v, rows.get(v.name)) for v in optional]))
+    blocks += [Text(caution.strip(), "missing") for caution in cautions if caution.strip()]
     note = f"From {run.leader}, which leads: {run.findings['reason']}."
     if not all(row["real_time"] for row in rows.values()):
         note += " Its forecast is not real-time: it rests in part on figures published later."
-    blocks.append(Table("The forecast by quarter", _by_quarter(run), note))
+    blocks += [*year_tables(run), *quarter_tables(run, note)]
     used = "Median", *["Annualised"] * bool(economy.annualised), "pp"
+    explained += own_terms([variable.name for variable in optional], economy)
     explained += terms(*used, economy=economy) + run.described([run.leader])
     return Section(_title(run, rows), blocks, explained)
 
@@ -71,44 +68,34 @@ def _title(run: RunView, rows: dict[str, Row]) -> str:
     return f"{start} {percent(row['q50'])} in {row['target']}"
 
 
-def _by_quarter(run: RunView) -> Grid:
-    forecasts = run.today("forecasts", model=run.leader).to_dict("records")
-    rows = {(row["variable"], row["target"]): row for row in forecasts}
-    targets = sorted({target for _, target in rows})
-    grid = [["Percent", *targets]]
-    for variable in run.economy.variables:
-        median = f"{heading(variable.name, run.economy)}, median"
-        lines = {median: ["q50"], "  10% to 90%": ["q10", "q90"]}
-        lines[f"  {at_risk(variable.name, run.economy)}"] = [tail_column(variable)]
-        found = [rows.get((variable.name, target)) for target in targets]
-        for name, columns in lines.items():
-            cells = (" to ".join(number(r[c]) for c in columns) if r else "n/a" for r in found)
-            grid.append([name, *cells])
-    return grid
+def _windows(run: RunView, chances: list[EventChance]) -> str:
+    """The headline beside the first event, where they differ."""
+    if len(chances) == 1:
+        return ""
+    headline, other = chances
+    start = f"The chance of {headline.words} within {headline.window}{counting(run, headline)}"
+    start += f"{',' * bool(counting(run, headline))} is {headline.figure}."
+    if other.words == headline.words:
+        return f"{start} Within {other.window} alone, it is {other.figure}."
+    return f"{start} That of {other.words} within {other.window} is {other.figure}."
 
 
-def _cautions(run: RunView) -> list[str]:
-    """What a reader must know before quoting the headline figures."""
-    said = [caution for event in run.economy.events[:1] if (caution := _earlier_fall(run, *event))]
-    if problems := unusable_inputs(run):
-        said.append(f"Not usable this week: {'; '.join(problems)}.")
-    return said
-
-
-def _earlier_fall(run: RunView, event: str, definition: str) -> str | None:
+def _earlier_fall(run: RunView, chance: EventChance, definition: str) -> str:
     found = _TWO_FALLS.match(definition)
     name = found[1].lower() if found else ""
-    now = run.today("forecasts", model=run.leader, variable=name, horizon=0)
-    if now.empty or name not in run.economy.annualised:
-        return None
+    if name not in run.economy.annualised or chance.probability is None:
+        return ""
     history = run.data().history(name)
-    if history.values[-1] >= 0 or history.last != run.data().quarter - 1:
-        return None
-    again = in_percent(float(decode(now["density"].iloc[0]).cdf(0.0)))
+    after = quarter_name(history.last + 1)
+    second = run.today("forecasts", model=run.leader, variable=name, target=after)
+    if second.empty or history.values[-1] >= 0:
+        return ""
+    again = in_percent(float(decode(second["density"].iloc[0]).cdf(0.0)))
     level = sentence_case(run.economy.label_of(run.economy.variable(name).series))
+    missed = f", which the chance of {chance.words} does not count" * (history.last < chance.first)
     return (
-        f"{level} already fell in {quarter_name(history.last)}, which the chance of "
-        f"{spaced(event)} does not count. The chance that it falls again this quarter is {again}."
+        f"{level} already fell in {quarter_name(history.last)}{missed}. "
+        f"The chance of a second fall in {after} is {again}."
     )
 
 
@@ -147,25 +134,25 @@ def _card(run: RunView, variable: Variable, row: Row | None) -> Card:
     if row is None:
         return Card(name, label, "n/a", f"{run.leader} has no such forecast")
     about = f"{row['target']}, {100 * variable.at_risk:.0f}th percentile"
+    # The weekly change is traced for the usual variables only.
     change = change_of(run, name, tail, row["target"])
-    return Card(name, label, percent(row[tail]), about, _since(change))
+    since = "" if variable.optional and change.empty else _since(change)
+    return Card(name, label, percent(row[tail]), about, since)
 
 
-def _event_card(run: RunView, name: str, definition: str) -> Card:
-    label, events = f"Chance of {spaced(name)}", run.today("events", model=run.leader, event=name)
-    economy, quarters = run.economy, quarters_of(name, run.economy)
-    if events.empty:
+def _event_card(run: RunView, chance: EventChance, definition: str) -> Card:
+    name, label, economy = chance.event, f"Chance of {chance.words}", run.economy
+    if chance.probability is None:
         words = re.findall(r"\w+", definition.lower())
         needed = listed(name_of(v, economy) for v in economy.names if v in words)
+        quarters = chance.last - run.data().quarter + 1
         count = dict(enumerate(COUNTS, 1)).get(quarters, quarters)
         return Card(name, label, "n/a", f"It needs {needed} paths for {count} quarters")
-    first, last = (quarter_name(run.data().quarter + step) for step in (0, quarters - 1))
     change = change_of(run, name, "probability")
     since = _since(change, scale=100, digits=0)
-    if len(change) and (span := change["target"].iloc[0]) != f"{first}:{last}":
-        since += f", for {span.replace(':', ' to ')}"
-    chance = in_percent(float(events["probability"].iloc[0]))
-    return Card(name, label, chance, f"within {first} to {last}", since)
+    if len(change) and (end := change["target"].iloc[0][-6:]) < quarter_name(chance.last):
+        since += f", up to {end}"
+    return Card(name, label, chance.figure, f"within {chance.window}", since)
 
 
 def _since(change: pd.DataFrame, scale: float = 1, digits: int = 1) -> str:

@@ -25,6 +25,7 @@ def section(run: RunView) -> Section | None:
     if run.as_of:
         rows = pd.concat([rows, run.today("forecasts", horizon=run.horizon)])
     rows = rows.loc[rows["model"].isin(run.findings.get("models", rows["model"]))]
+    rows = rows.loc[rows["variable"].isin(run.economy.usual)]
     rows = rows.drop_duplicates(["model", "target", "variable"], keep="last")
     table = weights_table(rows).merge(rows.loc[:, ["origin", "target"]].drop_duplicates())
     pools = [str(name) for name, own in table.groupby("model") if len(set(own["member"])) > 1]

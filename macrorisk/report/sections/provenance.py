@@ -18,7 +18,7 @@ _DATING = (
 
 
 def section(run: RunView) -> Section:
-    economy, freshness = run.economy, run.today("freshness")
+    economy, freshness = run.economy, summary.expected_inputs(run.today("freshness"), run.economy)
     blocks: list[Block] = []
     if len(freshness):
         blocks.append(Table("The inputs", summary.freshness_grid(freshness, economy), _DATING))
@@ -35,7 +35,8 @@ def section(run: RunView) -> Section:
     if credit := f"{sources if run.info else ''} {notice}".strip():
         blocks.append(Text(credit, "note"))
     explained = terms(*["Vintage", "Real-time"] * bool(len(freshness)), economy=economy)
-    explained += own_terms(freshness["series"] if len(freshness) else (), economy)
+    inputs = set(freshness["series"]) - set(economy.names) if len(freshness) else ()
+    explained += own_terms(inputs, economy)
     return Section(_title(run, freshness), blocks, explained)
 
 
@@ -49,7 +50,7 @@ def _title(run: RunView, freshness: pd.DataFrame) -> str:
 
 def _inputs(run: RunView) -> list[str]:
     rows = run.today("freshness").to_dict("records")
-    said = [f"Not usable: {problem}." for problem in unusable_inputs(run)]
+    said = [f"Not usable: {problem}." for problem in unusable_inputs(run, replaced=True)]
     for basis, words in (
         (ASSUMED, "The release day is assumed for {}."),
         (BACKDATED, "A later vintage stands in for {}."),

@@ -23,7 +23,9 @@ def section(run: RunView) -> Section:
     window, ranking = window_of(run), run.table("confidence_set", **cell)
     unranked = [
         f"{row['model']}: {row['reason']}"
-        for row in run.table("unranked", **cell).to_dict("records")
+        for row in summary.worth_telling(run.table("unranked", **cell), run.economy).to_dict(
+            "records"
+        )
     ]
     if ranking.empty:
         raise Unavailable(f"no model could be ranked{f' ({unranked[0]})' if unranked else ''}")
@@ -95,13 +97,13 @@ def _differences(run: RunView, ranking: pd.DataFrame) -> Chart:
 
 
 def _every_week(run: RunView) -> list[Table]:
-    rows = run.table("confidence_set", variable=run.ranked_on)
+    grids = summary.ranking_grids(run.table("confidence_set"), run.ranked_on, run.economy)
     name = name_of(run.ranked_on, run.economy)
     return [
         Table(
-            f"Mean {name} log score {ahead(horizon)}, by week of the quarter",
-            summary.ranking_grid(rows, run.ranked_on, horizon),
+            f"Mean {name} log score {when}, by week of the quarter",
+            grid,
             "* In the 90% confidence set. † Not real-time.",
         )
-        for horizon in sorted(set(rows["horizon"]))
+        for when, grid in grids.items()
     ]

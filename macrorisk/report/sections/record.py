@@ -8,6 +8,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Section, Text, or_why
 from macrorisk.report.chart import BLUE, INK, RED, Chart
 from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
+from macrorisk.report.headline import by_variable
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, scale, time_axis
 from macrorisk.report.words import ahead, sentence_case, terms
@@ -16,11 +17,11 @@ from macrorisk.words import listed
 
 def section(run: RunView) -> Section:
     economy = run.economy
-    records = {variable: _record(run, variable.name) for variable in economy.variables}
+    records = {variable: _record(run, variable.name) for variable in run.variables}
     inside = [bool(flag) for rows in records.values() if len(rows) for flag in rows["inside"]]
     if not inside:
         raise Unavailable(f"no forecast of {run.leader} has an outcome yet")
-    waits = sorted({variable.outcome_after for variable in economy.variables})
+    waits = sorted({variable.outcome_after for variable in run.variables})
     when = "in the quarter" if waits == [1] else f"{' or '.join(map(str, waits))} quarters"
     intro = (
         f"The forecasts that {run.leader} makes {ahead(run.horizon)}, from the data of "
@@ -38,9 +39,11 @@ def section(run: RunView) -> Section:
     spans = (tuple(map(quarter_name, span)) for span in economy.exclude)
     if counted := [_span(a, b) for a, b in spans if any(a <= target <= b for target in targets)]:
         intro += f" These counts include {listed(counted)}."
-    charts = [or_why(f"record for {v.short_label}", _chart, run, v, records[v]) for v in records]
+    charts = {v: or_why(f"record for {v.short_label}", _chart, run, v, records[v]) for v in records}
     title = f"{sum(inside) / len(inside):.0%} of past outcomes fell within the 10% to 90% range"
-    return Section(title, [Text(intro), *charts], terms("Real-time", economy=economy))
+    return Section(
+        title, [Text(intro), *by_variable(run, charts)], terms("Real-time", economy=economy)
+    )
 
 
 def _span(first: str, last: str) -> str:

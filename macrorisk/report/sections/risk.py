@@ -4,12 +4,12 @@ import pandas as pd
 
 from macrorisk.errors import Unavailable
 from macrorisk.models.registry import risk_explainer
-from macrorisk.report.blocks import Block, Section, Table, Text
+from macrorisk.report.blocks import Block, Section, Table, Text, tabbed
 from macrorisk.report.chart import BLUE, GREY, INK, PALETTE, Chart
 from macrorisk.report.drawing import axis, band, bars, dots, line, rule, tint
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days, recessions, time_axis
-from macrorisk.report.words import name_of, number, sentence_case
+from macrorisk.report.words import heading, name_of, number, sentence_case
 from macrorisk.risk.drivers import AVERAGE, CREDIBLE, FORECAST, SAMPLING_ERROR
 from macrorisk.risk.measures import BALANCE, MEASURES, TAILS, Preferences
 
@@ -46,13 +46,12 @@ def section(run: RunView) -> Section | None:
     risks = risks.loc[risks["model"] == model] if len(risks) else risks
     if risks.empty:
         raise Unavailable(f"this run stored no measures of {name} risk for {model}")
-    preferences = Preferences(*(risks[name].iloc[0] for name in Preferences.__dataclass_fields__))
-    blocks: list[Block] = [Text(f"From {model}, with {preferences}.")]
+    blocks: list[Block] = [Text(f"From {model}, with {_preferences(risks)}.")]
     if history.empty:
         missing = Text("No model of this run could split its risk among predictors.", "missing")
-        return Section(topic(run), [*blocks, _table(risks, name), missing], terms)
+        return Section(topic(run), [*blocks, *_tables(run, model), missing], terms)
     history = history.sort_values("target").tail(QUARTERS)
-    blocks += [_balance_chart(run, history, name), _drivers_chart(run), _table(risks, name)]
+    blocks += [_balance_chart(run, history, name), _drivers_chart(run), *_tables(run, model)]
     now = history.iloc[-1]
     side = "to the upside" if now[BALANCE] > 0 else "to the downside"
     side = "neither way" if abs(now[BALANCE]) < 0.005 else side
@@ -111,10 +110,26 @@ def _drivers_chart(run: RunView) -> Chart:
     )
 
 
+def _preferences(risks: pd.DataFrame) -> Preferences:
+    return Preferences(*(risks[name].iloc[0] for name in Preferences.__dataclass_fields__))
+
+
+def _tables(run: RunView, model: str) -> list[Block]:
+    """One for each variable with a target: from `model`, or else from the leader."""
+    tables = {}
+    for name in (v.name for v in run.economy.variables if v.target is not None):
+        found = (run.today("risks", variable=name, model=one) for one in (model, run.leader))
+        if (risks := next(filter(len, found), None)) is not None:
+            tables[heading(name, run.economy)] = _table(risks, name_of(name, run.economy))
+    return tabbed(tables)
+
+
 def _table(risks: pd.DataFrame, variable: str) -> Table:
     wide = risks.pivot(index="measure", columns="target", values="value")
     grid = [["", *map(str, wide.columns)]]
     for measure, values in wide.reindex([*MEASURES, *TAILS]).iterrows():
         figures = ("n/a" if pd.isna(value) else number(value, 2) for value in values)
         grid.append([sentence_case(str(measure).replace("_", " ")), *figures])
-    return Table(f"Measures of {variable} risk", grid, "Shortfall and longrise are in percent.")
+    note = f"From {risks['model'].iloc[0]}, with {_preferences(risks)}."
+    note += " Shortfall and longrise are in percent."
+    return Table(f"Measures of {variable} risk", grid, note)

@@ -7,13 +7,14 @@ const plotOf = (figure) => figure.querySelector(".plot");
 function draw(figure) {
   const { data, layout } = specs[figure.dataset.chart];
   const plot = plotOf(figure);
+  if (!plot.clientWidth) return; // It is behind a tab, and is drawn when that opens.
   const sized = { ...structuredClone(layout), width: plot.clientWidth };
   return Plotly.newPlot(plot, data, sized, { displayModeBar: false, typesetMath: false });
 }
 
 function fit() {
   for (const figure of figures) {
-    if (plotOf(figure).layout.width !== plotOf(figure).clientWidth) draw(figure);
+    if (plotOf(figure).layout?.width !== plotOf(figure).clientWidth) draw(figure);
   }
 }
 
@@ -28,6 +29,17 @@ function show(view) {
     for (const trace of data) trace.visible = (trace.meta ?? view) === view;
     layout.yaxis.range = views[view];
     draw(figure);
+  }
+}
+
+function openTab(button) {
+  const tabs = button.closest(".tabs");
+  for (const other of tabs.querySelectorAll("[data-tab]")) {
+    other.setAttribute("aria-pressed", other === button);
+  }
+  for (const panel of tabs.querySelectorAll("[data-panel]")) {
+    panel.hidden = panel.dataset.panel !== button.dataset.tab;
+    panel.querySelectorAll("figure").forEach(draw);
   }
 }
 
@@ -52,6 +64,7 @@ function onPaper(printing) {
 
 document.addEventListener("click", ({ target }) => {
   if (target.dataset?.view) show(target.dataset.view);
+  if (target.dataset?.tab) openTab(target);
   if (target.dataset?.save) save(target.closest("figure"), target.dataset.save);
 });
 addEventListener("beforeprint", () => onPaper(true));
