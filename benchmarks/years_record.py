@@ -46,7 +46,9 @@ def against_histograms(data: Data, folder: Path) -> pd.DataFrame:
         held = [edges for start, edges in bins.items() if parse_quarter(start) <= quarter_of(day)]
         if held and (lead := row.year - day.year) >= 0:
             table, edges = sheets[sheet], held[-1]
-            [answers] = table.loc[4 * table["YEAR"] + table["QUARTER"] - 1 == quarter_of(day)].values
+            [answers] = table.loc[
+                4 * table["YEAR"] + table["QUARTER"] - 1 == quarter_of(day)
+            ].values
             shares = answers[2 + lead * (len(edges) + 1) :][: len(edges) + 1].astype(float) / 100
             below = 1 - np.cumsum(shares)[:-1], mr.decode(row.density).cdf(edges)
             losses = [np.sum((cdf - (row.outcome < edges)) ** 2) for cdf in below]

@@ -76,7 +76,7 @@ def backfill(
     requests = cache(lambda: list(dict.fromkeys([*requests_until(inputs.as_of), *behind_years])))
     with runner.backfill_workers(inputs, job.names):
         record = forecast_and_score(inputs, requests)
-        started = start_years(inputs, record, job.models, origins, years_of(targets))
+        started = start_years(inputs, record, wide, origins, years_of(targets))
         by_year = finish_years(inputs, started)
     omitted = list_omissions(inputs.store, record.made, requests)
     if len(requests_until(inputs.as_of)) < len(requests_until(date.max)):

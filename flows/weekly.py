@@ -70,7 +70,7 @@ def weekly(
     requests = cache(lambda: weekly_requests(wide, inputs.as_of, job.economy))
     with runner.local_workers():
         record = forecast_and_score(inputs, requests)
-        years = start_years(inputs, record, job.models, [inputs.as_of])
+        years = start_years(inputs, record, wide, [inputs.as_of])
         judged = judge_record(inputs, record, job.names)
         by_year = finish_years(inputs, years)
     today = outlook.lead(inputs, record.made, record.scored, judged, job.names, job.reference)

@@ -60,7 +60,7 @@ def scoring_data(inputs: Inputs) -> InformationSet:
         days = [run.findings.as_of for run in newest_first(store) if run.findings.as_of]
     if days:
         day = max(day, min(date.fromisoformat(str(max(days))), inputs.data().newest_release))
-    # An optional variable that this run did not read keeps the outcomes that it had.
+    # An optional variable whose file is missing now keeps the outcomes that it had.
     own = {variable.input for variable in inputs.economy.variables}
     earlier = inputs.base().parts("vintages").items()
     vintages = {

@@ -63,7 +63,9 @@ def ingest(
         )
     collected = _collect(data, store, base, names, economy)
     store.check_kind(collected.simulated, economy)
-    artifacts: dict[str, Artifact] = {}
+    # Optional variables that this run leaves alone must still be scored, and rebuilt if damaged.
+    unasked = economy.optional_inputs - set(names)
+    artifacts = {n: a for n, a in base.parts("vintages").items() if n in unasked and store.has(a)}
     parsed: dict[str, pd.DataFrame] = {}
     missing: dict[str, str] = {}
     loaded: dict[str, Vintages] = {}

@@ -15,6 +15,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import settings
 
+from macrorisk.economy.reading import US
 from macrorisk.sources.folder import load
 from macrorisk.sources.sample.files import write_sample
 from macrorisk.tasks.work.processes import collect_garbage_rarely
@@ -51,6 +52,12 @@ def us_folder(shared):
 def us(us_folder):
     """The real vintages. A test must not change them."""
     return load(us_folder, ["gdp", "unemployment", "spf", "spf_iqr", "nfci"])
+
+
+@pytest.fixture(scope="session")
+def us_wide(us_folder):
+    """The same with all that `house` reads for every variable."""
+    return load(us_folder, ["gdp", "unemployment", "spf", "payrolls", *US.optional_inputs])
 
 
 @pytest.fixture(scope="session")

@@ -30,7 +30,9 @@ class YearsJob:
     def __init__(
         self, week: int, origins: Sequence[date], span: range | None, models: Sequence[Model]
     ) -> None:
-        self.week, self.origins, self.span, self.models = week, origins, span, models
+        self.week, self.origins, self.span = week, origins, span
+        self.models = list(dict.fromkeys(model.extends or model for model in models))
+        self.variables = sorted({name for model in models for name in model.variables})
 
 
 def write_years(
@@ -48,7 +50,7 @@ def write_years(
     held = {name: a for name, part in parts.items() if (a := base.artifact("years", part))}
     damaged = [name for name, artifact in held.items() if not store.has(artifact)]
     old = {name: store.read(artifact) for name, artifact in held.items() if name not in damaged}
-    due = forecasts["origin"].isin(days) & forecasts["variable"].isin(inputs.variables)
+    due = forecasts["origin"].isin(days) & forecasts["variable"].isin(job.variables)
     forecasts = forecasts.loc[due]
     keys = _keys(forecasts, scores, job.span)
     stored = {key for rows in old.values() for key in rows["key"]}

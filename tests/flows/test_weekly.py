@@ -77,10 +77,13 @@ def test_the_tables(first):
     command = first
     forecasts, scores = command.table("forecasts"), command.table("scores")
     today = forecasts.query("origin == @DAY").set_index(["model", "horizon", "variable"])
-    assert len(today) == 4 * 4 * 3
+    assert len(today) == 4 * 4 * 6
     assert today.loc[("spf-garch", 0, "growth"), "mean"] == pytest.approx(-2.548, abs=5e-4)
     assert forecasts.loc[:, "mean":"q95"].notna().all().all()
-    assert (forecasts["real_time"] == ~forecasts["model"].str.contains("nfci")).all()
+    # Each variable answers for its own vintages.
+    first_vintage = forecasts["variable"].map({"core_pce": "1996-01", "pce": "2000-08"}).fillna("")
+    marked = forecasts["model"].str.contains("nfci") | (forecasts["origin"] < first_vintage)
+    assert (forecasts["real_time"] == ~marked).all()
     assert forecasts["target"].min() == "1990Q1" and set(forecasts["week"]) == {8}
     last = scores.groupby("variable")["target"].max()
     assert (last["growth"], last["unemployment"], last["joint"]) == ("2008Q2", "2008Q3", "2008Q2")
@@ -135,7 +138,7 @@ def test_one_changed_value_remakes_only_what_saw_it(inline, store, folder):
     assert ((before["key"] != after["key"]) == affected).all()
     moved = (before["mean"] - after["mean"]).abs()
     assert moved[~affected].max() == 0 and moved[affected].max() > 0.1
-    assert "16 stored forecasts were made again" in printed
+    assert "64 stored forecasts were made again" in printed
 
 
 def test_a_friday_is_stored_and_not_ranked(inline, store, us_folder, tmp_path):
@@ -145,7 +148,7 @@ def test_a_friday_is_stored_and_not_ranked(inline, store, us_folder, tmp_path):
         *("weekly", "--data", us_folder, "--as-of", "2008-11-28", "--models", MODELS),
         *("--scenarios", stories, "--conditional", "layoffs: growth given unemployment >= q95"),
     )
-    assert "made 16 new forecasts" in printed and "<b>[bold]boom" in printed
+    assert "made 64 new forecasts" in printed and "<b>[bold]boom" in printed
     pd.testing.assert_frame_equal(
         stored(store, "confidence_set", run=1), stored(store, "confidence_set")
     )

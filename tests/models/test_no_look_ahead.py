@@ -9,9 +9,11 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from macrorisk.economy.declaration import ALL_HORIZONS
 from macrorisk.economy.reading import US
-from macrorisk.forecasting.backtest import remembering, run
+from macrorisk.forecasting.backtest import forecast, remembering, run
 from macrorisk.forecasting.running import FAILED, Request, inputs_of
+from macrorisk.forecasting.schedule import widened
 from macrorisk.models.garch.names import NAMES
 from macrorisk.models.registry import get_model, model_names
 from macrorisk.realtime.information import Data
@@ -33,9 +35,8 @@ def rows(sample_folder):
 
 @pytest.fixture(scope="module")
 def real_rows(us_folder):
-    files = folder.read_folder(
-        us_folder, {n for name in US.models for n in inputs_of(get_model(name))}
-    )
+    models = widened(map(get_model, US.models), US, US.names)
+    files = folder.read_folder(us_folder, {name for model in models for name in inputs_of(model)})
     return {name: folder.parse(name, own) for name, own in files.items()}
 
 
@@ -115,6 +116,37 @@ def test_every_other_model_ignores_the_future(rows, name, origin, deleted):
 def test_the_default_models_ignore_the_future_in_the_real_files(real_rows, origin):
     for horizon, deleted in ((0, 0.0), (3, 1.0)):
         check(real_rows, US.models, date.fromisoformat(origin), horizon, deleted, seed=0)
+
+
+@pytest.mark.parametrize(
+    ("origin", "deleted"),
+    [
+        ("1997-01-07", 0.0),
+        pytest.param("2008-11-28", 1.0, marks=pytest.mark.slow),
+        pytest.param("2026-01-14", 0.5, marks=pytest.mark.slow),
+    ],
+)
+def test_every_variable_the_backcast_and_the_years_ignore_the_future(real_rows, origin, deleted):
+    other = with_another_future(real_rows, date.fromisoformat(origin), deleted, seed=0)
+    true, changed = (
+        forecast(data_of(rows), "house,spf-garch", origin, "all", ALL_HORIZONS, years=True)
+        for rows in (real_rows, other)
+    )
+    assert set(true.years["variable"]) == set(US.names)
+    assert (-1 in set(true.forecasts["horizon"])) == ("-01-" in origin)
+    for table, rows in vars(true).items():
+        pd.testing.assert_frame_equal(rows, getattr(changed, table), check_exact=True)
+
+
+@pytest.mark.parametrize("name", ["gar", "spf-garch-nfci-var", "pool-equal+ar-garch+house"])
+def test_the_other_extensions_ignore_the_future(rows, name):
+    day = date(2001, 2, 9)
+    true, changed = (
+        forecast(data_of(one), name, day, "core_pce,pce,cpi", [1]).forecasts
+        for one in (rows, with_another_future(rows, day, 0.5, seed=0))
+    )
+    assert len(true) == 3
+    pd.testing.assert_frame_equal(true, changed, check_exact=True)
 
 
 def test_the_same_change_to_the_past_is_noticed(rows):

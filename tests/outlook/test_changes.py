@@ -10,9 +10,11 @@ from macrorisk.densities.families import Normal
 from macrorisk.densities.paths import Paths
 from macrorisk.errors import Unavailable
 from macrorisk.forecasting.backtest import forecast
+from macrorisk.forecasting.simulation import model_paths
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.registry import get_model
 from macrorisk.outlook.changes import changes
+from macrorisk.paths.events import chance
 from macrorisk.realtime.information import Data
 
 FIGURE = ["variable", "target", "figure"]
@@ -30,7 +32,7 @@ def assert_matches_plain_forecasts(rows, data, model, day):
     for column, origin in (("before", day - WEEK), ("after", day)):
         plain = forecast(data, model, origin).forecasts.set_index(["variable", "target"])
         for (variable, target, figure), value in sums[column].items():
-            if variable != "recession":
+            if figure != "probability":
                 assert value == plain.loc[(variable, target), figure]
 
 
@@ -148,3 +150,13 @@ def test_a_mix_of_days_that_the_model_refuses_keeps_the_whole_change(sample, bus
     rows = explain(sample, model, busy_day)
     assert set(rows["cause"]) == {"not split"}
     assert_matches_plain_forecasts(rows, sample, model, busy_day)
+
+
+@pytest.mark.parametrize("day", [date(2008, 10, 31), date(2009, 1, 3)])
+def test_the_headline_counts_what_each_day_had_published(us_wide, day):
+    rows = explain(us_wide, get_model("house"), day).query("variable == 'recession-from-last'")
+    for column, origin in (("before", day - WEEK), ("after", day)):
+        made = forecast(us_wide, "house", origin, horizons=range(-1, 4)).forecasts
+        event = f"growth < 0 in 2 consecutive quarters from last to {rows['target'].iloc[0][-6:]}"
+        plain = chance(model_paths(us_wide.known_on(origin), made), event).probability
+        assert rows[column].iloc[0] == pytest.approx(plain, abs=0.01)

@@ -85,9 +85,18 @@ def test_a_new_run_makes_its_forecasts_again_once_and_gets_the_same_numbers(
             pd.read_csv(io.StringIO(one), dtype=str).drop(columns=HASHES, errors="ignore")
             for one in (text, inline("export", table, "--store", store))
         )
-        pd.testing.assert_frame_equal(now, was, obj=table)
+        # There are rows for more variables and events, and each old row is as it was.
+        assert list(now) == list(was) and len(was.merge(now.drop_duplicates())) == len(was), table
     assert "match their hashes" in inline("verify", "--store", store)
-    # It is still of format 1, so a colleague who has not upgraded can read it.
+    # The release would misread the new rows, so it must now refuse the store.
+    assert "has format 2" in old.command("report", "--store", store).stderr
+
+
+def test_a_run_that_adds_only_what_the_release_knows_keeps_its_format(
+    inline, store, old, sample_folder
+):
+    span = ["--from", "1995Q1", "--to", "1995Q1", "--weeks", "8", "--data", sample_folder]
+    inline("backfill", *span, "--store", store)
     for command in ("verify", "report"):
         assert old.command(command, "--store", store).returncode == 0
 

@@ -229,7 +229,7 @@ class StandIn:
         if variable := rtdsm.VARIABLES.get(file.name):
             every = self._once(file.name, lambda: rtdsm.snapshots(file, variable))
             out = {m: r for m, r in every.items() if month_end(m.year, m.month) <= self.today}
-            return formats.snapshots(variable, out, 4)
+            return formats.snapshots(variable, out, 4) if out else None
         calendar = replace(file, content=(self.data / spf_dates.NAME).read_bytes())
         late = {q for q, day in spf_dates.release_days(calendar).items() if day > self.today}
         sheets = [q.sheet for q in spf.QUESTIONS if q.workbooks[0] == file.name]

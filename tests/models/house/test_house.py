@@ -46,7 +46,7 @@ def test_a_past_row_is_what_that_quarter_saw_and_not_today_s_revision(sample):
         jobs = then.release("payrolls").values
         assert past.payroll_growth(info)[1][row] == pytest.approx(400 * np.log(jobs[-1] / jobs[-4]))
         growth = past.rates(info, "growth").seen[row]
-        assert growth == pytest.approx(then.history("growth").values[:-5:-1])
+        assert growth == pytest.approx(then.history("growth").values[:-9:-1])
         assert growth[0] != pytest.approx(info.history("growth").at(quarter - 1))
 
 
