@@ -148,7 +148,7 @@ class Economy:
     models: tuple[str, ...]
     default_leader: str
     scenarios: tuple[BuiltInScenario, ...] = ()
-    #: The events of a weekly run, by name, and the one that the report leads with.
+    #: The events of a weekly run, by name, and the one that leads: by default the first.
     events: Pairs = ()
     headline: str | None = None
     #: For the report: what happened in the excluded spans, the credit for the data, and the
@@ -160,6 +160,10 @@ class Economy:
     text: str = field(default="", compare=False)
     #: The file that it was read from, unless it is built in or comes from a store.
     path: Path | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.headline not in dict(self.events):
+            object.__setattr__(self, "headline", next(iter(dict(self.events)), None))
 
     def __repr__(self) -> str:
         return f"<economy {self.name}>"

@@ -100,7 +100,7 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
             for name, one in top.tables("scenarios", MOST_STORIES, ())
         ),
         events=events,
-        headline=top.take("headline", one_of(list(dict(events))), next(iter(dict(events)), None)),
+        headline=top.take("headline", one_of(list(dict(events))), None),
         exclude_label=top.take("exclude_label", text, ""),
         sources=top.take("sources", text, ""),
         glossary=top.take("glossary", table_of(text), ()),

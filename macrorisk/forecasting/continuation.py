@@ -50,10 +50,7 @@ def at_normal_scores(marginal: Density, scores: Floats, count: int = NODES) -> F
 class Continuation:
     """What lies beyond `drawn`, for `Paths.beyond`."""
 
-    #: It sets the copula and the random numbers.
     info: InformationSet
-    #: It says what is published. It is `info`, unless another day is being replayed.
-    known: InformationSet
     model: str
     drawn: Paths
     #: The model's stored densities and its record, unless it has dynamics of its own.
@@ -70,7 +67,7 @@ class Continuation:
     @cached_property
     def reach(self) -> dict[str, Reach]:
         found = {}
-        for name in dict.fromkeys([*self.drawn.variables, *self.known.economy.names]):
+        for name in dict.fromkeys([*self.drawn.variables, *self.info.economy.names]):
             last = self.drawn.last if name in self.drawn.variables else self.info.quarter - 1
             while (name, last + 1) in self.stored:
                 last += 1
@@ -79,10 +76,10 @@ class Continuation:
         return found
 
     def _reach(self, name: str, last: int) -> Reach:
-        declared = name in self.known.economy.names and self.known.economy.variable(name)
+        declared = name in self.info.economy.names and self.info.economy.variable(name)
         try:
-            if declared and declared.input in self.known.inputs:
-                history = self.known.history(name)
+            if declared and declared.input in self.info.inputs:
+                history = self.info.history(name)
                 return Reach(history.first, history.last, last)
         except Unavailable:
             pass  # Its paths then start where the draws do, and a question before that says so.
@@ -91,7 +88,7 @@ class Continuation:
     def column(self, variable: str, quarter: int) -> Floats:
         cell, published = (variable, quarter), self.reach[variable].published
         if published is not None and quarter <= published:
-            if np.isnan(value := self.known.history(variable).at(quarter)):
+            if np.isnan(value := self.info.history(variable).at(quarter)):
                 raise Unavailable(f"the data have no {variable} for {quarter_name(quarter)}")
             return np.full(len(self.drawn), value)
         if self._is_drawn(cell):
@@ -103,15 +100,15 @@ class Continuation:
 
     def year(self, year: Year, quarters: Callable[[int, int], Floats]) -> Floats:
         """The figure on each path, plus a revision unless the whole year is published."""
-        economy, published = self.known.economy, self.reach[year.variable].published
+        economy, published = self.info.economy, self.reach[year.variable].published
         if published is None:
             raise Unavailable(f"{year} needs the published quarters, and there are none")
         declared = economy.variable(year.variable)
-        base = base_year(levels(economy, declared, self.known.release(declared.series)), year)
+        base = base_year(levels(economy, declared, self.info.release(declared.series)), year)
         figure = from_quarters(year, declared.measure, quarters, base)
         if year.last <= published:
             return figure
-        size = self.known.once(("revisions", year), lambda: revision_size(self.known, year))
+        size = self.info.once(("revisions", year), lambda: revision_size(self.info, year))
         noise = self.info.rng(self.model, "revision", *year).standard_t(_DF, len(figure))
         return figure + size * np.sqrt((_DF - 2) / _DF) * noise
 
@@ -141,7 +138,7 @@ class Continuation:
     def _marginal(self, cell: Cell) -> Density:
         if cell in self.stored:
             return decode(self.stored[cell])
-        fit = autoregression(self.known, [(cell[0], cell[1] - self.known.quarter)])
+        fit = autoregression(self.info, [(cell[0], cell[1] - self.info.quarter)])
         return StudentT(float(fit.means[0]), float(fit.errors.std()), _DF)
 
     def _score(self, cell: Cell) -> Floats:
@@ -159,7 +156,7 @@ class Continuation:
         for weight, other in zip(weights[len(usual) :], further[: place + 1], strict=False):
             if (key := ("normal", other)) not in self._memory:
                 rng = self.info.rng(self.model, "paths", *other)
-                self._memory[key] = rng.standard_normal(len(self.drawn), np.float32)  # type: ignore
+                self._memory[key] = rng.standard_normal(len(self.drawn))
             score += weight * self._memory[key]
         return score
 

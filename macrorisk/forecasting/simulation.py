@@ -68,7 +68,7 @@ def model_paths(
 def continued(own: Paths, info: InformationSet, model: str) -> Paths:
     """A model's own paths from the origin's quarter on, joined to what is published."""
     usual = own.select(span=(info.quarter, max(own.last, info.quarter)))
-    return _ready_for_events(replace(usual, beyond=Continuation(info, info, model, own)), info)
+    return _ready_for_events(replace(usual, beyond=Continuation(info, model, own)), info)
 
 
 def _ready_for_events(paths: Paths, info: InformationSet) -> Paths:
@@ -141,7 +141,7 @@ def _joined(
     paths = Paths(values.reshape(shape).T, variables, info.quarter, notes=tuple(notes))
     by_quarter = {(name, info.quarter + horizon): text for (name, horizon), text in every.items()}
     normals = partial(_normals, before, values.shape)
-    beyond = Continuation(info, info, model.name, paths, by_quarter, scores, normals)
+    beyond = Continuation(info, model.name, paths, by_quarter, scores, normals)
     return _ready_for_events(replace(paths, beyond=beyond), info)
 
 

@@ -120,7 +120,9 @@ class Replay:
             rows = rows.loc[rows["horizon"] <= last - info.quarter]
             paths = model_paths(info, rows, self.scores, model=model)
         assert isinstance(paths.beyond, Continuation)
-        return replace(paths, beyond=replace(paths.beyond, known=known))
+        # What counts as published is that day's.
+        dated_today = InformationSet(info.origin, known.inputs, economy=info.economy)
+        return replace(paths, beyond=replace(paths.beyond, info=dated_today))
 
     def _before_today(self, data: Data, origin: date) -> Iterator[pd.DataFrame]:
         """That day's forecasts of the quarters before today's."""

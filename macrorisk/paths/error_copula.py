@@ -59,7 +59,7 @@ def ragged_correlation(info: InformationSet, scores: pd.DataFrame, cells: Cells)
     """The same for any cells. Where the record lacks one, the autoregression's error stands in."""
     quarters, errors, _ = autoregression(info, cells)
     pits = _record_pits(info, scores, cells, quarters)
-    scored = ~np.isnan(pits).all(axis=1) & (quarters >= info.economy.record_from)
+    scored = ~np.isnan(pits).all(axis=1) & (quarters > info.economy.record_from)
     return _blended(errors, np.where(np.isnan(pits), _ranks(errors), pits)[scored])[0]
 
 

@@ -1,6 +1,6 @@
 """A release of a series, laid out by quarter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -87,7 +87,10 @@ def levels(economy: Economy, variable: Variable, release: Release) -> Quarterly:
     months = Monthly.of(release)
     if variable.measure != "level":
         # An index drifts, so the mean of the other two months would not be the quarter's.
-        months = replace(months, values=bridged(months.values.ravel()).reshape(-1, 3))
+        whole = bridged(months.values.ravel()).reshape(-1, 3)
+        return Quarterly(
+            months.first, whole.mean(axis=1)[: len(whole) - (months.months_in_last < 3)]
+        )
     return months.whole_quarters()
 
 

@@ -45,7 +45,7 @@ def survey_paths(info: InformationSet, variable: str, seen: Floats, newest: int)
     parts = all_answers(info, variable)
     values = np.array(list(parts.values()))
     values = to_log_rate(values) if declared.annualised else values
-    age = int(np.flatnonzero(~np.isnan(values).all(axis=0)[::-1])[0])
+    age = int(np.flatnonzero(~np.isnan(values[:, ::-1]).all(axis=0))[0])
 
     def taken(part: str, quarters_before: int) -> Floats:
         surveys = Quarterly(info.economy.history_from, values[list(parts).index(part)])

@@ -51,7 +51,7 @@ def all_answers(info: InformationSet, variable: str) -> dict[str, Floats]:
     def compute() -> dict[str, Floats]:
         found: dict[str, Floats] = {}
         taken = np.zeros(info.quarter - info.economy.history_from + 1, bool)
-        reason: Unavailable | None = Unavailable(f"there is no survey for {variable}")
+        recent, reasons = False, []
         for name in (variable, *info.economy.variable(variable).stand_ins):
             try:
                 gap = _past_gap(info, name, variable) if name != variable else 0.0
@@ -61,11 +61,11 @@ def all_answers(info: InformationSet, variable: str) -> dict[str, Floats]:
                 taken |= ~np.isnan(list(parts.values())).all(axis=0)
                 # Old answers are still the past's, but one of the surveys must be recent.
                 info.release(f"{info.economy.variable(name).survey}.{min(parts)}")
-                reason = None
-            except Unavailable as why:
-                reason = reason and why
-        if reason:
-            raise reason
+                recent = True
+            except Unavailable as reason:
+                reasons.append(str(reason))
+        if not recent:
+            raise Unavailable(", and ".join(dict.fromkeys(reasons)))
         return found
 
     return info.once(("answers", variable), compute)
