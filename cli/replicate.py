@@ -1,28 +1,54 @@
 """`macrorisk replicate`."""
 
-from typing import Annotated, Any
+from typing import Annotated, NamedTuple
 
 import typer
 
 from . import options
-from .display.terminal import deliver, note, say, show
+from .display.terminal import deliver_table, note, say, show
+from .report import ReportFile, write_report
 
-#: For each paper, the module whose `replicate` computes its tables, and the inputs that it needs.
+
+class Paper(NamedTuple):
+    #: The module in `macrorisk.replication` that has `replication`, and the inputs that it needs.
+    module: str
+    inputs: tuple[str, ...]
+    title: str
+    authors: str
+
+
 PAPERS = {
-    "spf-garch": ("spf_garch", ("gdp", "unemployment", "spf", "spf_iqr", "nfci")),
-    "density-regression": (
+    "spf-garch": Paper(
+        "spf_garch",
+        ("gdp", "unemployment", "spf", "spf_iqr", "nfci"),
+        "SPF-GARCH",
+        "Schick and Opschoor (2026)",
+    ),
+    "density-regression": Paper(
         "density_regression",
         ("fred_qd", "bond_premium", "commodities", "world_production"),
+        "Density Regression",
+        "Schröder",
     ),
-    "regime-views": ("regime_views", ("gdp", "unemployment")),
-    "scenario-synthesis": ("scenario_synthesis", ()),
-    "joint-bands": ("joint_bands", ("gdp", "policy_rate", "population")),
+    "regime-views": Paper(
+        "regime_views", ("gdp", "unemployment"), "Regimes with Views", "Moramarco"
+    ),
+    "scenario-synthesis": Paper(
+        "scenario_synthesis", (), "Scenario Synthesis", "Adrian, Giannone, Luciani and West (2025)"
+    ),
+    "joint-bands": Paper(
+        "joint_bands",
+        ("gdp", "policy_rate", "population"),
+        "Joint Bands",
+        "Akram, Binning and Maih (2016)",
+    ),
 }
 
 
 def replicate(
     paper: Annotated[str, typer.Argument(metavar="PAPER", help=f"One of {', '.join(PAPERS)}.")],
     format: Annotated[str, typer.Option(metavar="table|csv")] = "table",
+    report: ReportFile = None,
     data: options.Data = None,
 ) -> None:
     """Compute a paper's tables, and print each figure beside the published one.
@@ -31,51 +57,31 @@ def replicate(
     """
     from importlib import import_module
 
-    import pandas as pd
+    from macrorisk.replication.page import grids, notes, replication_page
 
-    from ..storage.exports import to_bytes
-
-    module, inputs = PAPERS[options.one_of(paper, tuple(PAPERS), "the paper")]
+    module, inputs, title, authors = PAPERS[options.one_of(paper, tuple(PAPERS), "the paper")]
     format = options.one_of(format, ("table", "csv"), "--format")
-    compute, simulated = import_module(f"macrorisk.replication.{module}").replicate, False
+    compute, simulated = import_module(f"macrorisk.replication.{module}").replication, False
     if inputs:
         from .loading import load_inputs
 
         options.require_us(f"replicate {paper}")
-        known, simulated = load_inputs(data, inputs)
-        rows = compute(known)
+        known, simulated = load_inputs(data, [*inputs, *["recessions"] * bool(report)])
+        found = compute(known)
     else:
-        rows = compute()
+        found = compute()
     if simulated:
         note("The computed figures come from simulated data, and say nothing about the paper.")
     if format == "csv":
-        for remark in _notes(rows):
+        for remark in notes(found.rows):
             note(remark)
-        rows = rows.drop(columns="note", errors="ignore")
-        rows = rows.assign(simulated=True) if simulated else rows
-        deliver(to_bytes(rows, "csv", paper), None)
-        return
-
-    for table, group in rows.groupby("table", sort=False):
-        title = f"Table {table}" if len(str(table)) <= 4 else str(table)
-        say(f"{title}{' (simulated data)' * simulated}", "bold")
-        lines = [
-            [
-                *(row["row"], row["column"]),
-                "" if pd.isna(row["published"]) else f"{row['published']:g}",
-                "n/a" if pd.isna(row["computed"]) else f"{row['computed']:z.{_digits(row)}f}",
-            ]
-            for row in group.to_dict("records")
-        ]
-        show([["Row", "Column", "Published", "Computed"], *lines], left=2)
-        for remark in _notes(group):
-            say(remark)
-        say()
-
-
-def _digits(row: dict[Any, Any]) -> int:
-    return 4 if 0 < abs(row["published"]) < 0.01 else 3
-
-
-def _notes(rows: Any) -> list[str]:
-    return list(dict.fromkeys(rows["note"].dropna())) if "note" in rows else []
+        deliver_table(found.rows.drop(columns="note", errors="ignore"), format, simulated)
+    else:
+        for name, grid, remarks in grids(found.rows):
+            say(f"{name}{' (simulated data)' * simulated}", "bold")
+            show(grid, left=2)
+            for remark in remarks:
+                say(remark)
+            say()
+    if report:
+        write_report(replication_page(f"{title}: a replication", authors, found, simulated), report)

@@ -19,6 +19,7 @@ from macrorisk.economy.reading import US
 from macrorisk.sources.folder import load
 from macrorisk.sources.sample.files import write_sample
 from macrorisk.tasks.work.processes import collect_garbage_rarely
+from support.browser import chromium
 from support.commands import Macrorisk, clean_environment
 from support.economies import five_variables
 from support.inline import Inline
@@ -113,6 +114,12 @@ def prefect_server(once):
 
     home = once("prefect", start)
     return clean_environment(home, PREFECT_API_URL=(home / "url").read_text())
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = ["macrorisk", "storage", "tasks", "flows", "cli"]
 #: From the top down. Folders on one level do not import each other. Loose modules are the lowest.
 LEVELS = [
-    *("cli", "flows", "tasks", "storage", "report replication studies", "scenarios", "outlook"),
+    *("cli", "flows", "tasks", "storage", "replication", "report studies", "scenarios", "outlook"),
     *("forecasting", "models", "paths risk evaluation sources", "densities tables", "realtime"),
     *("economy", "machine"),
 ]

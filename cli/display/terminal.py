@@ -5,13 +5,16 @@ import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from macrorisk.errors import MacroriskError, MacroriskWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def literal(text: str, style: str = "") -> Text:
@@ -71,6 +74,13 @@ def deliver(content: bytes, output: Path | None, binary: bool = False) -> None:
             write_atomically(output.resolve(), content)
     except OSError as error:
         raise MacroriskError(f"cannot write {output}: {error.strerror}") from None
+
+
+def deliver_table(rows: "pd.DataFrame", format: str, simulated: bool = False) -> None:
+    """A table as CSV or JSON on standard output. One from simulated data says so in a column."""
+    from ...storage.exports import to_bytes
+
+    deliver(to_bytes(rows.assign(simulated=True) if simulated else rows, format, "table"), None)
 
 
 def deliver_json(document: dict[str, Any]) -> None:

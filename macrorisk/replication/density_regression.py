@@ -17,6 +17,7 @@ from macrorisk.models.density_regression.inflation import paper_sample
 from macrorisk.models.density_regression.rivals import RIVALS, rival_forecast
 from macrorisk.models.density_regression.sample import MOST_AHEAD, Sample
 from macrorisk.realtime.information import Data, InformationSet
+from macrorisk.replication.page import Replication
 from macrorisk.risk.drivers import risk_drivers
 from macrorisk.risk.measures import BALANCE, Preferences
 
@@ -45,6 +46,10 @@ _NOTES = {
 
 #: Table, row, column and the computed figure.
 Figure = tuple[str, str, str, float]
+
+
+def replication(data: Data) -> Replication:
+    return Replication(replicate(data), dict)
 
 
 def replicate(

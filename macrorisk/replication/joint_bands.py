@@ -18,6 +18,7 @@ from macrorisk.paths.events import chance
 from macrorisk.paths.plausibility import plausibility
 from macrorisk.paths.stated_path import StatedPath
 from macrorisk.realtime.information import Data, seeded
+from macrorisk.replication.page import Replication
 
 #: The paper names no vintage. This one is the first with revised figures for its last quarter.
 VINTAGE, LAST = date(2015, 8, 31), parse_quarter("2015Q2")
@@ -36,6 +37,10 @@ HELD = {4.0: (3.0564, 54), 6.0: (4.1655, 87)}
 
 _Row = tuple[str, str, str, float, float, str]
 _COLUMNS = ["table", "row", "column", "published", "computed", "note"]
+
+
+def replication(data: Data) -> Replication:
+    return Replication(replicate(data), dict)
 
 
 def replicate(data: Data, draws: int = POSTERIOR_DRAWS, paths: int = PATHS) -> pd.DataFrame:

@@ -29,6 +29,7 @@ from macrorisk.models.regimes.track_record import (
 )
 from macrorisk.models.regimes.views import BUILT_IN, LAGS
 from macrorisk.realtime.information import Data
+from macrorisk.replication.page import Replication
 
 T = TypeVar("T")
 
@@ -72,6 +73,10 @@ _BENCHMARKS: dict[str, dict[str, Any]] = {
     "arch": {"vol": "ARCH", "p": 1},
     "garch": {"vol": "GARCH", "p": 1, "q": 1},
 }
+
+
+def replication(data: Data) -> Replication:
+    return Replication(replicate(data), dict)
 
 
 def replicate(data: Data, scored: str = SCORED) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
+from macrorisk.replication.page import Replication
 from macrorisk.scenarios.synthesis.results import Synthesis
 from macrorisk.scenarios.synthesis.table import MEMBER_COLUMNS
 from macrorisk.scenarios.synthesis.weighing import synthesize
@@ -38,6 +39,10 @@ MEDIANS = {
         "Foreign slowdown": 1.6,
     },
 }
+
+
+def replication() -> Replication:
+    return Replication(replicate(), dict)
 
 
 def replicate() -> pd.DataFrame:

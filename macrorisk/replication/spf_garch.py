@@ -19,6 +19,7 @@ from macrorisk.forecasting.schedule import backfill_requests
 from macrorisk.models.registry import get_model
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcomes
+from macrorisk.replication.page import Replication
 
 WEEKS = (4, 8, 12)
 #: Table 2 uses the first vintage of 2025Q2.
@@ -53,6 +54,10 @@ NESTED = {
     ("spf-garch-ccc", "spf-garch-t"): 4,
 }
 _STARS = {0: "not significant", 1: "below 0.10", 2: "below 0.05", 3: "below 0.01"}
+
+
+def replication(data: Data) -> Replication:
+    return Replication(replicate(data), dict)
 
 
 def replicate(data: Data, only: Collection[str] | None = None) -> pd.DataFrame:

@@ -83,9 +83,27 @@ def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
             failures.append(f"The report's section {entry.topic!r} failed: {cause}.")
             section = Section("Not available", [Text(failures[-1], "missing")])
         if section is not None:
-            blocks = [marked(block, run.simulated) for block in section.blocks]
-            sections[entry] = replace(section, blocks=blocks)
+            sections[entry] = _marked(section, run.simulated)
     return Report(_TITLES[kind], _dateline(run), run.simulated, sections, failures, run.economy)
+
+
+def page_of(
+    title: str,
+    sections: Mapping[str, Section],
+    simulated: bool = False,
+    economy: Economy = US,
+    dateline: str = "",
+) -> Report:
+    """A page of sections that are at hand, by topic."""
+    placed = {
+        registry.Entry(f"part-{n}", topic): _marked(section, simulated)
+        for n, (topic, section) in enumerate(sections.items(), 1)
+    }
+    return Report(title, dateline, simulated, placed, economy=economy)
+
+
+def _marked(section: Section, simulated: bool) -> Section:
+    return replace(section, blocks=[marked(block, simulated) for block in section.blocks])
 
 
 def _dateline(run: RunView) -> str:

@@ -23,10 +23,10 @@ def days(quarters: Iterable[str]) -> list[str]:
     return [quarter_start(parse_quarter(quarter)).isoformat() for quarter in quarters]
 
 
-def time_axis(x: Sequence[str]) -> dict[str, Any]:
+def time_axis(x: Sequence[str], bars: bool = False) -> dict[str, Any]:
     first, last = np.datetime64(min(x)), np.datetime64(max(x))
     years = int((last - first).astype(int)) / 365
-    margin = np.timedelta64(int(20 + 3 * years), "D")
+    margin = np.timedelta64(int(20 + 30 * bars + 3 * years), "D")
     step = next(step for step in (1, 2, 5, 10, 50) if years / step <= 8)
     ticks = {"tickformat": "%Y", "dtick": f"M{12 * step}"}
     if years < 6:

@@ -1,11 +1,9 @@
-"""One store with two weekly runs on the sample, and a browser to read their reports in."""
+"""One store with two weekly runs on the sample."""
 
-import os
 import shutil
 from dataclasses import dataclass
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from support.inline import Inline
 
@@ -39,16 +37,3 @@ def runs(tmp_path_factory, sample_folder):
         *("--conditional", f"{Runs.marked_up}: growth given unemployment >= q95"),
     )
     return Runs(command, store, printed)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-        chromium = playwright.chromium.launch(executable_path=path, args=flags, timeout=180_000)
-        yield chromium
-        chromium.close()

@@ -18,6 +18,7 @@ from macrorisk.storage.runs import find_run
 from macrorisk.storage.store import Store
 from macrorisk.storage.upkeep import prune
 from macrorisk.tasks.stored.report import keep_report, open_report, report_link, weekly_view
+from support.browser import chart, drawn_charts, open_page
 from support.commands import Macrorisk, stored
 
 LEADER = "spf-garch-ccc"
@@ -167,29 +168,15 @@ def test_a_store_at_a_url_keeps_its_report_there(runs, report):
 
 @pytest.fixture(scope="module")
 def opened(browser, runs):
-    page = browser.new_page(viewport={"width": 1000, "height": 900})
-    page.set_default_timeout(180_000)
-    errors, requests = [], []
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.on("pageerror", errors.append)
-    page.on("dialog", errors.append)
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto((Path(runs.store) / "reports" / "000002.html").as_uri())
-    page.wait_for_selector("body[data-drawn]")
-    return page, errors, requests
+    return open_page(browser, Path(runs.store) / "reports" / "000002.html")
 
 
 @pytest.fixture
 def page(opened):
     """The report in Chromium. No test may leave an error or send a request."""
-    page, errors, requests = opened
+    page, faults = opened
     yield page
-    assert errors == []
-    assert [url for url in requests[1:] if not url.startswith(("data:", "blob:"))] == []
-
-
-def chart(page, name):
-    return page.locator(f'figure[data-chart="{name}"]')
+    assert faults == []
 
 
 def download(page, name, format):
@@ -200,9 +187,8 @@ def download(page, name, format):
 
 
 def test_each_chart_is_drawn_and_says_simulated(page, report):
-    assert page.locator("figure").count() == len(report.charts) >= 18
+    assert drawn_charts(page) == list(report.charts) and len(report.charts) >= 18
     for name in report.charts:
-        assert chart(page, name).locator(".trace path").count() > 0, name
         assert chart(page, name).locator(".annotation").text_content() == "simulated data"
 
 
@@ -212,10 +198,14 @@ def test_the_headline_figures_are_the_stores(page, runs):
         return float(text.replace("−", "-").rstrip("%"))
 
     forecasts = today(runs, "forecasts").query("horizon == 1").set_index("variable")
-    for variable, tail in (("growth", "q05"), ("inflation", "q95"), ("unemployment", "q95")):
+    for variable, tail in (("growth", "q05"), ("inflation", "q95"), ("cpi", "q95")):
         assert shown(variable) == round(forecasts.loc[variable, tail], 1)
-    chance = today(runs, "events").set_index("event")["probability"]["recession"]
-    assert 0.01 < chance < 0.99 and shown("recession") == round(100 * chance)
+    chance = today(runs, "events").set_index("event")["probability"]
+    headline = chance["recession-from-last"]
+    assert 0.01 < headline < 0.99 and shown("recession-from-last") == round(100 * headline)
+    assert "within 1998Q4 to 1999Q4" in page.locator("#headline-recession-from-last").inner_text()
+    narrower = f"Within 1999Q1 to 1999Q4 alone, it is {chance['recession']:.0%}."
+    assert narrower in page.locator("#outlook").inner_text()
     rows = today(runs, "changes").query("figure == 'q05' and target == '1999Q2'")
     cells = page.locator("#moves tbody tr").first.locator("td").all_inner_texts()
     ends = [float(cell.replace("−", "-")) for cell in (cells[1], cells[-1])]

@@ -1,0 +1,1 @@
+"""The pages of single commands, which the replication of each paper reuses."""
