@@ -26,6 +26,7 @@ def backfill(
     ] = False,
     models: options.Models = None,
     views: options.Views = None,
+    only_views: options.OnlyViews = None,
     sheet: options.Sheet = None,
     economy: options.Economy = None,
     data: options.Data = None,
@@ -53,7 +54,7 @@ def backfill(
     which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
     asked = options.parse_numbers(horizons, "--horizons")
     ahead = None if asked is None else within(asked, ALL_HORIZONS, "horizon")
-    job = Job.of(economy, data, store, models, own, variables=variables)
+    job = Job.of(economy, data, store, models, own, variables=variables, only_views=only_views)
     require_reach(job.models, job.economy, job.variables, ahead or ())
     place = options.prepare_run(job, workers)
     options.export_settings(cluster=cluster)
@@ -72,6 +73,7 @@ def backfill(
             economy,
             variables,
             years,
+            only_views,
         )
     found = read_run(place, number).findings
     say_warnings(found.warnings)

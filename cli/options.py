@@ -50,6 +50,14 @@ Views = Annotated[
         help="Your views for msar: a file, or a year's stress-test folder. May be repeated.",
     ),
 ]
+OnlyViews = Annotated[
+    str | None,
+    _text(
+        "--only-views",
+        metavar="A,B",
+        help="The views that msar may use: names, patterns such as 'fed-*', or own. Default: all.",
+    ),
+]
 Sheet = Annotated[
     str | None,
     _text(
@@ -100,6 +108,20 @@ Units = Annotated[
 NoBackstop = Annotated[bool, typer.Option("--no-backstop", help="Add no backstop scenario.")]
 NoBaselineConstraint = Annotated[
     bool, typer.Option("--no-baseline-constraint", help="Let a scenario outweigh the baseline.")
+]
+Regularisation = Annotated[
+    float,
+    typer.Option(
+        "--regularisation", metavar="C", help="The pull towards equal weights, from 0 to 100."
+    ),
+]
+#: The library's default, whose module is too heavy to import before a command runs.
+REGULARISATION = 0.005
+BaselineTails = Annotated[
+    bool,
+    typer.Option(
+        "--baseline-tails", help="Give each median the baseline's distances to P15 and P85."
+    ),
 ]
 
 

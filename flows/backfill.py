@@ -41,6 +41,7 @@ def backfill(
     economy: str | None = None,
     variables: str | None = None,
     years: bool = False,
+    only_views: str | None = None,
 ) -> int:
     """Make and score past forecasts of a span of targets. Returns the run's number.
 
@@ -56,8 +57,9 @@ def backfill(
         economy: us, or the path of an economy's TOML file.
         variables: Names separated by commas, or all. By default those that are not optional.
         years: Also make and score the targets' calendar years.
+        only_views: The views that msar may use: names, patterns, or own. By default all.
     """
-    job = Job.of(economy, data, store, models, views, variables=variables)
+    job = Job.of(economy, data, store, models, views, variables=variables, only_views=only_views)
     targets, wide = target_span(first_target, last_target), job.wide
     weeks, horizons = within(weeks, WEEKS, "week"), chosen_horizons(horizons, job.economy)
     require_reach(job.models, job.economy, job.variables, horizons)

@@ -10,7 +10,7 @@ from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.forecasting.schedule import chosen_variables, widened
 from macrorisk.models.base import Model
-from macrorisk.models.registry import get_model, select_models
+from macrorisk.models.registry import UNREAD, get_model, select_models
 from macrorisk.models.variants import configured, forget_variants, settings_of
 from macrorisk.realtime.surveys import survey_inputs
 from macrorisk.report.timeline import RECESSIONS
@@ -45,14 +45,16 @@ class Job:
         views: list[str] | None = None,
         reference: str | None = None,
         variables: str | None = None,
+        only_views: str | None = None,
     ) -> Self:
         declared = economy_setting(economy)
         reference = reference and reference.strip().lower()
-        chosen, left_out = choose_models(models, reference, views, declared)
+        chosen, left_out = choose_models(models, reference, views, declared, only_views)
         place, source = store_location(store, data, declared), data_location(data, declared)
         path = declared.path and str(declared.path)
         flags = {"models": models, "reference": reference, "data": source, "views": views}
-        flags, names = flags | {"economy": path}, chosen_variables(variables, declared)
+        flags |= {"economy": path, "only_views": only_views}
+        names = chosen_variables(variables, declared)
         return cls(declared, source, place, chosen, reference, left_out, flags, names)
 
     @property
@@ -87,6 +89,7 @@ def choose_models(
     reference: str | None = None,
     views: list[str] | None = None,
     economy: Economy = US,
+    only_views: str | None = None,
 ) -> tuple[list[Model], list[str]]:
     """The models asked for, and the reference, with their settings; and why any is left out."""
     names = select_models(setting("models", wanted) or "default", economy=economy)
@@ -103,7 +106,9 @@ def choose_models(
     if not models:
         raise MacroriskError(f"no model can run: {reasons[0]}")
     settings: dict[str, Any] = {name: setting(name) for m in models for name in settings_of(m)}
-    if views and "views" not in settings:
-        raise MacroriskError("views are for the regime-switching model; add msar to --models")
-    models = configured(models, settings | ({"views": views} if views else {}))
+    for name, value in ("views", views), ("only_views", only_views):
+        if value and name not in settings:
+            raise MacroriskError(UNREAD[name])
+        settings[name] = value or settings.get(name)
+    models = configured(models, settings)
     return models, [f"Left out: {reason}." for reason in reasons]

@@ -39,6 +39,7 @@ def weekly(
     risk_exponents: str | None = None,
     risk_weight: str | None = None,
     economy: str | None = None,
+    only_views: str | None = None,
 ) -> int:
     """Forecast an economy's variables as of one day. Returns the run's number.
 
@@ -56,8 +57,9 @@ def weekly(
         risk_exponents: The power of a miss below and above it, such as "2" or "3,2".
         risk_weight: The weight on the low side, from 0 to 1.
         economy: us, or the path of an economy's TOML file.
+        only_views: The views that msar may use: names, patterns, or own. By default all.
     """
-    job = Job.of(economy, data, store, models, views, reference)
+    job = Job.of(economy, data, store, models, views, reference, only_views=only_views)
     risk = target_band, risk_exponents, risk_weight
     asked = Questions.of(job.economy, scenarios, scenario_options, conditional, *risk)
     as_of = as_of or naming.scheduled_day(job.data, job.economy)

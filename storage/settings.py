@@ -27,7 +27,7 @@ _DOWNLOAD_TEXTS = ("philadelphia_url", "fred_url", *FILES, *PAGES, "user_agent")
 #: Each with its largest value.
 _DOWNLOAD_NUMBERS = {"timeout": 3600, "requests_per_second": 1000}
 _RISK = ("target_band", "risk_exponents", "risk_weight")
-_RUN = ("data", "store", "models", "views", "workers", "cluster", "economy")
+_RUN = ("data", "store", "models", "views", "only_views", "workers", "cluster", "economy")
 NAMES = (*_RUN, *_DOWNLOAD_NUMBERS, *_DOWNLOAD_TEXTS, *_RISK)
 
 

@@ -43,7 +43,8 @@ def choose_weights(
     bayesian = rule.startswith("bayes")
     now, then = (evidence, track.evidence) if bayesian else (np.zeros(count), np.zeros((1, count)))
     if rule == "bayes":
-        log_priors = np.log(shares)
+        with np.errstate(divide="ignore"):
+            log_priors = np.log(shares)
     else:
         # A member may trail by dozens of log points. The search is centred where none does.
         centre = -then.mean(axis=0)

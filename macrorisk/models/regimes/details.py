@@ -6,9 +6,10 @@ drawn, without the file that they came from.
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from typing import Any
 
 from macrorisk.models.pools.details import WEIGHT
-from macrorisk.models.regimes.views import BUILT_IN, MOST_REGIMES, View
+from macrorisk.models.regimes.views import BUILT_IN, BY_REGIME, MOST_REGIMES, RANGES, View
 
 OF_A_VIEW = ("log_marginal_likelihood", "error", "rhat", "effective_size")
 OF_A_REGIME = ("probability", "shock_sd")
@@ -21,10 +22,12 @@ def view_details(view: View, weight: float, fit: Mapping[str, Iterable[float]]) 
     details |= {f"{name}/{view.name}": figures[name][0] for name in OF_A_VIEW}
     by_regime: dict[str, Iterable[float]] = {name: figures[name] for name in OF_A_REGIME}
     if view not in BUILT_IN:
-        by_regime |= {"growth": view.growth, "intercept_variance": view.intercept_variance}
         details[f"known_from/{view.name}"] = int(view.known_from.isoformat().replace("-", ""))
-        details[f"persistence/{view.name}"] = view.persistence
-        details[f"slope_variance/{view.name}"] = view.slope_variance
+        for field, values in view.stated.items():
+            if field in BY_REGIME:
+                by_regime[field] = values
+            else:
+                details[f"{field}/{view.name}"] = values[0]
     for name, values in by_regime.items():
         details |= {f"{name}/{view.name}/{k}": value for k, value in enumerate(values, 1)}
     return details
@@ -42,13 +45,12 @@ def weighted_views(details: Mapping[str, float]) -> dict[View, float]:
         name = key.removeprefix(_WEIGHT)
         if name == key or f"rhat/{name}" not in details:
             continue
-        view = built_in.get(name) or View(
-            name,
-            by_regime(details, "growth", name),
-            date.fromisoformat(f"{details[f'known_from/{name}']:08.0f}"),
-            by_regime(details, "intercept_variance", name),
-            details[f"persistence/{name}"],
-            details[f"slope_variance/{name}"],
-        )
-        found[view] = weight
+        found[built_in.get(name) or _own_view(details, name)] = weight
     return found
+
+
+def _own_view(details: Mapping[str, float], name: str) -> View:
+    stated: dict[str, Any] = {field: by_regime(details, field, name) for field in BY_REGIME}
+    stated |= {field: details[key] for field in RANGES if (key := f"{field}/{name}") in details}
+    day = date.fromisoformat(f"{details[f'known_from/{name}']:08.0f}")
+    return View(name, known_from=day, **stated)

@@ -13,7 +13,7 @@ from scipy.special import expit, gammaln
 
 from macrorisk.arrays import Floats
 from macrorisk.models.mcmc import effective_size
-from macrorisk.models.regimes.gibbs import SCALE_RATE, SCALE_SHAPE, SHAPE, log_likelihoods
+from macrorisk.models.regimes.gibbs import log_likelihoods
 from macrorisk.models.regimes.posterior import Posterior, prior_arrays, regression_columns
 from macrorisk.models.regimes.views import LAGS, Prior
 
@@ -45,16 +45,21 @@ def marginal_likelihood(posterior: Posterior, rng: np.random.Generator) -> Evide
 
 
 def log_prior(prior: Prior, draws: Parameters) -> Floats:
-    """With the variances' shared scale integrated out."""
+    """With the variances' shared scale integrated out, unless it is fixed."""
     (coefficients, variances, transitions), (means, precisions, habits) = draws, prior_arrays(prior)
-    count = len(habits)
-    total = SCALE_SHAPE + count * SHAPE
+    count, (shape, scale, scale_shape, rate) = len(habits), prior.shocks
+    precision, total = np.sum(1 / variances, axis=1), scale_shape + count * shape
+    if scale:
+        constant, pull = count * shape * np.log(scale), -scale * precision
+    else:
+        constant = scale_shape * np.log(rate) - gammaln(scale_shape)
+        pull = gammaln(total) - total * np.log(rate + precision)
     normal = np.sum(np.log(precisions / (2 * np.pi)) - precisions * (coefficients - means) ** 2, 1)
     return (
         normal / 2
-        + (SCALE_SHAPE * np.log(SCALE_RATE) - gammaln(SCALE_SHAPE) - count * gammaln(SHAPE))
-        + (gammaln(total) - total * np.log(SCALE_RATE + np.sum(1 / variances, axis=1)))
-        - (SHAPE + 1) * np.log(variances).sum(axis=1)
+        + (constant - count * gammaln(shape))
+        + pull
+        - (shape + 1) * np.log(variances).sum(axis=1)
         + (gammaln(habits.sum(axis=1)).sum() - gammaln(habits).sum())
         + np.sum((habits - 1) * np.log(transitions), axis=(1, 2))
     )
@@ -122,8 +127,11 @@ def _importance(posterior: Posterior) -> _Parts:
     precision = weighted @ design + np.diag(precisions)
     mean = np.linalg.solve(precision, (weighted @ rows[:, -1] + precisions * means)[..., None])
     errors = rows[:, -1:] - design @ coefficients[..., None]
-    shared = (SCALE_SHAPE + count * SHAPE) / (SCALE_RATE + np.sum(1 / variances, 1, keepdims=True))
-    shapes = SHAPE + discount * inside.sum(axis=1) / 2
+    shape, fixed, scale_shape, rate = posterior.prior.shocks
+    shared = fixed or (scale_shape + count * shape) / (
+        rate + np.sum(1 / variances, 1, keepdims=True)
+    )
+    shapes = shape + discount * inside.sum(axis=1) / 2
     scales = shared + discount * np.sum(inside * errors**2, axis=1) / 2
     counts = habits + discount * inside[:, :-1].transpose(0, 2, 1) @ inside[:, 1:]
 

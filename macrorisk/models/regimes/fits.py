@@ -36,7 +36,7 @@ class Fit:
 
 def _key(series: Floats, prior: Prior, *more: Floats) -> str:
     """Of the numbers alone, so that no seed depends on the name of a class."""
-    return key_of(series, tuple(prior), *more)
+    return key_of(series, prior.numbers, *more)
 
 
 def posterior_of(series: Floats, prior: Prior) -> Posterior:

@@ -11,8 +11,6 @@ import numpy as np
 from macrorisk.arrays import Floats, Numbers
 from macrorisk.machine.compiling import compiled
 
-#: `variance ~ InverseGamma(SHAPE, scale)`, and all regimes share `scale ~ Gamma(shape, rate)`.
-SHAPE, SCALE_SHAPE, SCALE_RATE = 3.0, 0.5, 0.5
 #: Sweeps between two attempts to hand the variances and transitions to other regimes.
 SWAP_EVERY = 5
 
@@ -153,12 +151,15 @@ def _draw_coefficients(
 
 
 @_compiled
-def _draw_variances(sums: Floats, coefficients: Floats, variances: Floats, rng: Numbers) -> None:
+def _draw_variances(
+    sums: Floats, coefficients: Floats, variances: Floats, shocks: Floats, rng: Numbers
+) -> None:
     count, width = len(variances), sums.shape[1]
-    rate = SCALE_RATE
-    for k in range(count):
-        rate += 1 / variances[k]
-    scale = rng.standard_gamma(SCALE_SHAPE + count * SHAPE) / rate
+    shape, scale, scale_shape, rate = shocks[0], shocks[1], shocks[2], shocks[3]
+    if scale == 0:
+        for k in range(count):
+            rate += 1 / variances[k]
+        scale = rng.standard_gamma(scale_shape + count * shape) / rate
     to_error = np.full(width, -1.0)
     for i in range(1, width - 1):
         to_error[i] = coefficients[count + i - 1]
@@ -167,7 +168,7 @@ def _draw_variances(sums: Floats, coefficients: Floats, variances: Floats, rng: 
         for i in range(width):
             for j in range(width):
                 squares += to_error[i] * sums[k, i, j] * to_error[j]
-        variances[k] = (scale + max(squares, 0) / 2) / rng.standard_gamma(SHAPE + sums[k, 0, 0] / 2)
+        variances[k] = (scale + max(squares, 0) / 2) / rng.standard_gamma(shape + sums[k, 0, 0] / 2)
 
 
 @_compiled
@@ -185,8 +186,13 @@ def _draw_transition(path: Numbers, habits: Floats, transition: Floats, rng: Num
 
 
 @_compiled
-def _swapped(variances: Floats, transition: Floats, rng: Numbers) -> tuple[Floats, Floats]:
-    """The variances and transitions with two regimes exchanged, and at times two more."""
+def _swapped(
+    variances: Floats, transition: Floats, habits: Floats, rng: Numbers
+) -> tuple[Floats, Floats, Numbers, float]:
+    """The variances and transitions with two regimes exchanged, and at times two more.
+
+    Then the new order, and the change in the log prior: none, if `habits` treat all regimes alike.
+    """
     count = len(variances)
     order, again = np.arange(count), True
     while again:
@@ -195,11 +201,14 @@ def _swapped(variances: Floats, transition: Floats, rng: Numbers) -> tuple[Float
         order[one], order[other] = order[other], order[one]
         again = rng.random() < 0.3
     new_variances, new_transition = np.empty(count), np.empty((count, count))
+    gain = 0.0
     for i in range(count):
         new_variances[i] = variances[order[i]]
         for j in range(count):
             new_transition[i, j] = transition[order[i], order[j]]
-    return new_variances, new_transition
+            if habits[i, j] != habits[order[i], order[j]]:
+                gain += (habits[i, j] - habits[order[i], order[j]]) * np.log(new_transition[i, j])
+    return new_variances, new_transition, order, gain
 
 
 @_compiled
@@ -208,6 +217,7 @@ def run_chain(
     means: Floats,
     precisions: Floats,
     habits: Floats,
+    shocks: Floats,
     variances: Floats,
     sweeps: int,
     rng: Numbers,
@@ -215,7 +225,8 @@ def run_chain(
     """Every sweep's coefficients, variances, transitions, regimes, last filter and likelihood.
 
     The coefficients' priors are independent normals with `means` and `precisions`, and each row of
-    transitions is Dirichlet with its row of `habits`. The chain starts from `variances`.
+    transitions is Dirichlet with its row of `habits`. `shocks` holds the figures of `views.Shocks`.
+    The chain starts from `variances`.
     """
     (width, quarters), count = columns.shape, len(variances)
     running = np.zeros((quarters + 1, width * width))
@@ -229,16 +240,29 @@ def run_chain(
     filtered, spare = np.empty((count, quarters)), np.empty((count, quarters))
     coefficients, variances, transition = means.copy(), variances.copy(), np.empty((count, count))
     _draw_transition(paths[0, :0], 10 * habits, transition, rng)
+    uneven = False
+    for cell in range(count * count):
+        i, j = cell // count, cell % count
+        uneven = uneven or habits[i, j] != habits[0, int(i != j)]
     for n in range(sweeps):
         heights[n] = filter_regimes(columns, coefficients, variances, transition, filtered)
-        if count > 1 and n % SWAP_EVERY == 0:
-            # A tight view pins the intercepts, and plain Gibbs then keeps whichever variance each
-            # first drew. The priors are symmetric in this move, so the likelihood alone decides.
-            other_variances, other_transition = _swapped(variances, transition, rng)
-            height = filter_regimes(columns, coefficients, other_variances, other_transition, spare)
-            if np.log(rng.random()) < height - heights[n]:
-                variances, transition, heights[n] = other_variances, other_transition, height
-                filtered, spare = spare, filtered
+        # A tight view pins the intercepts, and plain Gibbs then keeps whichever variance each
+        # first drew. Where `habits` tell the regimes apart it may also have their labels the wrong
+        # way round, so in the next sweep the intercepts are exchanged too.
+        relabel = uneven and n % SWAP_EVERY == 1
+        if count > 1 and (relabel or n % SWAP_EVERY == 0):
+            new_variances, new_transition, order, gain = _swapped(
+                variances, transition, habits, rng
+            )
+            new = coefficients.copy()
+            for k in range(count * relabel):
+                new[k] = coefficients[order[k]]
+                before, after = coefficients[k] - means[k], new[k] - means[k]
+                gain += precisions[k] * (before * before - after * after) / 2
+            height = filter_regimes(columns, new, new_variances, new_transition, spare)
+            if np.log(rng.random()) < height - heights[n] + gain:
+                coefficients, variances, transition = new, new_variances, new_transition
+                filtered, spare, heights[n] = spare, filtered, height
         for i in range(len(means)):
             all_coefficients[n, i] = coefficients[i]
         for i in range(count):
@@ -250,6 +274,6 @@ def run_chain(
             _draw_regimes(filtered, transition, path, rng)
         sums = _sums_by_regime(running, path, count).reshape(count, width, width)
         coefficients = _draw_coefficients(sums, variances, means, precisions, rng)
-        _draw_variances(sums, coefficients, variances, rng)
+        _draw_variances(sums, coefficients, variances, shocks, rng)
         _draw_transition(path, habits, transition, rng)
     return all_coefficients, all_variances, transitions, paths, latest, heights

@@ -18,18 +18,18 @@ from macrorisk.models.pools.names import RULES, WINDOW, Recipe
 from macrorisk.models.pools.weights import FEWEST_TARGETS, choose_weights
 from macrorisk.models.regimes.details import view_details, weighted_views
 from macrorisk.models.regimes.fits import Fit, fit_view, posterior_of
-from macrorisk.models.regimes.names import POOLED, SINGLE
+from macrorisk.models.regimes.names import POOLED, SETTINGS, SINGLE
 from macrorisk.models.regimes.predictive import growth_paths
 from macrorisk.models.regimes.series import yearly_growth
 from macrorisk.models.regimes.track_record import equal_shares, past_cases, view_record
-from macrorisk.models.regimes.views import View, vague, with_built_in
+from macrorisk.models.regimes.views import View, chosen_views, vague
 from macrorisk.models.us_model import UsModel
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly
 
 
 @dataclass(frozen=True)
-class _Weighed:
+class Weighed:
     yearly: Quarterly
     #: Quarterly growth in the last four quarters of data.
     recent: Floats
@@ -45,14 +45,19 @@ class RegimeModel(UsModel):
     inputs = ("gdp",)
     report_section = "macrorisk.report.sections.regimes"
 
-    def __init__(self, name: str = "msar", own_views: Iterable[View] = ()) -> None:
+    def __init__(
+        self,
+        name: str = "msar",
+        own_views: Iterable[View] = (),
+        only: str | Iterable[str] | None = None,
+    ) -> None:
         self.name, self.rule = name, POOLED.get(name, "equal")
         if name in SINGLE:
             self.views = (vague(SINGLE[name]),)
             regimes = f"{SINGLE[name]} regime{'s' * (SINGLE[name] > 1)}"
             self.description = f"growth by a Bayesian autoregression with {regimes}, vague priors"
         else:
-            self.views, self.setting_names = with_built_in(own_views), ("views",)
+            self.views, self.setting_names = chosen_views(own_views, only), SETTINGS
             self.description = f"growth by regimes, pooled over views: {RULES[POOLED[name]]}"
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
@@ -81,24 +86,32 @@ class RegimeModel(UsModel):
         return Paths(values[..., None], self.variables, now.yearly.last + 1, notes=(note,))
 
     def with_settings(self, settings: Mapping[str, Any]) -> Model:
-        if isinstance(paths := settings["views"], str):
+        if isinstance(paths := settings.get("views", ()), str):
             paths = filter(None, map(str.strip, paths.split(",")))
         # Imported by name, so that the readers of files stay out of the key of its code.
         reading = import_module("macrorisk.models.regimes.reading")
-        return RegimeModel(self.name, reading.read_views(Path(p).expanduser() for p in paths))
+        own = reading.read_views(Path(path).expanduser() for path in paths)
+        return RegimeModel(self.name, own, settings.get("only_views"))
 
     def as_stored(self, details: Mapping[str, float]) -> Model:
-        return RegimeModel(self.name, weighted_views(details))
+        views = weighted_views(details)
+        return RegimeModel(self.name, views, [view.name for view in views] or None)
 
-    def _weighed(self, info: InformationSet) -> _Weighed:
-        return info.once((self.rule, self.views), lambda: self._weigh(info))
+    def _weighed(self, info: InformationSet) -> Weighed:
+        return info.once(
+            (self.rule, self.views), lambda: self.weigh(info, info.history("growth").values[-4:])
+        )
 
-    def _weigh(self, info: InformationSet) -> _Weighed:
+    def weigh(self, info: InformationSet, recent: Floats) -> Weighed:
+        """The views known at the origin. With no `recent`, their fits are those of the record."""
         views = [view for view in self.views if view.known_from <= info.origin]
-        yearly, recent = yearly_growth(info), info.history("growth").values[-4:]
+        if not views:
+            first = min(view.known_from for view in self.views)
+            raise Unavailable(f"none of the chosen views is known before {first}")
+        yearly = yearly_growth(info)
         fits = [fit_view(info, yearly.values, view.prior, recent) for view in views]
         cases = []
-        if Recipe(self.rule).learns:
+        if Recipe(self.rule).learns and len(views) > 1:
             quarters = range(info.quarter - WINDOW - 6, info.quarter)
             targets = (quarter for quarter in quarters if counts_for_weights(quarter, info.economy))
             cases = past_cases(info, targets)[-WINDOW:]
@@ -106,4 +119,4 @@ class RegimeModel(UsModel):
                 raise Unavailable(f"weighing views takes {FEWEST_TARGETS} quarters of GDP vintages")
         track, evidence = view_record(info, cases, views).track, [fit[EVIDENCE] for fit in fits]
         weights = choose_weights(self.rule, track, np.array(evidence), equal_shares(views))
-        return _Weighed(yearly, recent, views, fits, weights.today)
+        return Weighed(yearly, recent, views, fits, weights.today)

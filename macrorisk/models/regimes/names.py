@@ -8,3 +8,6 @@ POOLED = {"msar" if rule == "score" else f"msar-{rule}": rule for rule in RULES}
 #: One vague view alone, and its number of regimes.
 SINGLE = {f"msar-{regimes}": regimes for regimes in range(1, MOST_REGIMES + 1)}
 NAMES = (*sorted(POOLED), *SINGLE)
+#: The settings that only the pools read, and what to say if a run has one but none of the pools.
+SETTINGS = "views", "only_views"
+UNREAD = "views are for the regime-switching model; add msar to --models"

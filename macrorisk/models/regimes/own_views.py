@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from macrorisk.errors import MacroriskError
 from macrorisk.models.base import Model
 from macrorisk.models.regimes.model import RegimeModel
+from macrorisk.models.regimes.names import UNREAD
 from macrorisk.models.regimes.views import View
 from macrorisk.models.variants import throughout
 
@@ -18,5 +19,5 @@ def with_views(models: Iterable[Model], views: tuple[View, ...], insist: bool) -
 
     given = throughout(models := list(models), give)
     if insist and given == models:
-        raise MacroriskError("views are for the regime-switching model; add msar to --models")
+        raise MacroriskError(UNREAD)
     return given

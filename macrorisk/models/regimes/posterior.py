@@ -8,7 +8,7 @@ import numpy as np
 from macrorisk.arrays import Floats, Ints, Numbers
 from macrorisk.models.mcmc import effective_size, split_rhat
 from macrorisk.models.regimes.gibbs import run_chain
-from macrorisk.models.regimes.views import LAGS, Prior
+from macrorisk.models.regimes.views import LAGS, Prior, usual_transitions
 
 #: The paper's: this many sweeps are dropped, and as many kept.
 DRAWS = 1000
@@ -68,14 +68,12 @@ def regression_columns(series: Floats) -> Floats:
 
 
 def prior_arrays(prior: Prior) -> tuple[Floats, Floats, Floats]:
-    """The coefficients' means and precisions, and the Dirichlet parameters of the transitions.
-
-    Whatever the number of regimes, each is expected to last into the next quarter 2 times in 3.
-    """
-    count = len(prior.intercepts)
-    means = np.array([*prior.intercepts, prior.persistence, *[0.0] * (LAGS - 1)])
-    variances = np.array([*prior.intercept_variances, *[prior.slope_variance] * LAGS])
-    return means, 1 / variances, np.where(np.eye(count), 2.0, 1 / max(count - 1, 1))
+    """The coefficients' means and precisions, and the Dirichlet parameters of the transitions."""
+    later = prior.later_slopes or [(0.0, prior.slope_variance)] * (LAGS - 1)
+    intercepts = zip(prior.intercepts, prior.intercept_variances, strict=True)
+    normals = np.array([*intercepts, (prior.persistence, prior.slope_variance), *later])
+    habits = prior.transitions or usual_transitions(len(prior.intercepts))
+    return normals[:, 0].copy(), 1 / normals[:, 1], np.array(habits)
 
 
 def sample_posterior(
@@ -84,8 +82,8 @@ def sample_posterior(
     """The first `LAGS` values of the series serve only as lags."""
     spreads = np.exp(rng.normal(0, 0.5, len(prior.intercepts)))
     start = spreads * (float(np.var(np.diff(series))) + 1e-6)
-    found = run_chain(regression_columns(series), *prior_arrays(prior), start, 2 * draws, rng)
-    chain = Chain(*found)
+    priors = *prior_arrays(prior), np.array(prior.shocks)
+    chain = Chain(*run_chain(regression_columns(series), *priors, start, 2 * draws, rng))
     chain.latest[:] /= chain.latest.sum(axis=1, keepdims=True)
     burn_in, kept = Chain(*(part[:draws] for part in chain)), Chain(*(p[draws:] for p in chain))
     return Posterior(series, prior, burn_in, kept)

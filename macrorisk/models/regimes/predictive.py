@@ -39,6 +39,22 @@ def next_yearly(posterior: Posterior) -> NormalMixture:
     return compress(chances, locs, np.sqrt(kept.variances), COMPONENTS)
 
 
+def yearly_densities(
+    posterior: Posterior, steps: int, rng: np.random.Generator
+) -> list[NormalMixture]:
+    """Year-on-year growth in each coming quarter, from a path up to the quarter before each."""
+    draws = np.tile(np.arange(len(posterior.kept.variances)), 4)
+    _, *later = _simulate(posterior, np.zeros(4), steps, draws, rng)
+    return [next_yearly(posterior), *(compress(*step[:3], COMPONENTS) for step in later)]
+
+
+def pooled(forecasts: Floats, weights: Floats) -> NormalMixture:
+    """The exact mixture of forecasts, each of which is its weights, means and scales."""
+    shares, locs, scales = np.moveaxis(forecasts[weights > 0], 1, 0)
+    shares = weights[weights > 0][:, None] * shares
+    return NormalMixture(shares.ravel(), locs.ravel(), scales.ravel())
+
+
 def growth_densities(
     posterior: Posterior, recent: Floats, steps: int, rng: np.random.Generator
 ) -> Iterator[NormalMixture]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from macrorisk.economy.calendar import quarter_end, quarter_name
 from macrorisk.errors import MacroriskError
-from macrorisk.models.regimes.views import BadView, View, with_built_in
+from macrorisk.models.regimes.views import BY_REGIME, RANGES, BadView, View, with_built_in
 from macrorisk.paths.stress_tests import (
     HISTORY,
     StressTest,
@@ -21,7 +21,7 @@ from macrorisk.tables import cells
 from macrorisk.tables.read import Table, having, is_folder, read_file
 
 _REQUIRED = {"name": ("view", "name"), "growth": ("growth",), "known_from": ("known_from",)}
-_OPTIONAL = ("intercept_variance", "persistence", "slope_variance")
+_OPTIONAL = tuple(field for field in RANGES if field not in _REQUIRED)
 _BASELINE, _ADVERSE, _SEVERE = "baseline", "adverse", "severely adverse"
 
 
@@ -105,7 +105,16 @@ def _listed_views(whole: Table) -> list[View]:
         if not name:
             raise table.error("the view has no name", row, columns["name"])
         rows.setdefault(name, []).append(row)
-    return [_view(name, table.take(own), columns) for name, own in rows.items()]
+    views = [_view(name, table.take(own), columns) for name, own in rows.items()]
+    try:
+        with_built_in(views)
+    except BadView as error:
+        own, column = rows[error.view], columns[error.field]
+        row = next(n for n in own if not cells.is_missing(table.rows[n][column]))
+        raise table.error(str(error), row, column) from None
+    except MacroriskError as error:
+        raise table.error(str(error)) from None
+    return views
 
 
 def _view(name: str, table: Table, columns: dict[str, int]) -> View:
@@ -114,12 +123,14 @@ def _view(name: str, table: Table, columns: dict[str, int]) -> View:
         given = [n for n, row in enumerate(table.rows) if not cells.is_missing(row[column])]
         if field == "name" or (field in _OPTIONAL and not given):
             continue
-        each_regime = field in ("growth", "intercept_variance")
+        each_regime = field in BY_REGIME
         if len(given) < (len(table) if each_regime else 1):
             row = min(set(range(len(table))) - set(given))
             raise table.error(f"the view {name!r}: {field} is missing", row, column)
         own = table.take(given)
         values = own.days(column) if field == "known_from" else own.numbers(column)
+        if field == "prior_probability":
+            values = values / [100 if "%" in str(row[column]) else 1 for row in own.rows]
         for row in [] if each_regime else np.flatnonzero(values != values[0]).tolist():
             raise own.error(f"the view {name!r}: {field} differs between its rows", row, column)
         fields[field] = tuple(values.tolist()) if each_regime else values[0].item()

@@ -77,6 +77,15 @@ def view_record(info: InformationSet, cases: Iterable[Case], views: Sequence[Vie
 
 
 def equal_shares(views: Sequence[View]) -> Floats:
-    """The same for each number of regimes, and within it the same for each view."""
-    alike = Counter(len(view.growth) for view in views)
-    return np.array([1 / (len(alike) * alike[len(view.growth)]) for view in views])
+    """The same for each number of regimes, and within it the same for each view.
+
+    A view that states its prior probability has that, and the others share what is left.
+    """
+    stated = np.array([view.prior_probability or 0.0 for view in views])
+    if stated.all():
+        return stated / stated.sum()
+    left = max(1 - stated.sum(), 0.0)
+    alike = Counter(len(view.growth) for view in views if not view.prior_probability)
+    return np.array(
+        [v.prior_probability or left / (len(alike) * alike[len(v.growth)]) for v in views]
+    )

@@ -1,33 +1,91 @@
-"""A view: how many regimes there are, and the growth that each would settle at."""
+"""A view: how many regimes there are, the growth that each would settle at, and other priors."""
 
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
-from typing import NamedTuple
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from macrorisk.errors import MacroriskError
+from macrorisk.words import listed
 
 LAGS = 5
 MOST_REGIMES, MOST_VIEWS = 5, 20
 #: The prior variance with which Moramarco pins a coefficient to a scenario.
 TIGHT = 1e-5
+#: Where a view comes from.
+VAGUE, FED, OWN = SOURCES = "vague", "fed", "own"
+#: In a table of views, the source of their pool.
+POOL = "pool"
+
+_SLOPES = tuple(f"slope_{lag}" for lag in range(2, LAGS + 1))
+_SLOPE_VARIANCES = tuple(f"slope_variance_{lag}" for lag in range(2, LAGS + 1))
+_TRANSITIONS = tuple(f"transition_{to}" for to in range(1, MOST_REGIMES + 1))
+#: The fields of a view that have a value for each regime.
+BY_REGIME = ("growth", "intercept_variance", *_TRANSITIONS)
+#: Each of a view's figures, with its least and greatest value.
+RANGES = {
+    "growth": (-50, 50),
+    "intercept_variance": (1e-6, 100),
+    "persistence": (0, 0.99),
+    "slope_variance": (1e-6, 100),
+    **dict.fromkeys(_SLOPES, (-2, 2)),
+    **dict.fromkeys(_SLOPE_VARIANCES, (1e-6, 100)),
+    "variance_shape": (2, 1000),
+    **dict.fromkeys(("variance_scale", "scale_shape", "scale_rate"), (0.01, 1000)),
+    **dict.fromkeys(_TRANSITIONS, (0.05, 1000)),
+    "prior_probability": (1e-6, 1),
+}
+#: With larger shocks, a regime that the data never visit would take GDP below zero.
+_MOST_VARIANCE = 25
+
+
+class Shocks(NamedTuple):
+    """`variance ~ InverseGamma(shape, scale)`, with one scale for all regimes."""
+
+    shape: float = 3.0
+    #: Zero if it is not fixed, and then `scale ~ Gamma(scale_shape, scale_rate)`.
+    scale: float = 0.0
+    scale_shape: float = 0.5
+    scale_rate: float = 0.5
 
 
 class Prior(NamedTuple):
-    """All of a view that its posterior depends on."""
+    """All of a view that its posterior depends on. The defaults are the paper's."""
 
     intercepts: tuple[float, ...]
     intercept_variances: tuple[float, ...]
-    #: The prior mean of the first lag's slope. The other lags' is zero.
+    #: The prior mean and variance of the first lag's slope.
     persistence: float
     slope_variance: float
+    #: Those of each later lag's. By default, zero and `slope_variance`.
+    later_slopes: tuple[tuple[float, float], ...] = ()
+    shocks: Shocks = Shocks()
+    #: The Dirichlet parameters of each regime's transitions. By default, `usual_transitions`.
+    transitions: tuple[tuple[float, ...], ...] = ()
 
     @property
     def interchangeable(self) -> bool:
         """Whether nothing tells the regimes apart, so that their labels mean nothing."""
-        return len(set(zip(self.intercepts, self.intercept_variances, strict=True))) == 1
+        moves = {(i == j, x) for i, row in enumerate(self.transitions) for j, x in enumerate(row)}
+        intercepts = set(zip(self.intercepts, self.intercept_variances, strict=True))
+        return len(intercepts) == 1 and len(moves) <= 2
+
+    @property
+    def numbers(self) -> tuple[Any, ...]:
+        """What seeds derive from: no class, and nothing for the defaults."""
+        rest = self.later_slopes, tuple(self.shocks), self.transitions
+        return (*self[:4], *(rest if self != Prior(*self[:4]) else ()))
+
+
+def usual_transitions(count: int) -> tuple[tuple[float, ...], ...]:
+    """Whatever the number of regimes, each is expected to last another quarter 2 times in 3."""
+    regimes = range(count)
+    return tuple(tuple(2.0 if i == j else 1 / (count - 1) for j in regimes) for i in regimes)
 
 
 class BadView(MacroriskError):
@@ -35,12 +93,12 @@ class BadView(MacroriskError):
 
     def __init__(self, view: str, field: str, cause: str, regime: int = 0) -> None:
         super().__init__(f"the view {view[:40]!r}: {field} {cause}")
-        self.field, self.regime = field, regime
+        self.view, self.field, self.regime = view, field, regime
 
 
 @dataclass(frozen=True)
 class View:
-    """Regime k's intercept has the prior mean `growth[k] * (1 - persistence)`."""
+    """Regime k's intercept has the prior mean `growth[k] * (1 - the sum of the slopes' means)`."""
 
     name: str
     #: Each regime's long-run growth, in percent a year.
@@ -48,14 +106,37 @@ class View:
     known_from: date
     #: One for each regime. By default each is `TIGHT`.
     intercept_variance: tuple[float, ...] = ()
+    #: The prior mean of the first lag's slope, and the prior variance of every slope.
     persistence: float = 0.9
     slope_variance: float = TIGHT
+    #: The later lags' means, by default zero, and their variances where those differ.
+    slope_2: float | None = None
+    slope_3: float | None = None
+    slope_4: float | None = None
+    slope_5: float | None = None
+    slope_variance_2: float | None = None
+    slope_variance_3: float | None = None
+    slope_variance_4: float | None = None
+    slope_variance_5: float | None = None
+    #: The paper's c0, C0, g0 and G0, as in `Shocks`.
+    variance_shape: float | None = None
+    variance_scale: float | None = None
+    scale_shape: float | None = None
+    scale_rate: float | None = None
+    #: From each regime, the Dirichlet parameter of a move to the regime with that number.
+    transition_1: tuple[float, ...] = ()
+    transition_2: tuple[float, ...] = ()
+    transition_3: tuple[float, ...] = ()
+    transition_4: tuple[float, ...] = ()
+    transition_5: tuple[float, ...] = ()
+    #: In place of its equal share, among the views that it is pooled with.
+    prior_probability: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "growth", self._by_regime("growth"))
+        for field in BY_REGIME:
+            object.__setattr__(self, field, self._by_regime(field))
         count = len(self.growth)
-        variances = self._by_regime("intercept_variance") or (TIGHT,) * count
-        object.__setattr__(self, "intercept_variance", variances)
+        object.__setattr__(self, "intercept_variance", self.intercept_variance or (TIGHT,) * count)
         # A datetime is a date too, but cannot be compared with an origin.
         if type(self.known_from) is not date:
             cause = f"must be a datetime.date, not {self.known_from!r}"
@@ -65,20 +146,68 @@ class View:
         if not 1 <= count <= MOST_REGIMES:
             cause = f"must be given for 1 to {MOST_REGIMES} regimes, not {count}"
             raise BadView(self.name, "growth", cause, min(count, MOST_REGIMES))
-        if len(variances) != count:
-            raise BadView(self.name, "intercept_variance", f"needs {count} values, one a regime")
-        for field, values, low, high in (
-            ("growth", self.growth, -50, 50),
-            ("intercept_variance", variances, 1e-6, 100),
-            ("persistence", [self.persistence], 0, 0.99),
-            ("slope_variance", [self.slope_variance], 1e-6, 100),
-        ):
+        for field, values in self.stated.items():
+            low, high = RANGES[field]
+            if field in BY_REGIME and len(values) != count:
+                raise BadView(self.name, field, f"needs {count} values, one a regime")
+            if field == "persistence" and any(self._later_means):
+                low, high = RANGES[_SLOPES[0]]
             for regime, value in enumerate(values):
                 if not isinstance(value, int | float):
                     raise BadView(self.name, field, f"must be a number, not {value!r}")
                 if not low <= value <= high:
                     cause = f"must be from {low:g} to {high:g}, not {value:g}"
                     raise BadView(self.name, field, cause, regime)
+        for field, cause in self._conflicts():
+            raise BadView(self.name, field, cause)
+
+    def _conflicts(self) -> Iterable[tuple[str, str]]:
+        """A field and a cause, for figures that are each possible but not together."""
+        stated, count, shocks = self.stated, len(self.growth), self.prior.shocks
+        moves = [field for field in _TRANSITIONS if field in stated]
+        if moves and moves != list(_TRANSITIONS[:count]):
+            yield (
+                moves[-1],
+                f"does not fit {count} regimes, which need {listed(_TRANSITIONS[:count])}",
+            )
+        if shocks.scale and (self.scale_shape or self.scale_rate):
+            yield "variance_scale", "fixes the scale, so leave out scale_shape and scale_rate"
+        mean = (shocks.scale or shocks.scale_shape / shocks.scale_rate) / (shocks.shape - 1)
+        if mean > _MOST_VARIANCE:
+            field = next(f for f in ("variance_scale", "scale_shape", "scale_rate") if f in stated)
+            yield (
+                field,
+                f"gives the shocks a mean variance of {mean:g}; the most is {_MOST_VARIANCE}",
+            )
+        if later := [field for field in _SLOPES if getattr(self, field)]:
+            slopes = [self.persistence, *self._later_means]
+            root = np.abs(np.roots([1, *np.negative(slopes)])).max()
+            if (total := round(sum(slopes), 12)) > 0.99:
+                yield later[-1], f"makes the slopes sum to {total:g}, and they may sum to 0.99"
+            if root > 1 - 1e-9:
+                yield later[-1], f"makes growth swing without settling (a root of {root:.2f})"
+
+    @property
+    def stated(self) -> dict[str, tuple[float, ...]]:
+        """The figures that it has, by field: one value, or one for each regime."""
+        unset = {field.name for field in fields(self) if field.default is None}
+        values = {field: getattr(self, field) for field in RANGES}
+        return {
+            field: value if field in BY_REGIME else (value,)
+            for field, value in values.items()
+            if (value if field in BY_REGIME else value is not None or field not in unset)
+        }
+
+    @property
+    def source(self) -> str:
+        """One of `SOURCES`. The Fed's views are those named after a stress test."""
+        if self in BUILT_IN[:MOST_REGIMES]:
+            return VAGUE
+        return FED if re.fullmatch(r"fed-\d{4}-\d", self.name) else OWN
+
+    @property
+    def _later_means(self) -> list[float]:
+        return [getattr(self, field) or 0.0 for field in _SLOPES]
 
     def _by_regime(self, field: str) -> tuple[float, ...]:
         values = getattr(self, field)
@@ -89,9 +218,18 @@ class View:
 
     @property
     def prior(self) -> Prior:
-        intercepts = tuple(round(rate * (1 - self.persistence), 12) for rate in self.growth)
-        slopes = float(self.persistence), float(self.slope_variance)
-        return Prior(intercepts, self.intercept_variance, *slopes)
+        pull, usual = 1 - self.persistence - sum(self._later_means), float(self.slope_variance)
+        variances = (float(getattr(self, field) or usual) for field in _SLOPE_VARIANCES)
+        later = tuple(zip(map(float, self._later_means), variances, strict=True))
+        given = self.variance_shape, self.variance_scale, self.scale_shape, self.scale_rate
+        moves = tuple(zip(*filter(None, (getattr(self, to) for to in _TRANSITIONS)), strict=True))
+        return Prior(
+            tuple(round(rate * pull, 12) for rate in self.growth),
+            *(self.intercept_variance, float(self.persistence), usual),
+            () if set(later) == {(0.0, usual)} else later,
+            Shocks(*(float(x or default) for x, default in zip(given, Shocks(), strict=True))),
+            () if moves == usual_transitions(len(self.growth)) else moves,
+        )
 
 
 def vague(regimes: int) -> View:
@@ -120,6 +258,7 @@ BUILT_IN = (
 
 def with_built_in(own: Iterable[View]) -> tuple[View, ...]:
     """The built-in views and then a user's, each once, whatever order those came in."""
+    own = list(own)
     added = sorted(set(own) - set(BUILT_IN), key=lambda view: view.name)
     if len(added) > MOST_VIEWS:
         raise MacroriskError(f"at most {MOST_VIEWS} views can be added, not {len(added)}")
@@ -127,4 +266,32 @@ def with_built_in(own: Iterable[View]) -> tuple[View, ...]:
     for name in names:
         if names.count(name) > 1:
             raise BadView(name, "name", "is that of another view, with other figures")
+    if (total := sum(view.prior_probability or 0 for view in added)) > 1 + 1e-9:
+        last = next(view for view in own[::-1] if view.prior_probability)
+        raise BadView(last.name, "prior_probability", f"takes the views' sum to {total:g}, over 1")
     return (*BUILT_IN, *added)
+
+
+def chosen_views(own: Iterable[View], only: str | Iterable[str] | None = None) -> tuple[View, ...]:
+    """`with_built_in(own)`, or those of them that `only` names, in the same order.
+
+    It has names, patterns such as `fed-*`, and `own` for all that were given. Commas separate them.
+    """
+    views = with_built_in(own := list(own))
+    if only is None:
+        return views
+    names = {view.name: view for view in views}
+    words = [only] if only in list(names) else only.split(",") if isinstance(only, str) else only
+    kept: list[View] = []
+    for word in [word.strip() for word in words if word.strip()] or [""]:
+        if word in names:
+            kept.append(names[word])
+        elif word.lower() == OWN:
+            if not own:
+                raise MacroriskError("only your own views are to be used, but none was given")
+            kept += own
+        elif like := [view for view in views if fnmatchcase(view.name.lower(), word.lower())]:
+            kept += like
+        else:
+            raise MacroriskError(f"no view is named {word!r}; there are {', '.join(names)}")
+    return tuple(view for view in views if view in kept)
