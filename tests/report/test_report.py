@@ -65,9 +65,9 @@ def test_every_section_is_there_and_every_chart_is_a_plotly_figure(report):
     shown = [entry.module for entry in report.sections]
     assert [module for module in shown if module in SECTIONS] == SECTIONS and not report.failures
     assert not [e for e, s in report.sections.items() if s.title == "Not available"]
-    for chart in report.charts.values():
-        assert "(simulated data)" in chart.figure().layout.title.text
-        assert pd.read_csv(io.StringIO(chart.csv()))["simulated"].all()
+    for one in report.charts.values():
+        assert "(simulated data)" in one.figure().layout.title.text
+        assert pd.read_csv(io.StringIO(one.csv()))["simulated"].all()
 
 
 def test_nothing_later_than_the_day_is_shown(runs, material):
