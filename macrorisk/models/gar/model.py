@@ -14,7 +14,7 @@ import numpy as np
 from macrorisk.arrays import Floats
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import fit_skew_t
-from macrorisk.economy.declaration import Economy
+from macrorisk.economy.declaration import ALL_HORIZONS, Economy
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.financial_index import financial_index, first_row_with_index
@@ -42,13 +42,22 @@ class GrowthAtRisk(Model):
         return adapted(self, economy, financial_index(self, economy))
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
-        key = "growth at risk", self.variables
-        return info.once(key, lambda: _forecasts(info, self.variables))[horizon]
+        usual = info.economy.horizons
+        horizons = usual if horizon in usual else _further(info.economy)
+        key = "growth at risk", self.variables, horizons
+        return info.once(key, lambda: _forecasts(info, self.variables, horizons))[horizon]
 
     def extensions(self, economy: Economy) -> Iterator[Model]:
+        """The horizons on to the end of next year and beyond, and the optional variables."""
+        further = tuple(h for h in _further(economy) if h not in self.horizons)
+        if further:
+            yield changed(self, horizons=further)
         for variable in other_variables(self, economy):
             yield changed(
-                self, variables=(variable.name,), inputs=(financial_index(self, economy),)
+                self,
+                variables=(variable.name,),
+                horizons=(*self.horizons, *further),
+                inputs=(financial_index(self, economy),),
             )
 
     def predictive(self, info: InformationSet, variable: str, horizon: int) -> Predictive:
@@ -64,9 +73,14 @@ class GrowthAtRisk(Model):
         )
 
 
-def _forecasts(info: InformationSet, variables: Sequence[str]) -> dict[int, Forecast]:
-    """Every horizon at once, as a dozen skew-t fits together cost little more than one."""
-    horizons = info.economy.horizons
+def _further(economy: Economy) -> tuple[int, ...]:
+    return tuple(horizon for horizon in ALL_HORIZONS if horizon > economy.horizons[-1])
+
+
+def _forecasts(
+    info: InformationSet, variables: Sequence[str], horizons: Sequence[int]
+) -> dict[int, Forecast]:
+    """The horizons at once, as a dozen skew-t fits together cost little more than one."""
     quantiles: dict[tuple[int, str], Floats] = {}
     left_out: dict[int, dict[str, str]] = {horizon: {} for horizon in horizons}
     for horizon, variable in product(horizons, variables):
