@@ -16,7 +16,7 @@ def synthesize(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A CSV file or workbook, one row a scenario.")
     ],
-    format: options.TableOrJson = "table",
+    format: Annotated[str, typer.Option(metavar="table|csv|json")] = "table",
     model: options.Model = None,
     variable: options.Variable = None,
     target: options.QuarterOrYear = None,
@@ -27,6 +27,15 @@ def synthesize(
     sheet: options.Sheet = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    regularisation: options.Regularisation = options.REGULARISATION,
+    baseline_tails: options.BaselineTails = False,
+    table: Annotated[
+        str,
+        typer.Option(
+            metavar="synthesis|curves",
+            help="For csv and json: the weights, or each density and distribution function.",
+        ),
+    ] = "synthesis",
 ) -> None:
     """Weigh your scenarios against a statistical forecast, and see what they miss.
 
@@ -43,9 +52,12 @@ def synthesize(
 
     from ..storage.settings import economy_setting
     from .display.paths import naming_further_models
-    from .display.synthesis import print_synthesis, synthesis_json
+    from .display.synthesis import deliver_csv, print_synthesis, synthesis_json
 
-    as_json = options.is_json(format)
+    format = options.one_of(format, ("table", "csv", "json"), "--format")
+    curves = options.one_of(table, ("synthesis", "curves"), "--table") == "curves"
+    if curves and format == "table":
+        raise MacroriskError("--table curves needs --format csv or json; --report draws them")
     chosen = Options(
         model=model,
         variable=variable,
@@ -53,6 +65,8 @@ def synthesize(
         units=options.one_of(units, UNITS, "--units"),
         backstop=not no_backstop,
         baseline_constraint=not no_baseline_constraint,
+        regularisation=regularisation,
+        baseline_tails=baseline_tails,
     )
     [source], economy = options.on_sheet(sheet, file), economy_setting()
     scenarios, outlook = read_scenarios(source, economy), None
@@ -76,9 +90,11 @@ def synthesize(
         from ..tasks.stored.report import synthesis_report
 
         write_report(synthesis_report(rows, outlook), report)
-    if as_json:
-        print(synthesis_json(rows, simulated))
-        return
-    if simulated:
-        say("These results rest on simulated data.", "yellow")
-    print_synthesis(rows, console())
+    if format == "json":
+        print(synthesis_json(rows, simulated, curves))
+    elif format == "csv":
+        deliver_csv(rows, simulated, curves)
+    else:
+        if simulated:
+            say("These results rest on simulated data.", "yellow")
+        print_synthesis(rows, console())

@@ -21,6 +21,7 @@ def weekly(
     ] = None,
     models: options.Models = None,
     views: options.Views = None,
+    only_views: options.OnlyViews = None,
     reference: Annotated[
         str | None,
         typer.Option(metavar="MODEL", help="The model that leads. Default: the best ranked."),
@@ -49,6 +50,8 @@ def weekly(
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
+    regularisation: options.Regularisation = options.REGULARISATION,
+    baseline_tails: options.BaselineTails = False,
 ) -> None:
     """Refit the models, judge them on their record, and weigh the scenarios.
 
@@ -65,9 +68,8 @@ def weekly(
     day = options.parse_day(as_of, "--as-of") if as_of is not None else None
     scenarios, *views = options.on_sheet(sheet, scenarios, *views or ())
     own, path = options.absolute(views), str(scenarios.resolve()) if scenarios else None
-    about = Options(
-        None, variable, target, None, units, not no_backstop, not no_baseline_constraint
-    )
+    weighing = not no_backstop, not no_baseline_constraint, regularisation, baseline_tails
+    about = Options(None, variable, target, None, units, *weighing)
     if not scenarios and about != Options():
         raise MacroriskError("flags that describe a scenario file need --scenarios FILE")
     declared = economy_setting(economy)
@@ -75,10 +77,11 @@ def weekly(
     asked = path, about if scenarios else None, conditional
     risks = target_band, risk_exponents, risk_weight
     Questions.of(declared, *asked, *risks)
-    job = Job.of(economy, data, store, models, own, reference)
+    job = Job.of(economy, data, store, models, own, reference, only_views=only_views)
     place = options.prepare_run(job, workers)
     with prefect_session():
         from ..flows.weekly import weekly
 
-        number = weekly(day, models, reference, *asked, job.data, job.store, own, *risks, economy)
+        places = job.data, job.store
+        number = weekly(day, models, reference, *asked, *places, own, *risks, economy, only_views)
     show_outlook(place, number)

@@ -1,4 +1,4 @@
-"""One set's rows of the `synthesis` table, for the terminal and as JSON."""
+"""One set's rows of the `synthesis` table, for the terminal, and as CSV and JSON."""
 
 import json
 import math
@@ -9,10 +9,15 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from macrorisk.scenarios.synthesis.table import MEMBER_COLUMNS, left_out_warnings
+from macrorisk.scenarios.synthesis.curves import stored_curves
+from macrorisk.scenarios.synthesis.table import (
+    MEMBER_COLUMNS,
+    left_out_warnings,
+    regularisation_note,
+)
 from macrorisk.words import listed
 
-from .terminal import literal
+from .terminal import deliver_table, literal, note
 
 #: Each column's heading and decimals.
 _COLUMNS = {
@@ -53,6 +58,8 @@ def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -
     if not brief:
         say(f"Reference: {whole['reference_note']}.")
         say(f"Baseline: {whole['baseline_note']}.")
+    if unusual := regularisation_note(whole):
+        say(unusual)
     console.print(_table(members, _BRIEF if brief else tuple(_COLUMNS)))
     if len(quantities := _lines(whole.get("quantities"))) > 1:
         say(f"Weighed jointly on {listed(quantities, 24)}. P15 to P85 are of the first.")
@@ -79,7 +86,14 @@ def print_synthesis(rows: pd.DataFrame, console: Console, brief: bool = False) -
             say(f"Warning: {line}", "yellow")
 
 
-def synthesis_json(rows: pd.DataFrame, simulated: bool = False) -> str:
+def deliver_csv(rows: pd.DataFrame, simulated: bool, curves: bool) -> None:
+    members = _members(rows)
+    for line in _lines(members[0]["warnings"]):
+        note(f"Warning: {line}", "yellow")
+    deliver_table(stored_curves(members) if curves else rows, "csv", simulated)
+
+
+def synthesis_json(rows: pd.DataFrame, simulated: bool = False, curves: bool = False) -> str:
     """What is unknown or infinite is null."""
     members = _members(rows)
     whole = {key: _or_null(value) for key, value in members[0].items()}
@@ -113,7 +127,10 @@ def synthesis_json(rows: pd.DataFrame, simulated: bool = False) -> str:
         "gaps": _lines(whole["gaps"]),
         "suggestion": whole["suggestion"],
         "warnings": _lines(whole["warnings"]),
+        "regularisation": whole.get("regularisation"),
     }
+    if curves:
+        document["curves"] = stored_curves(members).to_dict("records")
     return json.dumps(document, indent=2, allow_nan=False)
 
 

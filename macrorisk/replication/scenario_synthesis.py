@@ -1,18 +1,28 @@
-"""Tables 3 to 6 of Adrian, Giannone, Luciani and West (2025), from their printed inputs."""
+"""Tables 3 to 6 and Figures 1 to 5 of Adrian, Giannone, Luciani and West (2025)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from macrorisk.densities.families import Normal
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
+from macrorisk.economy.reading import US
 from macrorisk.replication.page import Replication
+from macrorisk.report.blocks import Section
+from macrorisk.report.chart import Chart
+from macrorisk.report.kinds import Caption, Curve, densities
+from macrorisk.report.sections.synthesis import one_set
+from macrorisk.scenarios.synthesis.concordance import emr, emr_bound, kl_divergence
+from macrorisk.scenarios.synthesis.grid import QuadratureGrid
 from macrorisk.scenarios.synthesis.results import Synthesis
-from macrorisk.scenarios.synthesis.table import MEMBER_COLUMNS
-from macrorisk.scenarios.synthesis.weighing import synthesize
+from macrorisk.scenarios.synthesis.scenario_set import Fitted
+from macrorisk.scenarios.synthesis.table import MEMBER_COLUMNS, Labels, to_table
+from macrorisk.scenarios.synthesis.weighing import BASELINE, synthesize
 
 #: The paper's Tables 1 and 2: percentiles of growth over the year ahead.
 PERCENTILES = {
@@ -39,16 +49,38 @@ MEDIANS = {
         "Foreign slowdown": 1.6,
     },
 }
+#: By table and the prefix of its rows: the Tealbook's year, whose reference, and whether the
+#: scenarios have the baseline's tails.
+CASES = {
+    ("4", "2007 "): (2007, "NY Fed", False),
+    ("4", "2018 "): (2018, "NY Fed", False),
+    ("5", ""): (2018, "Tealbook", False),
+    ("6", ""): (2007, "NY Fed", True),
+}
+#: For each case, the paper's figure that a kind of chart answers.
+_FIGURES = (
+    {"medians": 1, "tilted": 2, "synthesis": 3, "distributions": 3},
+    {"medians": 1, "synthesis": 3, "distributions": 3},
+    {"medians": 1},
+    {"synthesis": 4, "distributions": 4},
+)
+
+Syntheses = dict[tuple[str, str], Synthesis]
 
 
 def replication() -> Replication:
-    return Replication(replicate(), dict)
+    found = syntheses()
+    return Replication(_beside_the_papers(found), lambda: _figures(found))
 
 
 def replicate() -> pd.DataFrame:
     """Each published figure beside ours: table, row, column, published and computed."""
+    return replication().rows
+
+
+def _beside_the_papers(found: Syntheses) -> pd.DataFrame:
     computed = {("3", name): _parameters(fitted(name)) for name in PERCENTILES}
-    for (table, prefix), synthesis in syntheses().items():
+    for (table, prefix), synthesis in found.items():
         computed |= {(table, prefix + row): figures for row, figures in _rows(synthesis)}
     printed = pd.read_csv(Path(__file__).with_suffix(".csv"), comment="#", dtype={"table": str})
     rows = [
@@ -64,26 +96,64 @@ def fitted(name: str) -> SkewT:
     return fit_skew_t(list(PERCENTILES[name]), list(PERCENTILES[name].values())).density
 
 
-def syntheses() -> dict[tuple[str, str], Synthesis]:
+def syntheses() -> Syntheses:
     """The four syntheses, by their table and the prefix of their rows."""
 
-    def run(year: int, source: str, offsets: Mapping[float, float]) -> Synthesis:
-        scenarios = {
-            name: Statement({level: median + offset for level, offset in offsets.items()})
-            for name, median in MEDIANS[year].items()
-        }
+    def run(year: int, source: str, tails: bool) -> Synthesis:
+        scenarios = {name: Statement({0.5: median}) for name, median in MEDIANS[year].items()}
         reference, baseline = fitted(f"{year} {source} reference"), fitted(f"{year} baseline")
-        return synthesize(reference, baseline, scenarios)
+        return synthesize(reference, baseline, scenarios, baseline_tails=tails)
 
-    # In Table 6 each scenario's tails lie as far from its median as the baseline's do.
-    baseline = PERCENTILES["2007 baseline"]
-    shifted = {level: value - baseline[0.5] for level, value in baseline.items()}
-    return {
-        ("4", "2007 "): run(2007, "NY Fed", {0.5: 0.0}),
-        ("4", "2018 "): run(2018, "NY Fed", {0.5: 0.0}),
-        ("5", ""): run(2018, "Tealbook", {0.5: 0.0}),
-        ("6", ""): run(2007, "NY Fed", shifted),
-    }
+    return {key: run(*case) for key, case in CASES.items()}
+
+
+def _figures(found: Syntheses) -> dict[str, Section]:
+    sections = {}
+    for n, (key, (year, source, tails)) in enumerate(CASES.items()):
+        synthesis, topic = found[key], f"{year}, {'three percentiles' if tails else source}"
+        reference = Fitted(source, synthesis.reference, f"a skew-t on the {source}'s percentiles")
+        baseline = Fitted(BASELINE, synthesis.members[0].density, "a skew-t on the Tealbook's")
+        name, target = f"December {year} Tealbook", f"{year + 1} q4/q4"
+        labels = Labels(name, None, None, "growth", target, "percent")
+        rows = to_table(
+            synthesis, reference, baseline.lending_tails() if tails else baseline, labels
+        )
+        blocks = [
+            _numbered(block, _FIGURES[n]) if isinstance(block, Chart) else block
+            for block in one_set(rows.to_dict("records"), n + 1, US)
+        ]
+        title = f"Table {key[0]}: an EMR of {synthesis.emr:.2f} against the {source}'s reference"
+        sections[topic] = Section(title, blocks)
+    return sections | {"Concordance": _concordance()}
+
+
+def _numbered(chart: Chart, figures: Mapping[str, int]) -> Chart:
+    number = figures.get(chart.name.partition("-")[0])
+    return replace(chart, subtitle=f"Figure {number}. {chart.subtitle}") if number else chart
+
+
+def _concordance() -> Section:
+    """The appendix's example: a normal against the same normal, moved."""
+    shifts = np.linspace(0, 2, 41)
+    grid = QuadratureGrid(Normal(0, 1), [Normal(shift, 1) for shift in shifts])
+    rows = pd.DataFrame(
+        {
+            "value": shifts,
+            "emr": emr(grid.members, grid.reference),
+            "bound": [emr_bound(kl_divergence(grid.log_reference, f)) for f in grid.log_members],
+            "ess": grid.ess_reference(grid.members) / 100,
+        }
+    )
+    one = rows.iloc[int(np.searchsorted(shifts, 1))]
+    caption = Caption(
+        "concordance",
+        f"A shift of one standard deviation gives an EMR of {one['emr']:.2f}"
+        f" and an ESS of {one['ess']:.0%}",
+        "Figure 5. A standard normal against the same normal, shifted",
+    )
+    curves = [Curve("EMR", "emr"), Curve("Its bound from KL", "bound"), Curve("ESS", "ess")]
+    chart = densities(caption, rows, "Shift, in standard deviations", curves, up="Share")
+    return Section("What an EMR means between two normals", [chart])
 
 
 def _parameters(density: SkewT) -> dict[str, float]:

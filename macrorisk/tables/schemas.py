@@ -137,7 +137,8 @@ TABLES = {
         "set_emr set_ess incompleteness set_emr_unregularised set_ess_unregularised set_emr_bound "
         "kl_reference kl_synthesis set_p15 set_p50 set_p85 reference_p15 reference_p50 "
         "reference_p85 baseline_constraint reference_note baseline_note reference_misfit "
-        "baseline_misfit reference_density gaps suggestion warnings quantities left_out",
+        "baseline_misfit reference_density gaps suggestion warnings quantities left_out "
+        "regularisation",
         "A set is replaced as a whole. The columns from `set_emr` on describe the set, and repeat "
         "on each member's row. In several dimensions, densities and percentiles are those of the "
         "first. See [synthesis](synthesis.md).",

@@ -2,24 +2,22 @@
 
 import textwrap
 
-import numpy as np
 import pandas as pd
 
-from macrorisk.densities.codec import decode
 from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
-from macrorisk.report.chart import BLUE, GREY, INK, ORANGE, Chart, label
-from macrorisk.report.drawing import axis, band, bars, grid_for, line, numbers, sideways, tint
+from macrorisk.report.chart import BLUE, Chart, label
+from macrorisk.report.drawing import axis, bars, sideways
+from macrorisk.report.exhibits.synthesis import MOST_DRAWN, against_reference, curve_charts
 from macrorisk.report.headline import Row
 from macrorisk.report.run_view import RunView
-from macrorisk.report.words import number, sentence_case, terms
+from macrorisk.report.words import number, terms
+from macrorisk.scenarios.synthesis.table import regularisation_note
 from macrorisk.scenarios.synthesis.weighing import THIN_TAILS, WIDE_BASELINE
 from macrorisk.words import listed
 
 _PERCENTILES = ("p15", "p50", "p85")
-#: More bars than this cannot be read. The table has every scenario.
-_MOST_BARS = 12
 
 
 def section(run: RunView) -> Section | None:
@@ -35,7 +33,7 @@ def section(run: RunView) -> Section | None:
     groups = rows.sort_values("position").groupby("scenario_set")
     # The user's own scenarios matter more to them than ours.
     sets = sorted((group.to_dict("records") for _, group in groups), key=_is_built_in)
-    blocks = [block for n, members in enumerate(sets, 1) for block in _one_set(members, n, economy)]
+    blocks = [block for n, members in enumerate(sets, 1) for block in one_set(members, n, economy)]
     if _is_built_in(sets[0]):
         blocks = [*(Text(warning, "missing") for warning in failed), *blocks]
     used = ("Reference", "Baseline", "Backstop", "Synthesis", "Uncovered risk", "EMR")
@@ -84,7 +82,8 @@ def _subject(whole: Row, economy: Economy) -> str:
     return f"{variable} in {whole['target']}" if whole["target"] else variable
 
 
-def _one_set(members: list[Row], place: int, economy: Economy) -> list[Block]:
+def one_set(members: list[Row], place: int, economy: Economy) -> list[Block]:
+    """One set's rows of the `synthesis` table, in order. `place` numbers it on the page."""
     whole = members[0]
     model = "" if whole["reference"] == "file" else f"{whole['reference']}, "
     intro = (
@@ -95,58 +94,26 @@ def _one_set(members: list[Row], place: int, economy: Economy) -> list[Block]:
     if len(members) == 1:
         # Charts and gaps of the baseline alone would pass for findings about the scenarios.
         return [Text(f"{_finding(members)}."), *warnings]
+    if note := regularisation_note(whole):
+        intro += f" {note}"
     if len(quantities := _lines(whole.get("quantities"))) > 1:
         intro += f" They are weighed jointly on {listed(quantities, 24)}; the first is drawn."
     blocks: list[Block] = [
         Text(intro),
-        _densities(members, place, economy),
+        against_reference(members, place, _subject(whole, economy)),
         _weights(members, place),
+        _table(members),
     ]
-    blocks.append(_table(members))
     if gaps := [*_lines(whole["gaps"]), *_lines(whole["suggestion"])]:
         gaps = [gap.replace("your scenarios", "the scenarios") for gap in gaps]
         blocks.append(Bullets("What the scenarios miss", gaps))
-    return blocks + warnings
-
-
-def _densities(members: list[Row], place: int, economy: Economy) -> Chart:
-    whole, parts = members[0], [decode(member["density"]) for member in members]
-    reference = decode(whole["reference_density"])
-    x = grid_for([reference, parts[0]], 241)
-    # Tilting to percentiles puts steps and spikes in a density, which would hide its shape.
-    width = float(f"{np.ptp(x) / 16:.1g}")
-    wanted, *heights = (
-        (density.cdf(x + width / 2) - density.cdf(x - width / 2)) / width
-        for density in (reference, *parts)
-    )
-    baseline, mixed = heights[0], np.array([m["weight"] for m in members]) @ np.array(heights)
-    short = band("Shortfall", numbers(x), np.minimum(mixed, wanted), wanted, tint(ORANGE, 0.45))
-    traces = [
-        *(trace | {"hoverinfo": "skip", "hovertemplate": ""} for trace in short),
-        line("Reference", numbers(x), wanted, INK),
-        line("Synthesis", numbers(x), mixed, BLUE, width=2.5),
-        line("Baseline", numbers(x), baseline, GREY, "dot", 1.5),
-    ]
-    units = {"log": "Percent, annualised", "compounded": "Percent, compounded annual rate"}
-    unit = units.get(whole["units"], sentence_case(whole["units"]))
-    return Chart(
-        f"synthesis-{place}",
-        f"The synthesis falls short most around {number(x[np.argmax(wanted - mixed)])}",
-        f"{sentence_case(_subject(whole, economy))}: the synthesis against the reference",
-        traces,
-        {
-            "xaxis": axis(unit, hoverformat=".1f"),
-            "yaxis": axis("Density, per point", rangemode="tozero", hoverformat=".3f"),
-        },
-        pd.DataFrame({"value": x, "reference": wanted, "synthesis": mixed, "baseline": baseline}),
-        f"Each curve is averaged over a window {width:g} wide.",
-        across=2,
-        height=300,
-    )
+    blocks += warnings
+    # The built-in scenarios' densities have a section of their own.
+    return blocks if _is_built_in(members) else [*blocks, *curve_charts(members, place)]
 
 
 def _weights(members: list[Row], place: int) -> Chart:
-    heaviest = sorted(members, key=lambda member: -member["weight"])[:_MOST_BARS]
+    heaviest = sorted(members, key=lambda member: -member["weight"])[:MOST_DRAWN]
     # Bars stand at numbers, so that two names which are cut alike stay two bars.
     places, weights = list(range(len(heaviest))), [100 * m["weight"] for m in heaviest]
     trace = sideways(bars("Weight", places, weights, BLUE))
@@ -162,7 +129,7 @@ def _weights(members: list[Row], place: int) -> Chart:
     return Chart(
         f"weights-{place}",
         f"{first} takes {weights[0]:.0f}% of the weight",
-        "Weights in the synthesis" + f", the largest {_MOST_BARS}" * (len(members) > _MOST_BARS),
+        "Weights in the synthesis" + f", the largest {MOST_DRAWN}" * (len(members) > MOST_DRAWN),
         [trace],
         layout,
         pd.DataFrame(members).loc[:, ["scenario", "role", "weight", "emr", *_PERCENTILES]],

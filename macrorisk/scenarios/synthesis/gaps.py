@@ -114,6 +114,7 @@ def suggest_scenario(synthesis: Synthesis) -> Suggestion | None:
             backstop=others[-1].role == "backstop",
             baseline_constraint=synthesis.baseline_constraint,
             baseline_name=baseline.name,
+            regularisation=synthesis.regularisation,
         )
         if after.emr > (best.after.emr if best else synthesis.emr + LEAST_GAIN):
             best = Suggestion(statement, after.weights[name], synthesis, after)

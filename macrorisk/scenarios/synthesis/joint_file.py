@@ -44,7 +44,11 @@ def joint_file_table(
     """The rows of the `synthesis` table. Without `defaults` the file must be self-contained."""
     parts = _by_quantity(file, options, info)
     references, baselines = (_sides(parts, role, defaults) for role in ("reference", "baseline"))
-    notes = list(file.notes)
+    together = _together(baselines)
+    if options.baseline_tails:
+        parts = {q: part.with_tails(baselines[q].density) for q, part in parts.items()}
+        together = together.lending_tails()
+    notes = [note for part in parts.values() for note in part.notes]
     notes += [w for side in (references, baselines) for own in side.values() for w in own.warnings]
     notes = list(dict.fromkeys(notes))
     model = defaults.model if defaults and "reference" in file.lacking else None
@@ -76,7 +80,8 @@ def joint_file_table(
             scenarios,
             backstop=options.backstop,
             baseline_constraint=options.baseline_constraint,
-            baseline_name=_together(baselines).name,
+            baseline_name=together.name,
+            regularisation=options.regularisation,
         )
     except MacroriskError as error:
         raise MacroriskError(f"{file.source}: {error}") from None
@@ -93,7 +98,7 @@ def joint_file_table(
     target = min(targets) if len(targets) == 1 else whole.target
     units = "percent" if all(years) else options.units
     labels = Labels(scenario_set, origin, model, JOINT, target, units)
-    return to_joint_table(found, _together(references), _together(baselines), labels, notes)
+    return to_joint_table(found, _together(references), together, labels, notes)
 
 
 def within_forecast(file: ScenarioFile, options: Options, defaults: Defaults) -> ScenarioFile:

@@ -88,6 +88,7 @@ class JointSynthesis:
     left_out: Mapping[str, str]
     #: Those whose mean or variance is met partly at the ends of the range of such a tilt.
     piled: tuple[str, ...]
+    regularisation: float = REGULARISATION
 
 
 def synthesize_joint(
@@ -99,6 +100,7 @@ def synthesize_joint(
     baseline_constraint: bool = True,
     baseline_name: str = BASELINE,
     draws: int = DRAWS,
+    regularisation: float = REGULARISATION,
 ) -> JointSynthesis:
     """Each scenario states any of the dimensions, by the names of the two densities' marginals."""
     _check(reference, baseline, scenarios)
@@ -127,7 +129,7 @@ def synthesize_joint(
     masses = np.array(list(members.values()))
     weights, unregularised = (
         optimal_weights(masses, nodes.reference, strength, baseline_constraint)
-        for strength in (REGULARISATION, 0.0)
+        for strength in (regularisation, 0.0)
     )
     return JointSynthesis(
         nodes,
@@ -139,6 +141,7 @@ def synthesize_joint(
         baseline_constraint,
         left_out,
         (*piled,),
+        regularisation,
     )
 
 

@@ -62,6 +62,7 @@ def to_joint_table(
         "warnings": "\n".join([*notes, *_warnings(found, mixture)]),
         "quantities": "\n".join(nodes.labels),
         "left_out": json.dumps(dict(found.left_out)),
+        "regularisation": float(found.regularisation),
     }
     sizes = lumped_ess(masses, nodes.baseline), lumped_ess(masses, nodes.reference)
     members = [

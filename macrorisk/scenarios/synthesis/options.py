@@ -6,6 +6,7 @@ from macrorisk.economy.declaration import Economy
 from macrorisk.errors import MacroriskError
 from macrorisk.paths.targets import Target, parse_target
 from macrorisk.realtime.information import InformationSet
+from macrorisk.scenarios.synthesis.weights import REGULARISATION, require_regularisation
 
 UNITS = ("log", "compounded")
 
@@ -26,8 +27,12 @@ class Options:
     units: str = "log"
     backstop: bool = True
     baseline_constraint: bool = True
+    regularisation: float = REGULARISATION
+    #: Whether a scenario's median gets the baseline's distances to P15 and P85.
+    baseline_tails: bool = False
 
     def __post_init__(self) -> None:
+        require_regularisation(self.regularisation)
         if self.units not in UNITS:
             raise MacroriskError(f"the units must be log or compounded, not {self.units!r}")
         if self.target is not None and self.horizon is not None:

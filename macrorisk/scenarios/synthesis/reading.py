@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from macrorisk.densities.base import Density
 from macrorisk.densities.statement import Statement
 from macrorisk.economy.calendar import quarter_of
 from macrorisk.economy.declaration import Economy
@@ -15,8 +16,9 @@ from macrorisk.paths import stress_tests
 from macrorisk.paths.targets import Target, measure_named, parse_target, target_name, years_in
 from macrorisk.scenarios.synthesis.levels import level_columns, names_levels
 from macrorisk.scenarios.synthesis.results import Synthesis
-from macrorisk.scenarios.synthesis.scenario_set import ROLES, ScenarioFile, ScenarioRow
+from macrorisk.scenarios.synthesis.scenario_set import ROLES, Fitted, ScenarioFile, ScenarioRow
 from macrorisk.scenarios.synthesis.weighing import MOST_SCENARIOS, synthesize
+from macrorisk.scenarios.synthesis.weights import REGULARISATION
 from macrorisk.tables import cells, dates, numbered
 from macrorisk.tables.read import Table, having, is_folder, read_file
 
@@ -30,6 +32,8 @@ _HEADERS = {
     "sd": ("sd", "std", "stdev", "stddev", "standarddeviation"),
     "variance": ("variance",),
 }
+#: These head the targets too, where no column under the usual headers holds any.
+_ALSO_TARGETS = ("targetquarter", "targetyear", "calendaryear", "year", "years")
 _MOMENTS = ("mean", "sd", "variance")
 
 
@@ -60,21 +64,38 @@ def read_views(path: Path | str, economy: Economy = US) -> ScenarioFile:
 
 
 def synthesize_file(
-    path: Path | str, *, backstop: bool = True, baseline_constraint: bool = True
+    path: Path | str,
+    *,
+    backstop: bool = True,
+    baseline_constraint: bool = True,
+    regularisation: float = REGULARISATION,
+    baseline_tails: bool = False,
+    reference: Density | None = None,
 ) -> Synthesis:
-    """The synthesis of a file that has its own reference and baseline."""
+    """The synthesis of a file that has its own baseline, about one variable and target.
+
+    `reference`, such as a model's forecast of next year, takes the place of the file's Reference
+    row. `backstop`, `baseline_constraint`, `regularisation` and `baseline_tails` are as in
+    `synthesize`.
+    """
     file = read_scenarios(path)
     file.subject()
-    reference, baseline = file.own_densities()
+    if not isinstance(reference, Density | None):
+        raise MacroriskError(f"the reference must be a density, not a {type(reference).__name__}")
+    given = None if reference is None else Fitted("Reference", reference, "")
+    against, baseline = file.own_densities(given)
+    if baseline_tails:
+        file = file.with_tails(baseline.density)
     found = synthesize(
-        reference.density,
+        against.density,
         baseline.density,
         {row.name: file.tilted(row, baseline.density) for row in file.scenarios},
         backstop=backstop,
         baseline_constraint=baseline_constraint,
         baseline_name=baseline.name,
+        regularisation=regularisation,
     )
-    warnings = (*file.notes, *reference.warnings, *baseline.warnings, *found.warnings)
+    warnings = (*file.notes, *against.warnings, *baseline.warnings, *found.warnings)
     return replace(found, warnings=warnings)
 
 
@@ -87,6 +108,7 @@ def scenarios_in(whole: Table, economy: Economy = US) -> ScenarioFile:
 
 def _file(table: Table, economy: Economy) -> ScenarioFile:
     columns = {kind: table.column(*headers) for kind, headers in _HEADERS.items()}
+    columns["target"] = _target_column(table)
     levels = level_columns(table)
     notes = _unused(table, {*columns.values(), *levels.values()}, columns["scenario"] or 0)
     named = {kind: column for kind, column in columns.items() if column is not None}
@@ -117,6 +139,14 @@ def _file(table: Table, economy: Economy) -> ScenarioFile:
         for index in range(len(table))
     )
     return ScenarioFile(table.name, tuple(rows), notes)
+
+
+def _target_column(table: Table) -> int | None:
+    usual = table.column(*_HEADERS["target"])
+    if usual is not None and not all(map(cells.is_missing, table.texts(usual))):
+        return usual
+    found = (table.column(header) for header in _ALSO_TARGETS)
+    return next((column for column in found if column is not None), usual)
 
 
 def _is_header(keys: list[str], beside: str = "scenario") -> bool:

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from macrorisk.densities.base import Density
 from macrorisk.densities.mixture import Mixture
 from macrorisk.scenarios.synthesis.concordance import emr_bound
+from macrorisk.scenarios.synthesis.curves import curve_table
 from macrorisk.scenarios.synthesis.grid import QuadratureGrid
+from macrorisk.scenarios.synthesis.weights import REGULARISATION
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Synthesis:
     baseline_constraint: bool
     warnings: tuple[str, ...]
     grid: QuadratureGrid = field(repr=False, compare=False)
+    regularisation: float = REGULARISATION
 
     @property
     def density(self) -> Mixture:
@@ -74,3 +79,10 @@ class Synthesis:
     def incompleteness(self) -> float:
         """The share of the reference that the scenarios do not account for, in percent."""
         return 100 - self.ess
+
+    def curves(self) -> pd.DataFrame:
+        """The `pdf` and `cdf` at each `value`, by `scenario` and `role`.
+
+        They are of the reference, each member, and the synthesis with either set of weights.
+        """
+        return curve_table(self.reference, [vars(m) | {"scenario": m.name} for m in self.members])

@@ -1,7 +1,7 @@
 """A user's scenarios as they were written: rows with a role and a statement."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from macrorisk.densities.base import Density
 from macrorisk.densities.entropy import Untiltable
@@ -12,6 +12,7 @@ from macrorisk.densities.tilting import tilt
 from macrorisk.errors import MacroriskError
 from macrorisk.paths.stated_path import StatedPath
 from macrorisk.paths.targets import CalendarYear, Target, target_name
+from macrorisk.scenarios.synthesis.tails import with_tails
 from macrorisk.words import listed
 
 ROLES = ("reference", "baseline", "scenario")
@@ -49,6 +50,10 @@ class Fitted:
     @property
     def description(self) -> str:
         return f"{self.note} ({self.figure})" if self.figure else self.note
+
+    def lending_tails(self) -> "Fitted":
+        note = f"{self.description}; it lends its tails to the scenarios' medians"
+        return replace(self, note=note, figure="")
 
 
 @dataclass(frozen=True)
@@ -116,11 +121,12 @@ class ScenarioFile:
                 )
                 raise self.error(row, f"{cause}; write {target.year} in its column target")
 
-    def own_densities(self) -> tuple[Fitted, Fitted]:
-        """Its reference and its baseline, where nothing else could stand in for them."""
-        reference, baseline = self.fitted("reference"), self.fitted("baseline")
+    def own_densities(self, given: Fitted | None = None) -> tuple[Fitted, Fitted]:
+        """Its reference, unless one is given, and its baseline. No default stands in for them."""
+        reference, baseline = given or self.fitted("reference"), self.fitted("baseline")
         if reference is None or baseline is None:
-            raise MacroriskError(f"{self.source} needs its own Reference and Baseline rows")
+            rows = "Baseline row" if given else "Reference and Baseline rows"
+            raise MacroriskError(f"{self.source} needs its own {rows}")
         return reference, baseline
 
     def fitted(self, role: str) -> Fitted | None:
@@ -156,6 +162,12 @@ class ScenarioFile:
         if left_over:
             density, note = self.tilted(row, density), f"{note}; then tilted to all of the row"
         return Fitted(row.name, density, note, misfit, warnings=warnings)
+
+    def with_tails(self, baseline: Density) -> "ScenarioFile":
+        """A file about one variable and target, whose medians have the baseline's tails."""
+        stated, notes = with_tails({row.name: row.statement for row in self.scenarios}, baseline)
+        rows = (replace(row, statement=stated.get(row.name, row.statement)) for row in self.rows)
+        return replace(self, rows=tuple(rows), notes=(*self.notes, *notes))
 
     def tilted(self, row: ScenarioRow, base: Density) -> Density:
         try:

@@ -14,6 +14,7 @@ from macrorisk.densities.statement import SUMMARY_LEVELS
 from macrorisk.scenarios.synthesis.gaps import find_gaps, suggest_scenario
 from macrorisk.scenarios.synthesis.results import Synthesis
 from macrorisk.scenarios.synthesis.scenario_set import Fitted
+from macrorisk.scenarios.synthesis.weights import REGULARISATION
 
 #: The figures that each row has of its own.
 MEMBER_COLUMNS = (
@@ -64,6 +65,7 @@ def to_table(
         "warnings": "\n".join([*warnings, *no_weight(left_out or {}), *synthesis.warnings]),
         "quantities": "",
         "left_out": json.dumps(dict(left_out)) if left_out else "",
+        "regularisation": float(synthesis.regularisation),
     }
     members = [
         {
@@ -86,6 +88,13 @@ def left_out_warnings(rows: pd.DataFrame) -> list[str]:
     """Those of one set's stored warnings that say which scenarios got no weight."""
     stored = rows["left_out"].iloc[0] if "left_out" in rows else ""
     return no_weight(json.loads(stored or "{}"))
+
+
+def regularisation_note(row: Mapping[Any, Any]) -> str:
+    """A sentence, unless it is the default, as in the rows of a release that stored none."""
+    strength = row.get("regularisation")
+    usual = strength is None or np.isnan(strength) or strength == REGULARISATION
+    return "" if usual else f"Regularisation: {strength:g}."
 
 
 def member_rows(

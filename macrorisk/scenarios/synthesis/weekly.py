@@ -10,6 +10,7 @@ from macrorisk.densities.paths import Paths
 from macrorisk.densities.statement import Statement
 from macrorisk.densities.tilting import tilt
 from macrorisk.economy.reading import US
+from macrorisk.economy.years import Q4
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.paths.targets import CalendarYear, Target, is_annualised, subject_at, target_name
 from macrorisk.realtime.information import InformationSet
@@ -58,6 +59,9 @@ def synthesis_table(
     if file and file.joint:
         return joint_file_table(file, scenario_set, options, info, defaults)
     variable, span = _subject(file, options, info)
+    if file and not span and (yearly := [row for row in file.rows if row.measure == Q4]):
+        cause = "its measure is q4, but it names no year; add a column target, or give --target"
+        raise file.error(yearly[0], cause)
     quantity = subject_at(
         variable or info.economy.main.name, span or (info.quarter + 1, info.quarter + 1)
     )
@@ -127,6 +131,8 @@ def _weigh(
 ) -> pd.DataFrame:
     densities, warnings, left_out = {}, [], {}
     if isinstance(scenarios, ScenarioFile):
+        if options.baseline_tails:
+            scenarios, baseline = scenarios.with_tails(baseline.density), baseline.lending_tails()
         left_out |= scenarios.left_out
         for row in scenarios.scenarios:
             if not lenient:
@@ -158,5 +164,6 @@ def _weigh(
         backstop=options.backstop,
         baseline_constraint=options.baseline_constraint,
         baseline_name=baseline.name,
+        regularisation=options.regularisation,
     )
     return to_table(synthesis, reference, baseline, labels, warnings, left_out)

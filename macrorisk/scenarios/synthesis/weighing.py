@@ -20,6 +20,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.synthesis.concordance import emr, kl_divergence
 from macrorisk.scenarios.synthesis.grid import FAR_TAIL, QuadratureGrid
 from macrorisk.scenarios.synthesis.results import Blend, Synthesis, SynthesisMember
+from macrorisk.scenarios.synthesis.tails import with_tails
 from macrorisk.scenarios.synthesis.weights import REGULARISATION, optimal_weights
 
 BASELINE, BACKSTOP = "Baseline", "Backstop"
@@ -46,14 +47,22 @@ def synthesize(
     backstop: bool = True,
     baseline_constraint: bool = True,
     baseline_name: str = BASELINE,
+    regularisation: float = REGULARISATION,
+    baseline_tails: bool = False,
 ) -> Synthesis:
     """Weigh the baseline and the scenarios against the reference.
 
     A scenario given as a statement is the baseline tilted to it; a density is used as it is.
-    Under `baseline_constraint` no scenario weighs more than the baseline.
+    Under `baseline_constraint` no scenario weighs more than the baseline. `regularisation`, from 0
+    to 100, pulls the weights towards equality. With `baseline_tails`, a stated median gets the
+    baseline's distances to P15 and P85 on each side where it has no percentile.
     """
     _check(reference, baseline, scenarios, baseline_name, backstop)
-    densities = {baseline_name: baseline}
+    densities, warnings = {baseline_name: baseline}, []
+    if baseline_tails:
+        statements = {name: s for name, s in scenarios.items() if isinstance(s, Statement)}
+        statements, warnings = with_tails(statements, baseline)
+        scenarios = {**scenarios, **statements}
     for name, scenario in scenarios.items():
         try:
             stated = isinstance(scenario, Statement)
@@ -62,16 +71,17 @@ def synthesize(
             raise Untiltable(f"the baseline cannot be tilted to {name!r}: {error}") from None
     levels = np.array(SUMMARY_LEVELS)
     percentiles = [density.ppf(levels) for density in densities.values()]
-    roles, warnings = ["baseline", *["scenario"] * len(scenarios)], []
+    roles = ["baseline", *["scenario"] * len(scenarios)]
     if backstop:
-        densities[BACKSTOP], warnings = _backstop(baseline, np.array(percentiles[1:]))
+        densities[BACKSTOP], stood_in = _backstop(baseline, np.array(percentiles[1:]))
+        warnings += stood_in
         percentiles.append(densities[BACKSTOP].ppf(levels))
         roles.append("backstop")
 
     grid = QuadratureGrid(reference, list(densities.values()))
     regularised, unregularised = (
         _blend(grid, tuple(densities.values()), strength, baseline_constraint)
-        for strength in (REGULARISATION, 0.0)
+        for strength in (regularisation, 0.0)
     )
     figures = np.column_stack(
         [
@@ -91,8 +101,9 @@ def synthesize(
     )
     warnings += width_warnings(percentiles[0][None], np.asarray(reference.ppf(levels))[None])
     warnings += _warnings(grid, members)
+    blends = regularised, unregularised
     return Synthesis(
-        reference, members, regularised, unregularised, baseline_constraint, tuple(warnings), grid
+        reference, members, *blends, baseline_constraint, tuple(warnings), grid, regularisation
     )
 
 

@@ -3,15 +3,26 @@
 Distributions are given by their masses on shared nodes, as in `concordance`.
 """
 
+from numbers import Real
+
 import numpy as np
 
 from macrorisk.arrays import Floats
-from macrorisk.errors import Unavailable
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.scenarios.synthesis.concordance import emr
 
 #: The prior's strength, shared among the scenarios (Adrian et al., 2025, appendix B).
 REGULARISATION = 0.005
+#: By this strength the prior alone decides, and the weights are all but equal.
+MOST_REGULARISATION = 100
 _BARRIERS = (1e-3, 1e-5, 1e-7, 1e-9, 1e-11)
+
+
+def require_regularisation(strength: object) -> None:
+    if not (isinstance(strength, Real) and 0 <= float(strength) <= MOST_REGULARISATION):
+        raise MacroriskError(
+            f"the regularisation must be a number from 0 to {MOST_REGULARISATION}, not {strength!r}"
+        )
 
 
 def optimal_weights(
@@ -27,6 +38,7 @@ def optimal_weights(
     vanishing log barrier. scipy's SLSQP is slow with hundreds of weights, and splits the weight
     of like scenarios arbitrarily.
     """
+    require_regularisation(regularisation)
     count = len(masses)
     if not emr(masses.mean(axis=0), reference) > 1e-12:
         raise Unavailable("the reference has no outcome in common with the baseline or a scenario")
