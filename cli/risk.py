@@ -81,7 +81,9 @@ def risk(
     targeted = [one.name for one in economy.variables if one.target is not None]
     if any(given) and variable not in targeted:
         why = (
-            f"the target band is {listed(targeted)}'s" if targeted else "there is no policy target"
+            f"the target band is for {listed(targeted)}"
+            if targeted
+            else "there is no policy target"
         )
         raise MacroriskError(f"{why}; for {variable}, use --bins")
     stated = risk_preferences(*given, otherwise=outlook.run.parameters, economy=economy)

@@ -72,7 +72,7 @@ def _other_scores(
     The usual horizons alone count, if any is ranked, as the models have only those in common.
     """
     ranking = ranking.loc[ranking["variable"].isin(shown)]
-    if (usual := ranking["horizon"].isin(economy.horizons)).any():
+    if any(usual := ranking["horizon"].isin(economy.horizons)):
         ranking = ranking.loc[usual]
         calibration = calibration.loc[calibration["horizon"].isin(economy.horizons)]
     variables = [v for v in shown if v in set(ranking["variable"])]

@@ -21,6 +21,12 @@ def _no_rows(name: str) -> pd.DataFrame:
     return pd.DataFrame()
 
 
+def _matching(rows: pd.DataFrame, equal: Mapping[str, object]) -> pd.DataFrame:
+    for column, value in equal.items():
+        rows = rows.loc[rows[column] == value] if len(rows) else rows
+    return rows
+
+
 @dataclass(frozen=True)
 class RunView:
     """A section reads tables only through this, so it cannot show a later forecast or outcome."""
@@ -56,13 +62,12 @@ class RunView:
         """The rows with those values, such as `table("scores", model="ar-garch", horizon=1)`."""
         if name not in self._tables:
             self._tables[name] = self._known(self.read(name))
-        rows = self._tables[name]
-        for column, value in equal.items():
-            rows = rows.loc[rows[column] == value] if len(rows) else rows
-        return rows
+        return _matching(self._tables[name], equal)
 
     def today(self, name: str, **equal: object) -> pd.DataFrame:
-        return self.table(name, origin=str(self.as_of), **equal)
+        if (key := f"{name} of {self.as_of}") not in self._tables:
+            self._tables[key] = self.table(name, origin=str(self.as_of))
+        return _matching(self._tables[key], equal)
 
     def record(self, name: str, **equal: object) -> pd.DataFrame:
         """The rows made at the calendar's origins in this week of each quarter, oldest first.
@@ -86,7 +91,7 @@ class RunView:
             raise Unavailable(f"{model} made no forecast in this run")
         # An optional variable is forecast apart, and has details of its own.
         usual = rows["variable"].isin(self.economy.usual)
-        rows = rows.loc[usual] if usual.any() else rows
+        rows = rows.loc[usual] if any(usual) else rows
         rows = rows.drop_duplicates("origin").sort_values("origin", ignore_index=True)
         figures = pd.DataFrame([orjson.loads(text) for text in rows["details"]])
         return pd.concat([rows.loc[:, ["origin", "target"]], figures], axis=1)

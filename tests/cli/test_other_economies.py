@@ -38,7 +38,7 @@ def test_risk_is_of_the_variable_with_a_target_or_else_of_the_first(five, one):
     text = five("risk")
     assert text.startswith("Prices from") and "a target of 3," in text
     assert "a target of" not in five("risk", "loan_rate")
-    assert "band is prices's" in five("risk", "idle", "--target-band", "1", status=1)
+    assert "band is for prices;" in five("risk", "idle", "--target-band", "1", status=1)
     assert "one of output, wages" in five("risk", "inflation", status=1)
     assert one("risk").startswith("Harvest from")
     assert "no policy target" in one("risk", "--target-band", "1", status=1)

@@ -71,11 +71,12 @@ def test_models_bring_their_sections_to_their_places():
         return " ".join(item.entry.module for item in items)
 
     every = "pool-equal+msar-2+ar-garch", "zlb-dsge", "house"
-    end = "regimes record ranking pool_weights calibration correlations provenance"
+    end = "regimes record year_record ranking pool_weights calibration correlations provenance"
     start = "outlook fans moves risk scenarios synthesis"
     assert modules("weekly", *every) == f"{start} house policy_rate {end}"
     assert modules("evaluate", *every) == end
-    assert modules("evaluate", "ar-garch") == "record ranking calibration correlations provenance"
+    plain = "record year_record ranking calibration correlations provenance"
+    assert modules("evaluate", "ar-garch") == plain
 
 
 def test_a_plug_in_has_its_section_and_may_break_or_be_gone(site, inline, tmp_path):

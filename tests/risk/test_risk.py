@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,6 +12,7 @@ from macrorisk.densities.compounded import Compounded
 from macrorisk.densities.families import HansenSkewT, Normal, StudentT
 from macrorisk.densities.mixture import Mixture
 from macrorisk.densities.normal_mixture import NormalMixture
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.models.registry import get_model
 from macrorisk.outlook.risk_tables import candidates
@@ -70,6 +72,14 @@ def test_preferences_as_people_type_them():
     for bad in [("3,1", None, None), ("two", None, None), (None, "-1", None), (None, None, "50")]:
         with pytest.raises(MacroriskError):
             Preferences.parse(*bad)
+
+
+def test_the_band_moves_with_each_variables_own_target():
+    variables = (replace(v, target=2.5) if v.name == "cpi" else v for v in US.variables)
+    economy, stated = replace(US, variables=tuple(variables)), Preferences(1, 3, weight=0.3)
+    assert stated.about("cpi", economy) == Preferences(1.5, 3.5, weight=0.3)
+    assert stated.about("inflation", economy) == stated.about("pce", economy) == stated
+    assert stated.about("growth", economy) is None
 
 
 def linear(slopes):

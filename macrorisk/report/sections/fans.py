@@ -140,6 +140,8 @@ def _consensus(run: RunView, variable: Variable, horizon: int) -> float:
     """The variable's own: what stands in for it in a model is not the forecasters' answer."""
     info, own = run.data(), f"{variable.survey}.0"
     if variable.stand_ins:
+        if _survey(variable) not in info.inputs:
+            raise Unavailable("no model of this run reads it")
         last = info.quarterly(own).last
         if last != info.quarter - survey_age(info, variable.name):
             raise Unavailable(f"{run.economy.label_of(own)} ends at {quarter_name(last)}")

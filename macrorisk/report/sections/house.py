@@ -53,7 +53,7 @@ def section(run: RunView) -> Section | None:
         raise Unavailable(f"{MODEL} made no forecast: {why or 'it was not due'}")
     rows = rows.sort_values("horizon")
     blocks: list[Block] = [Text("Each column adds up to the mean, but for rounding.")]
-    if not rows["horizon"].isin(run.economy.horizons).all():
+    if set(rows["horizon"]) - set(run.economy.horizons):
         blocks.append(Text(_PATH))
     if why:
         blocks.append(Text(f"Some forecasts were left out: {why}.", "missing"))
