@@ -111,13 +111,14 @@ def contributions(
     curves: Sequence[Curve] = (),
     *,
     along: str = "",
+    colours: Sequence[str] = _PARTS,
     **settings: Any,
 ) -> Chart:
     """The columns in `parts`, by label, stacked over the first column: quarters, or `along`."""
     places: list[Any] = list(rows.iloc[:, 0])
     x = places if along else days(places)
     traces = [
-        bars(label, x, rows[column], _PARTS[n % len(_PARTS)])
+        bars(label, x, rows[column], colours[n % len(colours)])
         for n, (label, column) in enumerate(parts.items())
     ]
     layout = {"barmode": "relative", "bargap": 0.2 if len(x) < 40 else 0, "shapes": [rule()]}
