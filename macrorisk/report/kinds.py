@@ -89,9 +89,13 @@ def densities(
     bands: Sequence[Band] = (),
     *,
     up: str = "Density, per point",
+    marks: Mapping[str, float] | None = None,
     **settings: Any,
 ) -> Chart:
-    """Curves over the values in `rows["value"]`: densities, or distribution functions."""
+    """Curves over the values in `rows["value"]`: densities, or distribution functions.
+
+    `marks` are upright lines at single values, by label.
+    """
     layout = {
         "xaxis": axis(units, hoverformat=".1f"),
         "yaxis": axis(up, rangemode="tozero", hoverformat=".3f"),
@@ -100,6 +104,10 @@ def densities(
         # Room for three lines of legend keeps the charts of a row the same height.
         layout["margin"] = {"t": 70}
     traces = _traces(rows, numbers(rows["value"]), curves, bands)
+    top = max((rows[curve.column].max() for curve in curves), default=1)
+    for n, (label, value) in enumerate((marks or {}).items()):
+        upright = line(label, numbers([value] * 2), [0, top], GREY, _DASHES[n % len(_DASHES)], 1)
+        traces.append(upright | {"hoverinfo": "skip"})
     return Chart(*caption[:3], traces, layout, rows, caption.note, **settings)
 
 
