@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -18,8 +19,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def commands(page, language):
     lines = "".join(blocks(page, language)).replace("\\\n", " ").splitlines()
-    lines = [re.split(r" > | \| ", line)[0] for line in lines if line.startswith("macrorisk ")]
-    return [shlex.split(line, comments=True)[1:] for line in lines]
+    words = (shlex.split(line, comments=True) for line in lines if line.startswith("macrorisk "))
+    return [list(takewhile(lambda word: word not in (">", "|"), line[1:])) for line in words]
 
 
 @pytest.fixture(scope="module")
