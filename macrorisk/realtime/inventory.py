@@ -30,6 +30,9 @@ def inventory(info: InformationSet) -> pd.DataFrame:
             rows.append((name, info.economy.label_of(name), None, None, None, None, vintages))
         else:
             shown = _shown(info.economy.input_of(name), vintages)
+            if name in info.economy.optional_inputs:
+                # A question that the survey did not ask yet is no problem.
+                shown = [series for series in shown if series in vintages.names] or shown
             rows += [_describe(info, vintages, series) for series in shown]
     table = pd.DataFrame(
         [(info.origin.isoformat(), *row) for row in rows], columns=pd.Index(_COLUMNS)
