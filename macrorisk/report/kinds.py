@@ -4,6 +4,7 @@ Each draws the columns of a table, which is also what its CSV button saves.
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -32,7 +33,7 @@ class Curve(NamedTuple):
     label: str
     column: str
     colour: str | None = None
-    #: One of Plotly's dashes, or `dots`, or `filled` for the area under it.
+    #: One of Plotly's dashes, `dots`, `steps`, or `filled` for the area under it.
     style: str | None = None
     width: float = 2
 
@@ -43,6 +44,8 @@ class Band(NamedTuple):
     upper: str
     colour: str = BLUE
     opacity: float = 0.25
+    #: The one of the chart's `views` in which it is drawn, if not in all.
+    view: str | None = None
 
 
 def through_time(
@@ -90,21 +93,22 @@ def densities(
     *,
     up: str = "Density, per point",
     marks: Mapping[str, float] | None = None,
+    top: float | None = None,
     **settings: Any,
 ) -> Chart:
     """Curves over the values in `rows["value"]`: densities, or distribution functions.
 
-    `marks` are upright lines at single values, by label.
+    `marks` are upright lines at single values, by label. The axis ends at `top`, if given.
     """
     layout = {
         "xaxis": axis(units, hoverformat=".1f"),
-        "yaxis": axis(up, rangemode="tozero", hoverformat=".3f"),
+        "yaxis": axis(up, rangemode="tozero", hoverformat=".3f", range=top and [0, top]),
     }
     if settings.get("across", 1) > 1:
         # Room for three lines of legend keeps the charts of a row the same height.
         layout["margin"] = {"t": 70}
     traces = _traces(rows, numbers(rows["value"]), curves, bands)
-    top = max((rows[curve.column].max() for curve in curves), default=1)
+    top = top or max((rows[curve.column].max() for curve in curves), default=1)
     for n, (label, value) in enumerate((marks or {}).items()):
         upright = line(label, numbers([value] * 2), [0, top], GREY, _DASHES[n % len(_DASHES)], 1)
         traces.append(upright | {"hoverinfo": "skip"})
@@ -140,12 +144,19 @@ def _traces(
     rows: pd.DataFrame, x: Sequence[Any], curves: Sequence[Curve], bands: Sequence[Band]
 ) -> list[Trace]:
     traces = []
-    for label, lower, upper, colour, opacity in bands:
-        traces += band(label, x, rows[lower], rows[upper], tint(colour, opacity))
+    for label, lower, upper, colour, opacity, view in bands:
+        held = rows[lower].notna()
+        span = (held.cummax() & held[::-1].cummax()[::-1]).to_numpy()
+        ends = rows[lower][span], rows[upper][span]
+        area = band(label, list(compress(x, span)), *ends, tint(colour, opacity))
+        traces += [trace | {"meta": view} for trace in area] if view else area
     for n, (label, column, colour, style, width) in enumerate(curves):
         colour, style = colour or PALETTE[n % len(PALETTE)], style or _DASHES[n % len(_DASHES)]
         if style == "dots":
             traces.append(dots(label, x, rows[column], colour, size=2.5 * width))
+        elif style == "steps":
+            traces.append(line(label, x, rows[column], colour, width=width))
+            traces[-1]["line"]["shape"] = "hv"
         elif style == "filled":
             area = {"fill": "tozeroy", "fillcolor": tint(colour, 0.2)}
             traces.append(line(label, x, rows[column], colour, width=1) | area)
