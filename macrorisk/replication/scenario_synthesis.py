@@ -17,6 +17,7 @@ from macrorisk.report.blocks import Section
 from macrorisk.report.chart import Chart
 from macrorisk.report.kinds import Caption, Curve, densities
 from macrorisk.report.sections.synthesis import one_set
+from macrorisk.report.words import terms
 from macrorisk.scenarios.synthesis.concordance import emr, emr_bound, kl_divergence
 from macrorisk.scenarios.synthesis.grid import QuadratureGrid
 from macrorisk.scenarios.synthesis.results import Synthesis
@@ -123,7 +124,7 @@ def _figures(found: Syntheses) -> dict[str, Section]:
             for block in one_set(rows.to_dict("records"), n + 1, US)
         ]
         title = f"Table {key[0]}: an EMR of {synthesis.emr:.2f} against the {source}'s reference"
-        sections[topic] = Section(title, blocks)
+        sections[topic] = Section(title, blocks, terms("Backstop", "EMR", "Uncovered risk"))
     return sections | {"Concordance": _concordance()}
 
 

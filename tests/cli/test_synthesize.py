@@ -1,15 +1,20 @@
 """The `synthesize` command on files that need no store."""
 
+import io
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 from typer.testing import CliRunner
 
+from macrorisk.cli import options
 from macrorisk.cli.synthesize import synthesize
 from macrorisk.errors import MacroriskError
 from macrorisk.scenarios.synthesis.reading import synthesize_file
+from macrorisk.scenarios.synthesis.weights import REGULARISATION
+from support.browser import charts_of
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "scenarios.csv"
 
@@ -43,6 +48,28 @@ def test_the_flags_turn_off_the_backstop_and_the_constraint(tmp_path):
     assert len(weights()) == 3
     assert weights("--no-backstop") == pytest.approx([0.5, 0.5])
     assert weights("--no-backstop", "--no-baseline-constraint")[1] > 0.8
+
+
+def test_the_weights_and_the_curves_are_the_librarys_in_csv_and_json():
+    found = synthesize_file(EXAMPLE, regularisation=0.1, baseline_tails=True)
+    flags = EXAMPLE, "--regularisation", 0.1, "--baseline-tails", "--format"
+    rows = pd.read_csv(io.StringIO(run(*flags, "csv")))
+    assert dict(zip(rows["scenario"], rows["weight"], strict=True)) == pytest.approx(found.weights)
+    curves = pd.read_csv(io.StringIO(run(*flags, "csv", "--table", "curves")))
+    pd.testing.assert_frame_equal(curves, found.curves())
+    printed = json.loads(run(*flags, "json", "--table", "curves"))
+    pd.testing.assert_frame_equal(pd.DataFrame(printed["curves"]), found.curves())
+    assert printed["regularisation"] == 0.1 and options.REGULARISATION == REGULARISATION
+    with pytest.raises(MacroriskError, match="needs --format csv or json"):
+        run(EXAMPLE, "--table", "curves")
+
+
+@pytest.mark.slow
+def test_the_page_draws_each_scenario_and_the_distribution_functions(tmp_path, browser):
+    run(EXAMPLE, "--report", tmp_path / "page.html")
+    whole = [f"{kind}-1" for kind in ("synthesis", "weights", "medians", "distributions")]
+    each = [f"tilted-1-{n}" for n in range(1, 6)]
+    assert charts_of(browser, tmp_path / "page.html") == whole + each
 
 
 def test_the_table_names_its_subject_and_shows_the_misfit():

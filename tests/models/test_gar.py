@@ -8,9 +8,12 @@ import pytest
 from scipy.optimize import least_squares
 from statsmodels.regression.quantile_regression import QuantReg
 
+from macrorisk.densities.codec import decode
 from macrorisk.densities.skewt import SkewT
 from macrorisk.economy.released import VARIABLES
+from macrorisk.economy.years import Year
 from macrorisk.forecasting.backtest import forecast
+from macrorisk.forecasting.simulation import model_paths
 from macrorisk.models.gar.model import LEVELS, GrowthAtRisk, predicted_quantiles, regression_rows
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import Data
@@ -38,6 +41,25 @@ def test_the_last_row_pairs_the_newest_value_with_what_was_known_before_it(sampl
     assert target[-1] == growth.at(info.quarter - 1)
     assert list(design[-1]) == [1, growth.at(info.quarter - 4), conditions.at(info.quarter - 3)]
     assert list(today) == [1, target[-1], conditions.at(info.quarter)]
+
+
+def test_in_december_it_reaches_next_year_and_its_usual_forecasts_and_paths_stay(sample):
+    info = sample.known_on(DAY)
+    usual, wide = (forecast(sample, "gar", DAY, horizons=h).forecasts for h in (None, range(9)))
+    assert wide.query("horizon < 4").reset_index(drop=True).equals(usual)
+    short, long = (model_paths(info, rows, draws=20_000) for rows in (usual, wide))
+    assert np.array_equal(short.values, long.values)
+
+    design, target, today = regression_rows(info, "growth", 4)
+    fits = [QuantReg(target, design).fit(level, p_tol=1e-9, max_iter=20_000) for level in LEVELS]
+    [last] = wide.query("variable == 'growth' and target == '2009Q4'").to_dict("records")
+    misses = decode(last["density"]).ppf(LEVELS) - np.sort([fit.params @ today for fit in fits])
+    assert np.abs(misses).max() == pytest.approx(
+        orjson.loads(last["details"])["growth_misfit"], abs=2e-3
+    )
+    means = wide.query("variable == 'growth' and 1 <= horizon <= 4")["mean"]
+    logs = 100 * np.log1p(long.draws(Year("growth", 2009, "q4")) / 100)
+    assert logs.mean() == pytest.approx(means.mean(), abs=0.05)
 
 
 def test_quantiles_that_cross_in_2020_are_sorted_and_marked(us):

@@ -1,11 +1,15 @@
 """Tables 3 to 6 of Adrian, Giannone, Luciani and West (2025)."""
 
+import numpy as np
 import pytest
 
 from macrorisk.densities.skewt import SkewT
 from macrorisk.densities.statement import Statement
+from macrorisk.replication import scenario_synthesis
+from macrorisk.replication.page import replication_page
 from macrorisk.replication.scenario_synthesis import MEDIANS, fitted, replicate, syntheses
 from macrorisk.scenarios.synthesis.weighing import synthesize
+from support.browser import charts_of
 
 
 @pytest.fixture(scope="module")
@@ -44,3 +48,19 @@ def test_the_one_weight_that_misses_is_met_from_the_papers_own_reference(figures
 def test_only_table_5_is_called_ill_conditioned():
     warned = [table for (table, _), found in syntheses().items() if found.warnings]
     assert warned == ["5"]
+
+
+@pytest.mark.slow
+def test_the_page_has_figures_1_to_5(tmp_path, browser, monkeypatch):
+    monkeypatch.setattr("macrorisk.report.exhibits.synthesis.MOST_DRAWN", 1)
+    monkeypatch.setattr("macrorisk.scenarios.synthesis.table.suggest_scenario", lambda _: None)
+    page = replication_page("Synthesis", "", scenario_synthesis.replication(), False)
+    (tmp_path / "page.html").write_text(page.html(), "utf-8")
+    assert charts_of(browser, tmp_path / "page.html") == [*page.charts]
+    named = {chart.subtitle.partition(".")[0] for chart in page.charts.values()}
+    assert {f"Figure {n}" for n in range(1, 6)} <= named
+
+    rows = page.charts["concordance"].data
+    assert rows["bound"].to_numpy() == pytest.approx(1 / (1 + np.exp(rows["value"] ** 2 / 2)))
+    near = rows.query("value <= 1")
+    assert near["ess"].to_numpy() == pytest.approx(np.exp(-(near["value"] ** 2)), abs=1e-3)

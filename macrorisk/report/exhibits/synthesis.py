@@ -70,10 +70,14 @@ def curve_charts(members: Sequence[Row], place: int) -> list[Chart]:
     )
     drawn = sorted(members[1:], key=lambda member: -member["weight"])[:MOST_DRAWN]
     drawn.sort(key=lambda member: member["position"])
+    # A reference with long tails would squeeze the scenarios into the middle of their charts.
+    held = curves["role"].isin(["baseline", "scenario", "backstop"])
+    body = curves["value"][held & curves["cdf"].between(0.001, 0.999)]
+    near = curves.loc[held & curves["value"].between(body.min(), body.max())]
     return [
         _medians(members, place, pdf.loc[:, ["reference", "baseline"]]),
         _distributions(members, place, cdf.reset_index()),
-        *(_tilted(member, place, curves, pdf["baseline"], abreast(drawn)) for member in drawn),
+        *(_tilted(member, place, near, abreast(drawn)) for member in drawn),
     ]
 
 
@@ -108,7 +112,8 @@ def _distributions(members: Sequence[Row], place: int, cdf: pd.DataFrame) -> Cha
         f"distributions-{place}",
         f"The reference puts {at['reference']:.0%} below {number(at['value'])},"
         f" and the synthesis {at['synthesis']:.0%}",
-        "The distribution functions. The title is where those two lie furthest apart",
+        "The distribution functions",
+        "The title is where those two differ most.",
     )
     unregularised = Curve("Unregularised", "unregularised", ORANGE, "dash", 1.5)
     curves = [_REFERENCE, _SYNTHESIS, unregularised, _BASELINE]
@@ -116,17 +121,17 @@ def _distributions(members: Sequence[Row], place: int, cdf: pd.DataFrame) -> Cha
     return densities(caption, cdf, _units(members), curves, up=up, across=2, height=300)
 
 
-def _tilted(member: Row, place: int, curves: pd.DataFrame, baseline: object, across: int) -> Chart:
-    own = (curves["scenario"] == member["scenario"]) & (curves["role"] == member["role"])
-    rows = curves.loc[own, ["value", "pdf"]].set_axis(["value", "scenario"], axis=1)
+def _tilted(member: Row, place: int, curves: pd.DataFrame, across: int) -> Chart:
+    own = curves.loc[curves["scenario"] == member["scenario"]]
+    baseline = curves.loc[curves["role"] == "baseline", "pdf"].to_numpy()
+    rows = pd.DataFrame({"value": own["value"], "scenario": own["pdf"], "baseline": baseline})
     name = textwrap.shorten(member["scenario"], 60, placeholder="…")
     caption = Caption(
         f"tilted-{place}-{member['position']}",
         f"{name}: median {number(member['p50'])}, weight {member['weight']:.0%}",
-        f"The baseline tilted to it: an ESS of {member['ess_baseline']:.0f}%",
+        f"The tilted baseline, with ESS {member['ess_baseline']:.0f}%",
     )
     lines = [Curve(member["role"].title(), "scenario", BLUE, "filled"), _BASELINE]
-    rows = rows.assign(baseline=np.asarray(baseline))
     return densities(caption, rows, _units([member]), lines, across=across, height=240)
 
 

@@ -8,6 +8,7 @@ import pytest
 from macrorisk.densities.paths import Quantity
 from macrorisk.economy.years import Year
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.targets import target_name
 from macrorisk.realtime.survey_path import survey_path
 from macrorisk.realtime.year_outcomes import year_outcome
 from macrorisk.scenarios.synthesis.baseline import path_baseline, survey_baseline
@@ -70,6 +71,35 @@ def test_a_year_is_weighed_against_its_draws_in_any_units(read):
         weigh(file, target="2009")
     with pytest.raises(MacroriskError, match=r"row 2.*measure is q4, but it takes the target 2009"):
         weigh(read("scenario,measure,p50\nLow,q4,0\n"), target="2009")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "target"),
+    [
+        ("year", "2009", "2009"),
+        ("Target year,measure", "2009.0,q4", "2009 q4/q4"),
+        ("Year,target", "2009 Q4/Q4,", "2009 q4/q4"),
+        ("year,quarter", "2009,2009Q2", "2009Q2"),
+    ],
+)
+def test_a_column_of_years_is_the_target_unless_another_holds_it(read, header, cells, target):
+    file = read(f"scenario,p50,{header}\nLow,0,{cells}\n")
+    assert target_name(file.subject()[1]) == target
+    assert bool(file.notes) == ("quarter" in header)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "message"),
+    [
+        ("year", "next", "row 2.*next"),
+        ("year,quarter", "2009,4", "row 2"),
+        ("year,quarter", "2009,Q4", "row 2"),
+        ("measure", "q4/q4", "row 2.*names no year"),
+    ],
+)
+def test_half_a_target_is_not_taken_for_next_quarter(read, header, cells, message):
+    with pytest.raises(MacroriskError, match=message):
+        weigh(read(f"scenario,p50,{header}\nLow,0,{cells}\n"))
 
 
 def test_a_joint_file_mixes_years_far_quarters_and_published_starts(read):
