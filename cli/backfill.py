@@ -8,6 +8,15 @@ from . import options
 from .display.terminal import say, say_warnings
 from .report import ReportFile, write_report
 
+_TABLES = (
+    "confidence_set",
+    "comparisons",
+    "calibration",
+    "unranked",
+    "likelihood_ratios",
+    "pit_histograms",
+)
+
 
 def backfill(
     first: options.FirstTarget,
@@ -40,8 +49,7 @@ def backfill(
 
     Example: macrorisk backfill --data sample --from 1990Q1 --to 2019Q4 --weeks 4,8,12
     """
-    from macrorisk.economy.calendar import WEEKS, target_span, within
-    from macrorisk.economy.declaration import ALL_HORIZONS
+    from macrorisk.economy.calendar import WEEKS, target_span
     from macrorisk.forecasting.schedule import require_reach
 
     from ..flows.choices import Job
@@ -51,9 +59,8 @@ def backfill(
 
     target_span(first, last)
     own = options.absolute(options.on_sheet(sheet, *views or ()))
-    which_weeks = within(options.parse_numbers(weeks, "--weeks"), WEEKS, "week")
-    asked = options.parse_numbers(horizons, "--horizons")
-    ahead = None if asked is None else within(asked, ALL_HORIZONS, "horizon")
+    asked, ahead = options.parse_cells(weeks, horizons)
+    which_weeks = asked or list(WEEKS)
     job = Job.of(economy, data, store, models, own, variables=variables, only_views=only_views)
     require_reach(job.models, job.economy, job.variables, ahead or ())
     place = options.prepare_run(job, workers)
@@ -102,22 +109,27 @@ def evaluate(
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
+    horizons: options.HeldHorizons = None,
+    format: options.TableCsvOrJson = "table",
+    table: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"For CSV or JSON: {', '.join(_TABLES)}.")
+    ] = None,
 ) -> None:
     """Rank the models that the store holds, and test their calibration.
 
     Example: macrorisk evaluate --data sample --from 1990Q1 --to 2019Q4
     """
-    from macrorisk.economy.calendar import WEEKS, within
     from macrorisk.economy.declaration import JOINT
     from macrorisk.evaluation.window import Window
     from macrorisk.models.registry import select_models
 
     from ..flows.runtime.session import prefect_session
     from ..storage.runs import find_run
-    from .display.ranking import show_ranking
+    from .display.ranking import deliver_evaluation, show_ranking
 
-    asked = options.parse_numbers(weeks, "--weeks")
-    which_weeks = None if asked is None else within(asked, WEEKS, "week")
+    which_weeks, ahead = options.parse_cells(weeks, horizons)
+    format = options.table_format(format)
+    table = options.chosen_table(table, _TABLES, format)
     place = options.open_store(store, data)
     newest = find_run(place)
     Window.parse(first, last, exclude, newest.economy)
@@ -129,8 +141,11 @@ def evaluate(
     with prefect_session():
         from ..flows.evaluate import evaluate
 
-        number = evaluate(first, last, exclude, which_weeks, models, place.location)
-    show_ranking(place, number, shown)
+        number = evaluate(first, last, exclude, which_weeks, models, place.location, ahead)
+    if format == "table":
+        show_ranking(place, number, shown)
+    else:
+        deliver_evaluation(place, number, table, shown, format)
     if report:
         from ..tasks.stored.report import stored_report
 

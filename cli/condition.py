@@ -4,46 +4,119 @@ from typing import Annotated
 
 import typer
 
+from macrorisk.errors import MacroriskError
+
 from . import options
-from .display.terminal import deliver, say, show
+from .display.terminal import deliver_table, say, show
+from .report import ReportFile
 
 
 def condition(
     variable: Annotated[
-        str, typer.Argument(metavar="VARIABLE", help="The one to forecast, such as growth.")
-    ],
+        str | None, typer.Argument(metavar="VARIABLE", help="The one to forecast, such as growth.")
+    ] = None,
     given: Annotated[
-        list[str],
+        list[str] | None,
         typer.Option(
             metavar="TEXT",
             help="Conditions on the others, such as 'inflation >= q90 and unemployment = 7'. One "
             "may have its own quarter or year, as in 'core_pce > 3 in 2026'.",
         ),
-    ],
-    model: options.Model = None,
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model",
+            "--models",
+            metavar="NAME",
+            help="Default: the leader. In a history, names or patterns, such as two to compare; "
+            "by default all that have correlations.",
+        ),
+    ] = None,
     target: options.QuarterOrYear = None,
     draws: options.Draws = None,
-    format: options.TableOrJson = "table",
+    format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="QUARTER", help="A history's first target.")
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option("--to", metavar="QUARTER", help="A history's last target.")
+    ] = None,
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Built-in scenarios for a history. Default: all."),
+    ] = None,
+    weeks: options.Weeks = None,
+    horizons: options.HeldHorizons = None,
+    table: Annotated[
+        str | None, typer.Option(metavar="scenarios|copulas", help="A history's CSV or JSON.")
+    ] = None,
+    report: ReportFile = None,
+    workers: options.Workers = None,
 ) -> None:
-    """Forecast one variable given the others, from the last weekly run.
+    """Forecast one variable given the others, from the last weekly run or through history.
 
     Within one quarter the answer is exact. Years, other quarters and further variables are
-    answered from the drawn paths that meet the conditions.
+    answered from the drawn paths that meet the conditions. With --from and --to, each of the
+    store's past forecasts is conditioned, on --given or on the built-in scenarios.
 
     Example: macrorisk condition growth --given 'unemployment >= q90' --data sample
     """
+    format, text = options.table_format(format), " and ".join(given) if given else None
+    if first is None and last is None:
+        own = {"--scenario": scenario, "--weeks": weeks, "--horizons": horizons, "--table": table}
+        _refuse(own | {"--report": report}, "is for a history: give --from and --to")
+        if variable is None or text is None:
+            raise MacroriskError("name a variable and give --given, or else give --from and --to")
+        return _today(variable, text, model, target, draws, format, data, store)
+    if first is None or last is None:
+        raise MacroriskError("a history needs both --from and --to")
+    _refuse({"--target": target, "--draws": draws}, "is not for a history, which --from asks for")
+    copulas = options.chosen_table(table, ("scenarios", "copulas"), format) == "copulas"
+
+    from macrorisk.evaluation.window import Window
+    from macrorisk.scenarios.conditional.history import chosen_scenarios
+
+    from ..storage.runs import find_run
+    from ..tasks.stored.history import joint_forecasts
+    from .display.history import show_history
+
+    window, cells = Window.parse(first, last, "none"), options.parse_cells(weeks, horizons)
+    options.set_workers(workers)
+    run = find_run(place := options.open_store(store, data))
+    alone = copulas and not report
+    scenarios = [] if alone else chosen_scenarios(variable, text, scenario, run.economy)
+    forecasts = joint_forecasts(place, run, model, window, *cells)
+    show_history(place, run, forecasts, scenarios, format, copulas, report, cells[0])
+
+
+def _refuse(flags: dict[str, object], why: str) -> None:
+    for flag, value in flags.items():
+        if value is not None and value != []:
+            raise MacroriskError(f"{flag} {why}")
+
+
+def _today(
+    variable: str,
+    given: str,
+    model: str | None,
+    target: str | None,
+    draws: int | None,
+    format: str,
+    data: str | None,
+    store: str | None,
+) -> None:
     from macrorisk.forecasting.simulation import DRAWS
     from macrorisk.paths.path_tilting import FEW_DRAWS
     from macrorisk.scenarios.conditional.builtin import MARGINAL
     from macrorisk.scenarios.conditional.question import Question
 
-    from ..storage.exports import to_bytes
     from .display.paths import naming_further_models, units_notes
 
-    as_json, outlook = options.is_json(format), options.open_outlook(store, data)
-    question = Question.parse(outlook.info, variable, " and ".join(given), target)
+    outlook = options.open_outlook(store, data)
+    question = Question.parse(outlook.info, variable, given, target)
     model, notes = model.strip().lower() if model else outlook.correlated, []
     if question.needs_paths(outlook.forecasts, model):
         model = model or outlook.reference
@@ -58,8 +131,8 @@ def condition(
         notes += units_notes(paths.economy, paths.reach)
     else:
         table = question.from_joint(outlook.forecasts, model)
-    if as_json:
-        deliver(to_bytes(table.assign(simulated=outlook.simulated), "json", "scenarios"), None)
+    if format != "table":
+        deliver_table(table.assign(simulated=outlook.simulated), format)
         return
     mark = " (simulated data)" if outlook.simulated else ""
     words = table["given"].max()

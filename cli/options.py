@@ -72,6 +72,10 @@ Weeks = Annotated[
     str | None,
     _text("--weeks", metavar="4,8,12", help="Weeks of the quarter, 1 to 12. Default: all."),
 ]
+HeldHorizons = Annotated[
+    str | None,
+    _text("--horizons", metavar="0,1", help="Quarters ahead. Default: all that the store holds."),
+]
 Workers = Annotated[
     int | None, typer.Option("--workers", metavar="N", help="Processes. Default: one a core.")
 ]
@@ -98,7 +102,9 @@ QuarterOrYear = Annotated[
 Draws = Annotated[
     int | None, typer.Option("--draws", metavar="N", help="How many paths. Default: 100000.")
 ]
+TableCsvOrJson = Annotated[str, typer.Option("--format", metavar="table|csv|json")]
 TableOrJson = Annotated[str, typer.Option("--format", metavar="table|json")]
+Format = Annotated[str, typer.Option("--format", metavar="table|csv|json")]
 Units = Annotated[
     str,
     typer.Option(
@@ -147,8 +153,31 @@ def one_of(text: str, choices: Sequence[str], what: str) -> str:
     return text.strip().lower()
 
 
+def table_format(format: str) -> str:
+    return one_of(format, ("table", "csv", "json"), "--format")
+
+
+def chosen_table(table: str | None, tables: Sequence[str], format: str) -> str:
+    """The one that `--format csv` or `json` gives: by default the first."""
+    if table and format == "table":
+        raise MacroriskError("--table needs --format csv or json")
+    return one_of(table.replace("-", "_") if table else tables[0], tables, "--table")
+
+
 def is_json(format: str) -> bool:
     return one_of(format, ("table", "json"), "--format") == "json"
+
+
+def parse_format(format: str) -> str:
+    return one_of(format, ("table", "csv", "json"), "--format")
+
+
+def parse_table(table: str, tables: Sequence[str], format: str) -> str:
+    """The one of `tables` that `--table` names. The terminal shows only the first."""
+    table = one_of(table, tables, "--table")
+    if table != tables[0] and parse_format(format) == "table":
+        raise MacroriskError(f"--table {table} needs --format csv or json")
+    return table
 
 
 def is_compounded(units: str) -> bool:
@@ -222,6 +251,20 @@ def parse_numbers(text: str | None, flag: str) -> list[int] | None:
             raise MacroriskError(f"{flag}: the range {word} ends before it starts")
         numbers += [low, high, *range(low, min(high, low + 100))]
     return numbers
+
+
+def parse_cells(
+    weeks: str | None, horizons: str | None
+) -> tuple[list[int] | None, list[int] | None]:
+    """`--weeks` and `--horizons`, each None if it is left open."""
+    from macrorisk.economy.calendar import WEEKS, within
+    from macrorisk.economy.declaration import ALL_HORIZONS
+
+    def read(text: str | None, allowed: Sequence[int], what: str) -> list[int] | None:
+        asked = parse_numbers(text, f"--{what}s")
+        return None if asked is None else within(asked, allowed, what)
+
+    return read(weeks, WEEKS, "week"), read(horizons, ALL_HORIZONS, "horizon")
 
 
 def prepare_run(job: "Job", workers: int | None) -> "Store":

@@ -4,6 +4,8 @@ from typing import Any
 
 from prefect import flow
 
+from macrorisk.economy.calendar import within
+from macrorisk.economy.declaration import ALL_HORIZONS
 from macrorisk.evaluation.window import Window
 
 from ..storage.findings import Findings
@@ -29,6 +31,7 @@ def evaluate(
     weeks: list[int] | None = None,
     models: str | None = None,
     store: str | None = None,
+    horizons: list[int] | None = None,
 ) -> int:
     """Rank and test the models that the store holds. Returns the run's number.
 
@@ -39,12 +42,15 @@ def evaluate(
         weeks: Weeks of the quarter, from 1 to 12. By default all that the store holds.
         models: Names or patterns, separated by commas. By default all that the store holds.
         store: A folder or a URL.
+        horizons: Quarters ahead, from -1 to 8. By default all that the store holds. The others
+            keep the rankings that they have.
     """
     place = Store(store_location(store))
     base = find_run(place)
     economy = base.economy
     window = Window.parse(first_target, last_target, exclude, economy)
-    held = select_holdings(place, base.number, window, weeks, models)
+    horizons = within(horizons, ALL_HORIZONS, "horizon") if horizons else None
+    held = select_holdings(place, base.number, window, weeks, models, horizons)
     with runner.local_workers():
         # Outcomes may have come, or been corrected, since a week was last scored.
         scored: dict[int, Any] = {
@@ -54,7 +60,8 @@ def evaluate(
         # A task whose upstream fails or is stopped would stay pending for ever.
         list(finished("Scoring", list(scored.values())))
         judging = [
-            judge.submit(place, [scored[w]], w, window, held.models, economy) for w in scored
+            judge.submit(place, [scored[w]], w, window, held.models, economy, None, horizons)
+            for w in scored
         ]
         judged = list(finished("Evaluating", judging))
     check_ranked(place, judged)
@@ -62,7 +69,7 @@ def evaluate(
 
     findings = Findings.of({"models": held.models, "warnings": held.warnings} | window.key)
     parameters = {"from": first_target, "to": last_target, "exclude": exclude}
-    parameters |= {"weeks": weeks, "models": models}
+    parameters |= {"weeks": weeks, "models": models, "horizons": horizons}
     results = [*(future.result() for future in scored.values()), *judged, by_year]
     # Prefect cannot trace a small number to its task, so the graph gets this line from a future.
     done = publish.submit(place, base.number, results, "evaluate", parameters, findings, economy)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from macrorisk.densities.tilting import tilt
     from macrorisk.economy.years import Year
     from macrorisk.errors import MacroriskError, Unavailable
+    from macrorisk.evaluation.copulas import copula_history
     from macrorisk.evaluation.ranking import evaluate
     from macrorisk.evaluation.window import Window
     from macrorisk.evaluation.years import evaluate_years
@@ -33,14 +34,19 @@ if TYPE_CHECKING:
     )
     from macrorisk.forecasting.simulation import model_paths
     from macrorisk.models.base import Forecast, Model
+    from macrorisk.models.garch.nesting import likelihood_ratios
     from macrorisk.paths.bands import bands
     from macrorisk.paths.events import chance
+    from macrorisk.paths.histograms import path_densities
     from macrorisk.paths.path_tilting import tilt_paths
+    from macrorisk.paths.plausibility import plausibility
     from macrorisk.realtime.information import InformationSet
     from macrorisk.risk.measures import Preferences, risk_measures
     from macrorisk.scenarios.conditional.conditioning import condition
+    from macrorisk.scenarios.conditional.history import scenario_history
     from macrorisk.scenarios.synthesis.reading import synthesize_file
     from macrorisk.scenarios.synthesis.weighing import synthesize
+    from macrorisk.studies.regime_views import weigh_views
 
 __all__ = [
     "CopulaJoint",
@@ -63,19 +69,25 @@ __all__ = [
     "bands",
     "chance",
     "condition",
+    "copula_history",
     "decode",
     "evaluate",
     "evaluate_years",
     "forecast",
+    "likelihood_ratios",
     "load_data",
     "model_paths",
+    "path_densities",
+    "plausibility",
     "risk_measures",
+    "scenario_history",
     "score_forecasts",
     "score_years",
     "synthesize",
     "synthesize_file",
     "tilt",
     "tilt_paths",
+    "weigh_views",
 ]
 
 _HOMES = {
@@ -99,19 +111,25 @@ _HOMES = {
     "bands": "macrorisk.paths.bands:bands",
     "chance": "macrorisk.paths.events:chance",
     "condition": "macrorisk.scenarios.conditional.conditioning:condition",
+    "copula_history": "macrorisk.evaluation.copulas:copula_history",
     "decode": "macrorisk.densities.codec:decode",
     "evaluate": "macrorisk.evaluation.ranking:evaluate",
     "evaluate_years": "macrorisk.evaluation.years:evaluate_years",
     "forecast": "macrorisk.forecasting.backtest:forecast",
+    "likelihood_ratios": "macrorisk.models.garch.nesting:likelihood_ratios",
     "load_data": "macrorisk.forecasting.backtest:load_data",
     "model_paths": "macrorisk.forecasting.simulation:model_paths",
+    "path_densities": "macrorisk.paths.histograms:path_densities",
+    "plausibility": "macrorisk.paths.plausibility:plausibility",
     "risk_measures": "macrorisk.risk.measures:risk_measures",
+    "scenario_history": "macrorisk.scenarios.conditional.history:scenario_history",
     "score_forecasts": "macrorisk.forecasting.backtest:score_forecasts",
     "score_years": "macrorisk.forecasting.backtest:score_years",
     "synthesize": "macrorisk.scenarios.synthesis.weighing:synthesize",
     "synthesize_file": "macrorisk.scenarios.synthesis.reading:synthesize_file",
     "tilt": "macrorisk.densities.tilting:tilt",
     "tilt_paths": "macrorisk.paths.path_tilting:tilt_paths",
+    "weigh_views": "macrorisk.studies.regime_views:weigh_views",
 }
 
 sys.meta_path.append(OldNames())

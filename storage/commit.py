@@ -25,6 +25,8 @@ from .store import Artifact, Store
 #: models that it has. Any other part is replaced as a whole.
 _GROWING = ("attempts", "forecasts", "scores")
 _BY_MODEL = ("scenarios", "calibration", "events", "bands")
+#: An evaluation of some horizons replaces only those.
+_JUDGED = ("confidence_set", "calibration", "comparisons", "unranked")
 #: These grow too. Of two runs at once, the later one's rows win.
 _BY_ROW = ("years", "year_scores")
 
@@ -45,7 +47,7 @@ def commit(store: Store, base: Run, parts: Parts, run: Run) -> Run:
         _require_files(store, newest, parts)
         tables = {table: dict(paths) for table, paths in newest.tables.items()}
         own: dict[str, list[str]] = {}
-        for (table, part), artifact in _reconcile(store, base, newest, parts, run.economy).items():
+        for (table, part), artifact in _reconcile(store, base, newest, parts, run).items():
             tables.setdefault(table, {})[part] = artifact.path
             own.setdefault(table, []).append(part)
         finished = datetime.now(UTC).isoformat(timespec="seconds")
@@ -65,18 +67,20 @@ def _require_files(store: Store, newest: Run, parts: Parts) -> None:
             raise MacroriskError(f"{address} was deleted or damaged during the run; run it again")
 
 
-def _reconcile(store: Store, base: Run, newest: Run, parts: Parts, economy: Economy) -> Parts:
+def _reconcile(store: Store, base: Run, newest: Run, parts: Parts, run: Run) -> Parts:
     merged = dict(parts)
     for (table, part), ours in parts.items():
         before, theirs = base.artifact(table, part), newest.artifact(table, part)
         if theirs is None or theirs == ours:
             continue
-        if table in _BY_MODEL and store.has(theirs):
-            merged[table, part] = _keep_others(store, ours, theirs, ["model"])
+        horizons = run.horizons if table in _JUDGED else None
+        if (table in _BY_MODEL or horizons) and store.has(theirs):
+            by = ["model"] * (table in _BY_MODEL)
+            merged[table, part] = _keep_others(store, ours, theirs, by, horizons)
         elif table in _BY_ROW and theirs != before and store.has(theirs):
             merged[table, part] = _keep_others(store, ours, theirs, list(TABLES[table].key))
         elif table == "attempts" and theirs != before:
-            merged |= _merge_forecasts(store, base, newest, parts, part, economy)
+            merged |= _merge_forecasts(store, base, newest, parts, part, run.economy)
         elif table == "scores" and theirs != before and ("attempts", part) not in parts:
             # Theirs may score forecasts that this run never saw.
             merged[table, part] = theirs
@@ -86,9 +90,15 @@ def _reconcile(store: Store, base: Run, newest: Run, parts: Parts, economy: Econ
     return merged
 
 
-def _keep_others(store: Store, ours: Artifact, theirs: Artifact, by: list[str]) -> Artifact:
+def _keep_others(
+    store: Store, ours: Artifact, theirs: Artifact, by: list[str], horizons: list[int] | None = None
+) -> Artifact:
+    """Our rows, and those of theirs that match none of ours `by` these, or at other horizons."""
     rows, earlier = store.read(ours), store.read(theirs)
-    others = earlier.loc[~earlier.set_index(by).index.isin(rows.set_index(by).index)]
+    replaced = earlier["horizon"].isin(horizons).to_numpy() if horizons else True
+    if by:
+        replaced = replaced & earlier.set_index(by).index.isin(rows.set_index(by).index)
+    others = earlier.loc[np.logical_not(replaced)]
     if others.empty:
         return ours
     both = stack([rows, others], ours.table)

@@ -61,6 +61,11 @@ class Run:
         return replace(self, tables=data, own={})
 
     @property
+    def horizons(self) -> list[int] | None:
+        """The horizons that an evaluation was narrowed to. Its parts keep the others' rows."""
+        return self.parameters.get("horizons") if self.command == "evaluate" else None
+
+    @property
     def path(self) -> str:
         return _path(self.number)
 
@@ -156,7 +161,10 @@ def find_run(store: Store, number: int | None = None) -> Run:
 
 def read_table(store: Store, run: Run, table: str, own: bool = False) -> pd.DataFrame:
     """A whole table as a run left it or, with `own`, only the parts that it made or used."""
-    return stack([store.read(artifact) for artifact in run.parts(table, own).values()], table)
+    rows = stack([store.read(artifact) for artifact in run.parts(table, own).values()], table)
+    if own and run.horizons and "horizon" in rows:
+        return rows.loc[rows["horizon"].isin(run.horizons)].reset_index(drop=True)
+    return rows
 
 
 def stack(frames: list[pd.DataFrame], table: str) -> pd.DataFrame:

@@ -4,7 +4,6 @@ import re
 
 from prefect.artifacts import create_markdown_artifact
 
-from macrorisk.evaluation.window import Window
 from macrorisk.evaluation.years import evaluate_years
 from macrorisk.report import summary
 from macrorisk.report.brief import calibration_brief, outlook_brief
@@ -14,6 +13,7 @@ from ..storage.runs import read_run, read_table
 from ..storage.store import Store
 from .alerts import emit_alerts
 from .base import step
+from .stored.history import judged_window
 from .stored.report import weekly_view
 
 
@@ -48,8 +48,7 @@ def announce_ranking(store: Store, number: int) -> None:
     run = read_run(store, number)
     ranking, found = read_table(store, run, "confidence_set", own=True), run.findings
     variable = summary.ranked_on(ranking, run.economy)
-    window = Window.parse(found.first_target, found.last_target, found.excluded)
-    record = evaluate_years(read_table(store, run, "year_scores", own=True), window)
+    record = evaluate_years(read_table(store, run, "year_scores", own=True), judged_window(run))
     years = year_record_grid(record, run.economy.names, run.economy)
     _publish(
         store,

@@ -3,11 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
-import numpy as np
-
-from macrorisk.economy.calendar import is_calendar_origin, parse_quarter
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
 from macrorisk.forecasting.omissions import omissions
@@ -19,6 +15,7 @@ from ..storage.inputs import load_data
 from ..storage.runs import Parts, read_run, stack
 from ..storage.store import Artifact, Store
 from .base import step
+from .stored.history import in_window, nothing_held
 from .work.planning import forecast_keys, model_key, plain_key
 
 
@@ -33,7 +30,12 @@ class Holdings:
 
 @step("select the models")
 def select_holdings(
-    store: Store, number: int, window: Window, weeks: Sequence[int] | None, wanted: str | None
+    store: Store,
+    number: int,
+    window: Window,
+    weeks: Sequence[int] | None,
+    wanted: str | None,
+    horizons: Sequence[int] | None = None,
 ) -> Holdings:
     run = read_run(store, number)
     parts = run.parts("forecasts")
@@ -41,19 +43,15 @@ def select_holdings(
     forecasts: dict[int, dict[tuple[str, str], Artifact]] = defaultdict(dict)
     missed, outdated, superseded, installed = [], [], [], model_names()
     data = load_data(store, run.parts("vintages"), {}, run.economy)
-    key = forecast_keys(data)
+    key, unheld = forecast_keys(data), set(horizons or ())
     for part, artifact in sorted(parts.items()):
         model, _, week = part.partition("/")
         if model not in models or (weeks and int(week) not in weeks):
             continue
-        rows = store.read(Artifact("attempts", artifact.key))
-        targets = [t for t in set(rows["target"]) if window.holds(np.array(parse_quarter(t)))]
-        origins = [
-            day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))
-        ]
-        rows = rows.loc[rows["target"].isin(targets) & rows["origin"].isin(origins)]
+        rows = in_window(store.read(Artifact("attempts", artifact.key)), window, horizons)
         if len(rows):
             forecasts[int(week)]["forecasts", part] = artifact
+            unheld -= set(rows["horizon"])
             missed.append(rows.loc[rows["reason"].notna()])
             pieces = (
                 extended(get_model(model, run.economy), run.economy) if model in installed else ()
@@ -67,12 +65,12 @@ def select_holdings(
                     superseded.append(model)
     known = run.artifact("outcomes", "all")
     if not forecasts or known is None:
-        first, last, _ = window.key.values()
-        which = f" in week {listed(weeks)}" if weeks else ""
-        raise MacroriskError(
-            f"the store has no forecasts of {first} to {last}{which}; run `macrorisk backfill`"
-        )
+        raise MacroriskError(nothing_held(window, weeks, horizons, "forecasts of"))
     warnings = omissions(stack(missed, "attempts"))
+    if unheld:
+        warnings.append(
+            f"Not ranked: {nothing_held(window, weeks, sorted(unheld), 'forecasts of')}."
+        )
     settings = listed(name for model in outdated for name in settings_of(load_model(model)))
     or_else = settings and f", or with {settings} of your own"
     stale = {f"by other code than is installed now{or_else}": outdated}

@@ -6,17 +6,19 @@ import pandas as pd
 
 from macrorisk.economy.declaration import JOINT, Economy
 from macrorisk.evaluation.calibration import HEADLINE
-from macrorisk.evaluation.window import Window
+from macrorisk.evaluation.histograms import pit_histograms
 from macrorisk.evaluation.years import evaluate_years
 from macrorisk.report import summary
+from macrorisk.report.sections import nesting
 from macrorisk.report.words import name_of
 from macrorisk.report.years import RECORD_NOTE, year_record_grid
 from macrorisk.words import listed
 
 from ...storage.runs import read_run, read_table
 from ...storage.store import Store
+from ...tasks.stored.history import judged_window, stored_ratios
 from .outlook import store_flag
-from .terminal import say, say_warnings, show
+from .terminal import deliver_table, note, say, say_warnings, show
 
 
 def show_ranking(store: Store, number: int, variable: str | None) -> None:
@@ -44,8 +46,12 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
     shown = economy.usual if variable in (JOINT, *economy.usual) else (variable,)
     calibration = calibration.loc[calibration["model"].isin(found.models)]
     show(_other_scores(ranking, calibration, shown, economy))
-    judged = Window.parse(found.first_target, found.last_target, found.excluded)
-    record = evaluate_years(year_scores, judged)
+    if len(ratios := stored_ratios(store, run)) and variable == JOINT:
+        say()
+        say(nesting.TITLE, "bold")
+        show(nesting.last_tests(ratios), left=2)
+        say(nesting.NOTE)
+    record = evaluate_years(year_scores, judged_window(run))
     if grid := year_record_grid(record, shown if variable == JOINT else [variable], economy):
         say()
         say("Calendar years: their average, and their fourth quarter (Q4)", "bold")
@@ -62,6 +68,26 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
     say_warnings(found.warnings)
     tables = "confidence_set, comparisons or calibration"
     say(f"Run {number}. Every figure: macrorisk export TABLE{store_flag(store)}, with {tables}")
+
+
+def deliver_evaluation(
+    store: Store, number: int, table: str, variable: str | None, format: str
+) -> None:
+    """One of this run's tables, for `variable` or else for all."""
+    run = read_run(store, number)
+    if table == "likelihood_ratios":
+        rows = stored_ratios(store, run)
+    elif table == "pit_histograms":
+        rows = pit_histograms(read_table(store, run, "scores", own=True), judged_window(run))
+    else:
+        rows = read_table(store, run, table, own=True)
+    rows = rows.loc[rows["model"].isin(run.findings.models)]
+    rows = rows.loc[rows["variable"] == variable] if variable and "variable" in rows else rows
+    for warning in run.findings.warnings:
+        note(f"Warning: {warning}", "yellow")
+    if rows.empty:
+        note(f"This evaluation has no rows of {table}.")
+    deliver_table(rows, format, store.simulated)
 
 
 def _other_scores(

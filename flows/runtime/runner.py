@@ -8,20 +8,13 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from macrorisk.errors import MacroriskError
 
 from ...storage.inputs import Inputs
-from ...storage.settings import MAX_WORKERS, number_setting, setting
-from ...tasks.work.processes import all_cores, worker_processes
+from ...storage.settings import setting
+from ...tasks.work.processes import worker_count, worker_processes
 from . import cluster
 from .routing import route_clients
 
 # Every flow imports this module, also in a script or under a work pool, where there is no session.
 route_clients()
-
-#: Each worker takes about 250 MB, so more than this must be asked for.
-DEFAULT_WORKERS = 32
-
-
-def worker_count() -> int:
-    return number_setting("workers", None, MAX_WORKERS) or min(all_cores(), DEFAULT_WORKERS)
 
 
 def local_workers() -> AbstractContextManager[None]:

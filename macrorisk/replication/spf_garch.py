@@ -11,15 +11,16 @@ import pandas as pd
 
 from macrorisk.economy.calendar import calendar_origin, parse_quarter, parse_span
 from macrorisk.errors import Unavailable
-from macrorisk.evaluation.comparisons import likelihood_ratio
 from macrorisk.evaluation.scores import score
 from macrorisk.evaluation.window import Window
 from macrorisk.forecasting.running import Request, run_models
 from macrorisk.forecasting.schedule import backfill_requests
+from macrorisk.models.garch.nesting import likelihood_ratios, nested_pairs
 from macrorisk.models.registry import get_model
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcomes
 from macrorisk.replication.page import Replication
+from macrorisk.report.blocks import Section
 
 WEEKS = (4, 8, 12)
 #: Table 2 uses the first vintage of 2025Q2.
@@ -47,20 +48,14 @@ EXERCISES = {
     "A.8": Exercise("sum", _LONG),
     "A.10": Exercise("fit", _LONG),
 }
-#: The nested pairs that the paper tests, and how many restrictions part them.
-NESTED = {
-    ("spf-garch", "spf-garch-ccc"): 3,
-    ("spf-garch-ccc", "spf-garch-dcc"): 2,
-    ("spf-garch-ccc", "spf-garch-t"): 4,
-}
 _STARS = {0: "not significant", 1: "below 0.10", 2: "below 0.05", 3: "below 0.01"}
 
 
-def replication(data: Data) -> Replication:
-    return Replication(replicate(data), dict)
-
-
 def replicate(data: Data, only: Collection[str] | None = None) -> pd.DataFrame:
+    return replication(data, only).rows
+
+
+def replication(data: Data, only: Collection[str] | None = None) -> Replication:
     """The figures of all tables or `only` some, computed as far as the data reach."""
     with files(__package__ or "").joinpath("spf_garch.csv").open() as file:
         published = pd.read_csv(file, comment="#", dtype=str)
@@ -75,7 +70,13 @@ def replicate(data: Data, only: Collection[str] | None = None) -> pd.DataFrame:
         fit = EXERCISES[name].statistic == "fit"
         figures += _fits(name, rows, forecasts) if fit else _scores(name, rows, scores)
     columns = pd.Index(["table", "row", "column", "published", "computed", "note"])
-    return pd.DataFrame(figures, columns=columns)
+
+    def drawn() -> dict[str, Section]:
+        from macrorisk.replication import spf_garch_figures
+
+        return spf_garch_figures.figures(data, forecasts)
+
+    return Replication(pd.DataFrame(figures, columns=columns), drawn)
 
 
 def _requests(tables: dict[str, list[dict]], until: date) -> list[Request]:
@@ -141,11 +142,11 @@ def _scores(table: str, rows: list[dict], scores: pd.DataFrame) -> list[Figure]:
 
 def _fits(table: str, rows: list[dict], forecasts: pd.DataFrame) -> Iterator[Figure]:
     """In-sample log likelihoods, and the likelihood-ratio test of each nested pair."""
+    days = [str(calendar_origin(IN_SAMPLE_QUARTER, week)) for week in WEEKS]
+    forecasts = forecasts.loc[forecasts["origin"].isin(days)]
     fitted = {
         (row["model"], row["horizon"], row["week"]): orjson.loads(row["details"])
-        for row in forecasts.loc[
-            forecasts["origin"].isin([str(calendar_origin(IN_SAMPLE_QUARTER, w)) for w in WEEKS])
-        ].to_dict("records")
+        for row in forecasts.to_dict("records")
     }
 
     def height(model: str, horizon: int, week: int) -> float:
@@ -156,13 +157,11 @@ def _fits(table: str, rows: list[dict], forecasts: pd.DataFrame) -> Iterator[Fig
         for column, horizon, week, label in _columns(table):
             computed = height(model, horizon, week)
             yield table, model, label, float(row[column].rstrip("*")), computed, None
-    for (small, large), restrictions in NESTED.items():
-        if not {small, large} <= set(printed):
-            continue
+    tests = likelihood_ratios(forecasts.loc[forecasts["model"].isin(list(printed))])
+    p_values = tests.set_index(["model", "horizon", "week"])["p_value"].to_dict()
+    for large, small in nested_pairs(printed).items():
         for column, horizon, week, label in _columns(table):
-            heights = height(small, horizon, week), height(large, horizon, week)
-            known = np.isfinite(heights).all()
-            p_value = float(likelihood_ratio(*heights, restrictions).p_value) if known else np.nan
+            p_value = p_values.get((large, horizon, week), np.nan)
             stars = max(printed[model][column].count("*") for model in (small, large))
             row = f"LR p-value, {small} against {large}"
             yield table, row, f"{label} (published: {_STARS[stars]})", np.nan, p_value, None

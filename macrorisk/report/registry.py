@@ -29,5 +29,6 @@ SECTIONS = (
     Entry("ranking", "Model ranking", (WEEKLY, EVALUATE)),
     Entry("calibration", "Calibration", (WEEKLY, EVALUATE)),
     Entry("correlations", "Correlations", (WEEKLY, EVALUATE)),
+    Entry("nesting", "Likelihood ratios", (EVALUATE,)),
     Entry("provenance", "Provenance", (WEEKLY, EVALUATE, SYNTHESIZE)),
 )

@@ -110,9 +110,13 @@ def ranking_grids(confidence_set: pd.DataFrame, variable: str, economy: Economy)
     return grids
 
 
+def week_labels(weeks: list[int]) -> list[str]:
+    return [f"week {week}" if len(weeks) <= 6 else f"w{week}" for week in weeks]
+
+
 def _by_week(rows: pd.DataFrame, title: str, lines: Mapping[str, pd.Series], star: str) -> Grid:
     weeks = sorted(set(rows["week"]))
-    grid = [[title, *(f"week {w}" if len(weeks) <= 6 else f"w{w}" for w in weeks)]]
+    grid = [[title, *week_labels(weeks)]]
     for label, chosen in lines.items():
         found = {row["week"]: row for row in rows.loc[chosen].to_dict("records")}
         mark = "" if all(row["real_time"] for row in found.values()) else " †"

@@ -10,6 +10,7 @@ import pandas as pd
 from macrorisk.economy.calendar import week_of
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.leader import HORIZON
+from macrorisk.realtime.information import InformationSet
 from macrorisk.report.page import Report, build_report
 from macrorisk.report.registry import EVALUATE, SYNTHESIZE, WEEKLY
 from macrorisk.report.run_view import RunView
@@ -26,7 +27,7 @@ from .outlook import Outlook, weekly_run
 #: The tables that are stored by model and week, of which a report reads one week.
 _BY_WEEK = ("forecasts", "attempts", "scores")
 #: An evaluation's charts show the week nearest to this one, the first with the quarter's survey.
-_SHOWN_WEEK = 8
+SHOWN_WEEK = 8
 
 
 def open_report(store: str | Path | None = None, run: int | None = None) -> Report:
@@ -95,17 +96,22 @@ def _evaluation(store: Store, run: Run, variable: str | None) -> RunView:
     if not rows:
         raise MacroriskError(f"no model is ranked on {variable}, so there is no report on it")
     rows.sort(
-        key=lambda r: (abs(r["horizon"] - HORIZON), abs(r["week"] - _SHOWN_WEEK), r["mean_score"])
+        key=lambda r: (abs(r["horizon"] - HORIZON), abs(r["week"] - SHOWN_WEEK), r["mean_score"])
     )
     week, horizon = rows[0]["week"], rows[0]["horizon"]
-    shading = {name: held for name, held in run.parts("vintages").items() if name == RECESSIONS}
     return replace(
         _view(store, run, week),
-        info=load_data(store, shading, {}, run.economy).known_on(date.max),
+        info=shading(store, run),
         leader=rows[0]["model"],
         horizon=horizon,
         ranked_on=variable,
     )
+
+
+def shading(store: Store, run: Run) -> InformationSet:
+    """Only the recessions' dates."""
+    held = {name: part for name, part in run.parts("vintages").items() if name == RECESSIONS}
+    return load_data(store, held, {}, run.economy).known_on(date.max)
 
 
 def _view(store: Store, run: Run, week: int) -> RunView:

@@ -21,8 +21,10 @@ def judge_week(
     economy: Economy,
     as_of: date | None,
     key: str,
+    horizons: Sequence[int] | None = None,
 ) -> None:
     rows = stack([store.read(artifact) for artifact in scores], "scores")
+    rows = rows.loc[rows["horizon"].isin(horizons)] if horizons else rows
     evaluation = evaluate(rows, window, as_of, models, economy)
     for table in TABLES:
         store.write(Artifact(table, key), getattr(evaluation, table))

@@ -11,23 +11,27 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from importlib.machinery import ModuleSpec
 from multiprocessing.context import SpawnContext, SpawnProcess
 from queue import LifoQueue
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from macrorisk.errors import MacroriskError
+
+from ...storage.settings import MAX_WORKERS, number_setting
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 #: Windows allows no more processes in one pool.
 POOL_SIZE = 61
+#: Each worker takes about 250 MB, so more than this must be asked for.
+DEFAULT_WORKERS = 32
 
 #: For each idle worker, its pool. A task keeps those that it was submitted with, so after a stop
 #: it cannot start to compute.
@@ -56,6 +60,10 @@ class _Context(SpawnContext):
 def all_cores() -> int:
     usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
     return len(usable) or os.cpu_count() or 1
+
+
+def worker_count() -> int:
+    return number_setting("workers", None, MAX_WORKERS) or min(all_cores(), DEFAULT_WORKERS)
 
 
 @contextmanager
@@ -100,6 +108,15 @@ def offload(function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         ) from None
     finally:
         idle.put(pool)
+
+
+def offload_each(function: Callable[[Any], T], items: Iterable[Any], count: int) -> list[T]:
+    """`function` of each item, in up to `count` processes, for a command that has no flow."""
+    if count == 1:
+        return list(map(function, items))
+    with ThreadPoolExecutor(count) as threads, worker_processes(count):
+        futures = [threads.submit(copy_context().run, offload, function, item) for item in items]
+        return [future.result() for future in futures]
 
 
 @contextmanager

@@ -1,21 +1,22 @@
 """The leader's PITs, with the band that a calibrated forecast stays in."""
 
-import numpy as np
-import pandas as pd
-
 from macrorisk.economy.declaration import Variable
 from macrorisk.errors import Unavailable
-from macrorisk.evaluation import rossi_sekhposyan
 from macrorisk.evaluation.calibration import calibrated
+from macrorisk.evaluation.histograms import pit_histograms
 from macrorisk.evaluation.ranking import MIN_TARGETS
-from macrorisk.report.blocks import Section, Text, or_why
-from macrorisk.report.chart import BLUE, GREY, RED, Chart
-from macrorisk.report.drawing import abreast, axis, band, line, numbers, tint
+from macrorisk.report.blocks import Block, Section, Text, or_why
+from macrorisk.report.chart import Chart
+from macrorisk.report.drawing import abreast
+from macrorisk.report.exhibits.diagnostics import HISTOGRAM_KEY, pit_curve, pit_histogram
 from macrorisk.report.judged import cell_of, window_of, window_words
 from macrorisk.report.run_view import RunView
 from macrorisk.report.summary import SIGNIFICANCE
-from macrorisk.report.words import ahead, sentence_case, terms
+from macrorisk.report.words import ahead, terms
 from macrorisk.words import listed
+
+#: An evaluation has histograms for so many horizons, those nearest to the one that it shows.
+_HORIZONS = 4
 
 
 def section(run: RunView) -> Section:
@@ -36,6 +37,8 @@ def section(run: RunView) -> Section:
         or_why(f"PITs for {variable.short_label}", _chart, run, variable, p_value, abreast(tested))
         for variable, p_value in tested.items()
     ]
+    if run.as_of is None:
+        charts += _histograms(run, list(tested))
     explained = terms("PIT", "Calibrated", "p-value", economy=run.economy)
     return Section(title, [Text(intro), *charts], explained)
 
@@ -43,32 +46,18 @@ def section(run: RunView) -> Section:
 def _chart(run: RunView, variable: Variable, p_value: float, across: int) -> Chart:
     cell = cell_of(run, variable.name, [run.leader])
     pits = cell.values["pit"][cell.scored[:, 0], 0]
-    if np.isnan(pits).any():
-        raise Unavailable("some could not be computed, so it fails the test")
-    width = rossi_sekhposyan.band(pits, cell.overlap(0), size=SIGNIFICANCE)
-    levels = np.r_[0, np.sort(pits), 1]
-    shares = np.r_[np.arange(len(pits) + 1), len(pits)] / len(pits)
-    rejected, x = p_value < SIGNIFICANCE, numbers(levels)
-    steps = line("PITs", x, shares, RED if rejected else BLUE)
-    steps["line"]["shape"] = "hv"
-    ends = {"band_lower": levels - width, "band_upper": levels + width}
-    diagonal = line("Diagonal", [0, 1], [0, 1], GREY, "dot", 1)
-    unit = {"range": [0, 1], "dtick": 0.25, "tickformat": ".0%", "hoverformat": ".0%"}
-    shown = "p < 0.01" if p_value < 0.01 else f"p = {p_value:.{3 if 0.04 < p_value < 0.06 else 2}f}"
-    return Chart(
-        f"pit-{variable.name}",
-        f"{sentence_case(variable.short_label)} {'fails' if rejected else 'passes'} ({shown})",
-        f"The distribution of {len(pits)} PITs",
-        [
-            *band("95% band", x, *ends.values(), fill=tint(GREY, 0.2)),
-            diagonal | {"showlegend": False, "hoverinfo": "skip"},
-            steps,
-        ],
-        {
-            "margin": {"r": 20},
-            "xaxis": axis("Forecast percentile", **unit),
-            "yaxis": axis("Share of outcomes below it", **unit),
-        },
-        pd.DataFrame({"pit": levels, "share_below": shares, **ends}),
-        across=across,
-    )
+    return pit_curve(f"pit-{variable.name}", variable, pits, cell.overlap(0), p_value, across)
+
+
+def _histograms(run: RunView, variables: list[Variable]) -> list[Block]:
+    tested = set(run.table("calibration", model=run.leader, week=run.week)["horizon"])
+    nearest = sorted(tested, key=lambda h: (h not in run.economy.horizons, abs(h - run.horizon)))
+    rows = pit_histograms(run.table("scores", model=run.leader), window_of(run))
+    blocks: list[Block] = [Text(HISTOGRAM_KEY)]
+    for horizon in sorted(nearest[:_HORIZONS]):
+        for variable in variables:
+            own = rows.loc[(rows["horizon"] == horizon) & (rows["variable"] == variable.name)]
+            if len(own):
+                name = f"pit-histogram-{variable.name}-h{horizon}"
+                blocks.append(pit_histogram(name, variable, own, abreast(variables)))
+    return blocks

@@ -1,5 +1,7 @@
 """Past ranges against what happened."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from macrorisk.economy.calendar import quarter_name
@@ -7,10 +9,9 @@ from macrorisk.economy.declaration import Variable
 from macrorisk.errors import Unavailable
 from macrorisk.report.blocks import Section, Text, or_why
 from macrorisk.report.chart import BLUE, INK, RED, Chart
-from macrorisk.report.drawing import axis, band, dots, line, off_scale, tint
 from macrorisk.report.headline import by_variable
+from macrorisk.report.kinds import Band, Caption, Curve, through_time
 from macrorisk.report.run_view import RunView
-from macrorisk.report.timeline import days, recessions, scale, time_axis
 from macrorisk.report.words import ahead, sentence_case, terms
 from macrorisk.words import listed
 
@@ -70,29 +71,19 @@ def _record(run: RunView, variable: str) -> pd.DataFrame:
 def _chart(run: RunView, variable: Variable, rows: pd.DataFrame) -> Chart:
     if rows.empty:
         raise Unavailable(f"{run.leader} has no scored forecast of it")
-    targets, x = list(rows["target"]), days(rows["target"])
-    traces, ends = [], []
-    if "scenario_low" in rows:
-        ends = [rows["scenario_low"], rows["scenario_high"]]
-        traces += band("Scenario range", x, *ends, fill=tint(BLUE, 0.13))
-    limits = scale(targets, rows["outcome"], rows["q10"], rows["q90"], *ends, economy=run.economy)
     outside = rows["outcome"].where(~rows["inside"])
-    traces += band("10% to 90%", x, rows["q10"], rows["q90"], tint(BLUE, 0.34))
-    traces.append(line("Outcome", x, rows["outcome"], INK, width=1.2))
-    traces.append(dots("Outside the range", x, outside, RED) | {"hoverinfo": "skip"})
-    beyond = off_scale(x, rows["outcome"], limits, RED)
-    shapes, shading = recessions(run, x)
-    cause = run.economy.exclude_label or "an excluded span"
-    notes = [shading, f"The scale leaves out {cause}'s extremes (arrowheads)." * bool(beyond)]
-    notes.append("Some of these forecasts are not real-time." * (not all(rows["real_time"])))
     below, above = sum(outside < rows["q10"]), sum(outside > rows["q90"])
-    return Chart(
+    caption = Caption(
         f"record-{variable.name}",
         f"{sentence_case(variable.short_label)} fell below the range in {below} of {len(rows)} "
         f"quarters, and above it in {above}",
-        f"{variable.label}, {targets[0]} to {targets[-1]}",
-        [*traces, *beyond],
-        {"xaxis": time_axis(x), "yaxis": axis(variable.units, range=limits), "shapes": shapes},
-        rows,
-        " ".join(filter(None, notes)),
+        f"{variable.label}, {rows['target'].iloc[0]} to {rows['target'].iloc[-1]}",
+        "Some of these forecasts are not real-time." * (not all(rows["real_time"])),
     )
+    bands = [Band("Scenario range", "scenario_low", "scenario_high", BLUE, 0.13)]
+    bands = [*bands * ("scenario_low" in rows), Band("10% to 90%", "q10", "q90", BLUE, 0.34)]
+    curves = [Curve("Outcome", "outcome", INK, "solid", 1.2)]
+    curves.append(Curve("Outside the range", "outside", RED, "dots"))
+    drawn = rows.assign(outside=outside)
+    chart = through_time(caption, drawn, variable.units, curves, bands, run=run, outcome="outcome")
+    return replace(chart, data=rows)

@@ -1,6 +1,7 @@
 """Conditional scenarios against the marginal forecast."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,9 +9,10 @@ from macrorisk.densities.codec import decode
 from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.errors import Unavailable
 from macrorisk.paths.events import in_percent
+from macrorisk.report import kinds
 from macrorisk.report.blocks import Section, Table, Text
 from macrorisk.report.chart import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Chart
-from macrorisk.report.drawing import abreast, axis, grid_for, line, numbers, tint
+from macrorisk.report.drawing import abreast, grid_for
 from macrorisk.report.headline import Row, unusable_inputs
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import (
@@ -69,31 +71,23 @@ def _densities(variable: Variable, rows: list[Row], across: int) -> Chart:
     densities = {row["scenario"]: decode(row["density"]) for row in rows}
     x = grid_for(densities.values())
     heights = {name: density.pdf(x) for name, density in densities.items()}
-    marginal = line(MARGINAL, numbers(x), heights[MARGINAL], GREY, width=1)
-    traces = [marginal | {"fill": "tozeroy", "fillcolor": tint(GREY, 0.2)}]
+    curves = [kinds.Curve(MARGINAL, f"of {MARGINAL}", GREY, "filled")]
     for place, name in enumerate(list(heights)[1:]):
-        traces.append(line(name, numbers(x), heights[name], *_STYLES[place % len(_STYLES)]))
+        curves.append(kinds.Curve(name, f"of {name}", *_STYLES[place % len(_STYLES)]))
     shift = rows[1]["q50"] - rows[0]["q50"]
     effect = f"{'raises' if shift > 0 else 'lowers'} the median by {number(abs(shift))} pp"
     effect = "hardly moves the median" if abs(shift) < 0.05 else effect
     data = [
         pd.DataFrame({"scenario": n, variable.name: x, "density": y}) for n, y in heights.items()
     ]
-    return Chart(
+    caption = kinds.Caption(
         f"scenarios-{variable.name}",
         f"{sentence_case(rows[1]['scenario'].replace('-', ' '))} {effect}",
         f"{sentence_case(variable.short_label)} in {rows[0]['target']}",
-        traces,
-        {
-            # Room for three lines of legend keeps the charts of a row the same height.
-            "margin": {"t": 70},
-            "xaxis": axis(variable.units, hoverformat=".1f"),
-            "yaxis": axis("Density, per point", rangemode="tozero", hoverformat=".3f"),
-        },
-        pd.concat(data, ignore_index=True),
-        across=across,
-        height=310,
     )
+    drawn = pd.DataFrame({"value": x} | {f"of {name}": y for name, y in heights.items()})
+    chart = kinds.densities(caption, drawn, variable.units, curves, across=across, height=310)
+    return replace(chart, data=pd.concat(data, ignore_index=True))
 
 
 def _table(groups: dict[Variable, list[Row]], target: str, economy: Economy) -> Table:

@@ -95,8 +95,7 @@ def scenario_table(
     """
     check_names(extra, economy)
     rows = [
-        _row(forecast, decode(forecast["density"]))
-        | {"scenario": MARGINAL, "given": "", "probability": 1.0}
+        forecast | marginal_columns(decode(forecast["density"]))
         for forecast in forecasts.to_dict("records")
     ]
     joints = _joints(forecasts, correlated_model)
@@ -128,15 +127,10 @@ def _conditional_rows(
     rows = []
     for forecast, joint in joints:
         try:
-            found = condition(joint, scenario.variable, scenario.conditions)
+            rows.append(forecast | conditional_columns(joint, scenario))
         except MacroriskError as error:
             place = f"scenario {scenario.name!r}, {forecast['model']} for {forecast['target']}"
             raise type(error)(f"{place}: {error}") from None
-        rows.append(
-            _row(forecast, found.density)
-            | {"variable": scenario.variable, "scenario": scenario.name}
-            | {"given": in_words(scenario.conditions), "probability": found.probability}
-        )
     return rows
 
 
@@ -144,5 +138,16 @@ def quantile_columns(density: Density) -> dict[str, float]:
     return dict(zip(_LEVELS, density.ppf(np.array(list(_LEVELS.values()))), strict=True))
 
 
-def _row(forecast: dict[Any, Any], density: Density) -> dict[str, Any]:
-    return forecast | quantile_columns(density) | {"density": encode(density)}
+def marginal_columns(density: Density) -> dict[str, Any]:
+    return _columns(density) | {"scenario": MARGINAL, "given": "", "probability": 1.0}
+
+
+def conditional_columns(joint: Joint, scenario: Scenario) -> dict[str, Any]:
+    found = condition(joint, scenario.variable, scenario.conditions)
+    named = {"variable": scenario.variable, "scenario": scenario.name}
+    given = {"given": in_words(scenario.conditions), "probability": found.probability}
+    return _columns(found.density) | named | given
+
+
+def _columns(density: Density) -> dict[str, Any]:
+    return quantile_columns(density) | {"density": encode(density)}

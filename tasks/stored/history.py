@@ -1,0 +1,98 @@
+"""The store's past forecasts, for the commands that follow them through history."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from macrorisk.densities.codec import decode
+from macrorisk.economy.calendar import is_calendar_origin, parse_quarter
+from macrorisk.errors import MacroriskError, warn
+from macrorisk.evaluation.leader import has_correlations
+from macrorisk.evaluation.window import Window
+from macrorisk.models.garch import nesting
+from macrorisk.models.registry import select_models
+from macrorisk.words import listed
+
+from ...storage.runs import Run
+from ...storage.schemas import TABLES
+from ...storage.store import Store
+
+
+def past_forecasts(
+    store: Store,
+    run: Run,
+    models: Iterable[str],
+    window: Window,
+    weeks: Sequence[int] | None = None,
+    horizons: Sequence[int] | None = None,
+    columns: list[str] | None = None,
+) -> pd.DataFrame:
+    """Those made at the calendar's origins for the window's targets, in the order of `models`."""
+    found = [TABLES["forecasts"].frame([])]
+    for model in models:
+        for part, artifact in sorted(run.parts("forecasts").items()):
+            name, _, week = part.partition("/")
+            if name == model and (weeks is None or int(week) in weeks):
+                found.append(in_window(store.read(artifact, columns), window, horizons))
+    return pd.concat(found[1:] or found, ignore_index=True)
+
+
+def in_window(rows: pd.DataFrame, window: Window, horizons: Sequence[int] | None) -> pd.DataFrame:
+    targets = [t for t in set(rows["target"]) if window.holds(np.array(parse_quarter(t)))]
+    origins = [day for day in set(rows["origin"]) if is_calendar_origin(date.fromisoformat(day))]
+    kept = rows["target"].isin(targets) & rows["origin"].isin(origins)
+    return rows.loc[kept if horizons is None else kept & rows["horizon"].isin(horizons)]
+
+
+def nothing_held(
+    window: Window, weeks: Sequence[int] | None, horizons: Sequence[int] | None, what: str
+) -> str:
+    first, last, _ = window.key.values()
+    which = f" in week {listed(weeks)}" if weeks else ""
+    which += f" at horizon {listed(horizons)}" if horizons else ""
+    return f"the store has no {what} {first} to {last}{which}; run `macrorisk backfill`"
+
+
+def joint_forecasts(
+    store: Store,
+    run: Run,
+    wanted: str | None,
+    window: Window,
+    weeks: Sequence[int] | None,
+    horizons: Sequence[int] | None,
+) -> pd.DataFrame:
+    """The past forecasts of the `wanted` models, or else of all that have correlations."""
+    models = select_models(wanted, run.models(), run.economy) if wanted else run.models()
+    kept = []
+    for model in models:
+        rows = past_forecasts(store, run, [model], window, weeks, horizons)
+        joints = rows["joint"].dropna()
+        if len(joints) and (wanted or has_correlations(decode(joints.iloc[-1]))):
+            kept.append(rows)
+        elif wanted:
+            what = f"joint forecasts by {model} of"
+            raise MacroriskError(nothing_held(window, weeks, horizons, what))
+    if not kept:
+        raise MacroriskError(
+            nothing_held(window, weeks, horizons, "forecasts with correlations of")
+        )
+    rows = pd.concat(kept, ignore_index=True)
+    for name, asked in (("week", weeks), ("horizon", horizons)):
+        if absent := sorted(set(asked or ()) - set(rows[name])):
+            warn(f"The store has none of these forecasts for {name} {listed(absent, 12)}.")
+    return rows
+
+
+def judged_window(run: Run) -> Window:
+    found = run.findings
+    return Window.parse(found.first_target, found.last_target, found.excluded)
+
+
+def stored_ratios(store: Store, run: Run) -> pd.DataFrame:
+    """The likelihood-ratio tests on an evaluation's models, targets, weeks and horizons."""
+    pairs = nesting.nested_pairs(run.findings.models)
+    asked = judged_window(run), run.parameters.get("weeks") or None, run.horizons, nesting.READ
+    rows = past_forecasts(store, run, {*pairs, *pairs.values()}, *asked)
+    return nesting.likelihood_ratios(rows, run.economy)
