@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from macrorisk.tables.write import csv_text
@@ -106,11 +107,19 @@ class Chart:
         return Figure(spec["data"], layout)
 
     def csv(self) -> str:
-        rows = self.data.round(4)
+        figures = self.data.select_dtypes(float)
+        rows = self.data.round({name: decimals(figures[name]) for name in figures})
         return csv_text(rows.assign(simulated=True) if self.simulated else rows)
 
     def _visible(self, view: str) -> list[bool]:
         return [not view or trace.get("meta", view) == view for trace in self.traces]
+
+
+def decimals(values: Any) -> int:
+    """Four, or enough for four digits of figures in small units."""
+    sizes = np.abs(np.asarray(values, dtype=float))
+    largest = sizes[np.isfinite(sizes)].max(initial=0)
+    return 3 - int(np.floor(np.log10(largest))) if 1e-12 < largest < 0.01 else 4
 
 
 def label(text: str, most: int | None = None) -> str:

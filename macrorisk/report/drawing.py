@@ -7,13 +7,13 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
-from macrorisk.report.chart import GREY, INK, Trace, label
+from macrorisk.report.chart import GREY, INK, Trace, decimals, label
 from macrorisk.report.words import number
 
 
 def numbers(values: Any) -> list[float | None]:
     """Rounded, to keep the page small, and with a gap for what is not finite."""
-    rounded = np.round(np.asarray(values, dtype=float), 4) + 0.0
+    rounded = np.round(np.asarray(values, dtype=float), decimals(values)) + 0.0
     return [value if np.isfinite(value) else None for value in rounded.tolist()]
 
 
