@@ -1,5 +1,6 @@
 """`macrorisk regress` and `macrorisk shadow-rate`: the density regression, without a store."""
 
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,9 +9,13 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options, risk
+from .report import ReportFile, write_report
 
 if TYPE_CHECKING:
-    from macrorisk.studies.regression import RegressionStudy
+    from macrorisk.realtime.information import Data
+    from macrorisk.report.blocks import Section
+    from macrorisk.report.run_view import RunView
+    from macrorisk.studies.risk_summary import RiskSummary
 
 AsOf = Annotated[
     str | None,
@@ -84,91 +89,122 @@ def regress(
     as_of: AsOf = None,
     format: risk.Format = "table",
     data: options.Data = None,
+    evaluate: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FIRST[:LAST]",
+            help="Judge it against the benchmarks on these target quarters, refitted for each.",
+        ),
+    ] = None,
+    exclude: Annotated[
+        str | None,
+        typer.Option(metavar="SPANS", help="Targets not to evaluate, such as 2020Q1:2020Q4."),
+    ] = None,
+    against: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help="Models to draw beside it and to judge it against. Default: none is drawn, and "
+            "all but gibbs are judged.",
+        ),
+    ] = None,
+    table: risk.TableName = None,
+    report: ReportFile = None,
 ) -> None:
     """Forecast CPI inflation, or a column of your table, by density regression, and say why.
 
-    The drivers are those of the first quarter of --ahead.
+    The drivers and the histories are those of the first quarter of --ahead.
 
     \b
     Examples:
-      macrorisk regress --ahead 1-12 --data sample
-      macrorisk regress mine.csv --column inflation --group fuel=oil,gas
+      macrorisk regress --ahead 1-12 --data sample --report cpi.html
+      macrorisk regress mine.csv --column inflation --group fuel=oil,gas --evaluate 2010Q1
     """
-    from macrorisk.economy.calendar import within
-    from macrorisk.models.density_regression.fit import METHODS, Options
+    from macrorisk.models.density_regression.fit import METHODS
     from macrorisk.models.density_regression.rivals import RIVALS
-    from macrorisk.models.density_regression.sample import LAGS, MOST_AHEAD
-    from macrorisk.studies.regression import RegressionStudy
+    from macrorisk.studies import regressing
 
     from ..storage.settings import risk_preferences
     from .display.risk import show_risks
 
-    format = options.one_of(format, ("table", "csv"), "--format")
+    format = risk.checked_format(format, table)
     model = options.one_of(model, (*METHODS, *RIVALS), "--model")
-    steps = within(options.parse_numbers(ahead, "--ahead"), range(1, MOST_AHEAD + 1), "horizon")
-    given = _estimator_flags(model, components, shrinkage, sweeps)
-    settings = Options(model if model in METHODS else METHODS[0], rescale=file is not None, **given)
+    others = [
+        options.one_of(name.strip(), (*METHODS, *RIVALS), "--against")
+        for name in (against.split(",") if against is not None else [])
+    ]
+    drawn = report or table in ("density", "fitted_risks") or (format == "json" and not table)
+    if others and not (evaluate or drawn):
+        raise MacroriskError("--against needs --evaluate, --report, or a --table that it widens")
+    count: Any = components
+    if components is not None:
+        count = options.one_of(components, tuple(map(str, regressing.COMPONENTS)), "--components")
+        count = int(count) if count.isdecimal() else count
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)
-    edges = risk.parse_edges(bins)
-    if model in RIVALS and (bins or history):
-        raise MacroriskError(f"--bins and --history explain the mixture, not the benchmark {model}")
+    steps, edges = options.parse_numbers(ahead, "--ahead") or [], risk.parse_edges(bins)
     file, shocks = options.on_sheet(sheet, file, shocks)
-    if file is None:
-        if column or group or lags is not None:
-            raise MacroriskError("--column, --group and --lags describe a file; name one")
-        study, simulated = _consumer_prices("regress without a file", data, as_of)
-    elif column is None or as_of:
-        raise MacroriskError("a file needs --column NAME, and has no vintages for --as-of")
-    else:
-        lags, simulated = LAGS if lags is None else lags, False
-        study = RegressionStudy.of_file(file, column, group or [], lags)
-    compared = study.use_shocks(shocks)
-    if compared and history < 8:
-        raise MacroriskError(f"to compare shocks to {min(compared)}, give --history of 8 or more")
-    study.forecast(model, steps, settings, preferences, edges)
-    if history:
-        study.look_back(history, steps[0], settings, preferences, compared)
-    show_risks(study.summary, format, simulated)
+    source, simulated = (file, False) if file else _us_data("regress without a file", data)
+    summary = regressing.regress(
+        source,
+        column,
+        groups=group or [],
+        lags=lags,
+        ahead=steps,
+        model=model,
+        against=others,
+        preferences=preferences,
+        bins=None if edges is None else edges.tolist(),
+        history=history,
+        evaluate=evaluate,
+        exclude=exclude,
+        shocks=shocks,
+        as_of=options.parse_day(as_of, "--as-of") if as_of else None,
+        components=count,
+        shrinkage=shrinkage,
+        sweeps=sweeps,
+    )
+    show_risks(summary, format, simulated, table)
+    if report:
+        from macrorisk.report.exhibits.regression import regression_sections
+
+        run = None if file else _recessions(data, as_of)
+        units = column or "CPI inflation, annualised %"
+        sections = regression_sections(summary.everything(), units, str(preferences), run)
+        _write("Density Regression", sections, summary, simulated, report)
 
 
-def _consumer_prices(
-    command: str, data: str | None, as_of: str | None
-) -> tuple["RegressionStudy", bool]:
-    """The study of US consumer prices, and whether its data are simulated."""
+def _us_data(command: str, data: str | None) -> tuple["Data", bool]:
+    """What the study of US consumer prices needs, and whether it is simulated."""
     from macrorisk.models.density_regression.inflation import INPUTS
-    from macrorisk.studies.regression import RegressionStudy
 
     from .loading import load_inputs
 
     options.require_us(command)
-    day = options.parse_day(as_of, "--as-of") if as_of else None
-    known, simulated = load_inputs(data, INPUTS)
-    return RegressionStudy.of_consumer_prices(known, day), simulated
+    return load_inputs(data, INPUTS)
 
 
-def _estimator_flags(
-    model: str, components: str | None, shrinkage: float | None, sweeps: int | None
-) -> dict[str, Any]:
-    """Those that were given. One that the model would ignore is refused."""
-    from macrorisk.models.density_regression.fit import METHODS
-    from macrorisk.models.density_regression.variational import MOST_COMPONENTS
+def _recessions(data: str | None, as_of: str | None) -> "RunView":
+    """They are loaded apart, lest their hindsight mark the forecast as not real-time."""
+    from macrorisk.report.run_view import RunView
+    from macrorisk.report.timeline import RECESSIONS
 
-    count = components
-    if components is not None:
-        counts = ("auto", *map(str, range(1, MOST_COMPONENTS + 1)))
-        count = options.one_of(components, counts, "--components")
-        count = int(count) if count.isdecimal() else count
-    # The ELBO chooses the number of components for the sampler too.
-    by_elbo = model == "variational" or (model == "gibbs" and count == "auto")
-    flags = {
-        "components": (count, model in METHODS),
-        "shrinkage": (shrinkage, by_elbo),
-        "sweeps": (sweeps, model == "gibbs"),
-    }
-    for name, (value, used) in flags.items():
-        if value is not None and not used:
-            raise MacroriskError(f"--{name} has no effect on --model {model}; leave it out")
-    return {name: value for name, (value, _) in flags.items() if value is not None}
+    from .loading import load_inputs
+
+    known, simulated = load_inputs(data, [RECESSIONS])
+    day = options.parse_day(as_of, "--as-of") if as_of else date.max
+    return RunView(simulated=simulated, info=known.known_on(day))
+
+
+def _write(
+    title: str, sections: dict[str, "Section"], summary: "RiskSummary", simulated: bool, file: Path
+) -> None:
+    from macrorisk.report.blocks import Section, Text
+    from macrorisk.report.page import page_of
+
+    if summary.notes:
+        sections["Notes"] = Section("To bear in mind", [Text(note) for note in summary.notes])
+    about, _ = next(iter(summary.tables.values()))
+    write_report(page_of(title, sections, simulated, dateline=about), file)
 
 
 def shadow_rate(
@@ -183,17 +219,27 @@ def shadow_rate(
     as_of: AsOf = None,
     format: risk.Format = "table",
     data: options.Data = None,
+    report: ReportFile = None,
 ) -> None:
     """The policy rate that would have minimised each quarter's CPI inflation risk.
 
     Example: macrorisk shadow-rate --data sample
     """
+    from macrorisk.studies.regression import RegressionStudy
+
     from ..storage.settings import risk_preferences
     from .display.risk import show_risks
 
-    format = options.one_of(format, ("table", "csv"), "--format")
+    format = risk.checked_format(format)
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)
     [shocks] = options.on_sheet(sheet, shocks)
-    study, simulated = _consumer_prices("shadow-rate", data, as_of)
+    day = options.parse_day(as_of, "--as-of") if as_of else None
+    known, simulated = _us_data("shadow-rate", data)
+    study = RegressionStudy.of_consumer_prices(known, day)
     study.shadow_rate(shocks, preferences)
     show_risks(study.summary, format, simulated)
+    if report:
+        from macrorisk.report.exhibits.regression import shadow_section
+
+        section = shadow_section(study.summary["shadow_rate"], _recessions(data, as_of))
+        _write("Shadow Rate", {"Shadow rate": section}, study.summary, simulated, report)

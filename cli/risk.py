@@ -36,7 +36,15 @@ Bins = Annotated[
         "--bins", metavar="0,2,4", help="Also split the chance of the bins between these edges."
     ),
 ]
-Format = Annotated[str, typer.Option("--format", metavar="table|csv")]
+Format = Annotated[str, typer.Option("--format", metavar="table|csv|json")]
+TableName = Annotated[
+    str | None,
+    typer.Option(
+        "--table",
+        metavar="NAME",
+        help="Export one table, such as density, bins, fitted_risks, history or scores.",
+    ),
+]
 
 
 def risk(
@@ -70,7 +78,7 @@ def risk(
     from ..storage.settings import risk_preferences
     from .display.risk import show_risks
 
-    format, edges = options.one_of(format, ("table", "csv"), "--format"), parse_edges(bins)
+    format, edges = checked_format(format), parse_edges(bins)
     if variable and named and variable != named:
         raise MacroriskError(f"name one variable, not both {variable} and {named}")
     outlook = options.open_outlook(store, data)
@@ -90,6 +98,13 @@ def risk(
     preferences = stated if target_band else stated.about(variable, economy)
     asked = model or outlook.reference, variable, target, preferences, edges
     show_risks(summarise(info, outlook.forecasts, *asked), format, outlook.simulated)
+
+
+def checked_format(format: str, table: str | None = None) -> str:
+    format = options.one_of(format, ("table", "csv", "json"), "--format")
+    if table and format == "table":
+        raise MacroriskError("--table needs --format csv or json; --report draws the tables")
+    return format
 
 
 def parse_edges(text: str | None) -> "Floats | None":

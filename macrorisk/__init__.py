@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from macrorisk.scenarios.synthesis.reading import synthesize_file
     from macrorisk.scenarios.synthesis.weighing import synthesize
     from macrorisk.studies.regime_views import weigh_views
+    from macrorisk.studies.regressing import regress
 
 __all__ = [
     "CopulaJoint",
@@ -79,6 +80,7 @@ __all__ = [
     "model_paths",
     "path_densities",
     "plausibility",
+    "regress",
     "risk_measures",
     "scenario_history",
     "score_forecasts",
@@ -121,6 +123,7 @@ _HOMES = {
     "model_paths": "macrorisk.forecasting.simulation:model_paths",
     "path_densities": "macrorisk.paths.histograms:path_densities",
     "plausibility": "macrorisk.paths.plausibility:plausibility",
+    "regress": "macrorisk.studies.regressing:regress",
     "risk_measures": "macrorisk.risk.measures:risk_measures",
     "scenario_history": "macrorisk.scenarios.conditional.history:scenario_history",
     "score_forecasts": "macrorisk.forecasting.backtest:score_forecasts",

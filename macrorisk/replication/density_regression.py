@@ -1,23 +1,27 @@
 """Schröder (2024): the PIT, RMSE and CRPS tables, beside `density_regression.csv`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import cache, partial
 from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats
+from macrorisk.densities.base import Density
 from macrorisk.economy.calendar import parse_quarter
 from macrorisk.evaluation import calibration, moments
 from macrorisk.evaluation.comparisons import diebold_mariano
 from macrorisk.machine.progress import counting
-from macrorisk.models.density_regression.fit import fit
+from macrorisk.models.density_regression.fit import Fit, fit
 from macrorisk.models.density_regression.inflation import paper_sample
 from macrorisk.models.density_regression.rivals import RIVALS, rival_forecast
 from macrorisk.models.density_regression.sample import MOST_AHEAD, Sample
 from macrorisk.realtime.information import Data, InformationSet
+from macrorisk.replication import density_figures
 from macrorisk.replication.page import Replication
+from macrorisk.report.run_view import RunView
 from macrorisk.risk.drivers import risk_drivers
 from macrorisk.risk.measures import BALANCE, Preferences
 
@@ -48,27 +52,53 @@ _NOTES = {
 Figure = tuple[str, str, str, float]
 
 
-def replication(data: Data) -> Replication:
-    return Replication(replicate(data), dict)
+def replication(
+    data: Data, horizons: Sequence[int] = range(1, MOST_AHEAD + 1), models: Sequence[str] = MODELS
+) -> Replication:
+    info = data.known_on(VINTAGE)
+    samples = {last: paper_sample(info, last) for last in range(FIRST_ORIGIN, LAST_TARGET + 1)}
+    kept = cache(lambda origin, ahead: fit(samples[origin], ahead))
+
+    def mixture(origin: int, ahead: int) -> Fit:
+        """The figures use some of the tables' fits."""
+        shared = ahead in density_figures.AHEAD
+        return kept(origin, ahead) if shared else fit(samples[origin], ahead)
+
+    run = RunView(info=info)
+    draw = partial(density_figures.figures, samples, lambda *at: mixture(*at).predictive, run)
+    return Replication(_tables(info, samples, mixture, horizons, models), draw)
 
 
 def replicate(
     data: Data, horizons: Sequence[int] = range(1, MOST_AHEAD + 1), models: Sequence[str] = MODELS
 ) -> pd.DataFrame:
-    info = data.known_on(VINTAGE)
-    samples = {last: paper_sample(info, last) for last in range(FIRST_ORIGIN, LAST_TARGET + 1)}
+    return replication(data, horizons, models).rows
+
+
+def _tables(
+    info: InformationSet,
+    samples: dict[int, Sample],
+    mixture: Callable[[int, int], Fit],
+    horizons: Sequence[int],
+    models: Sequence[str],
+) -> pd.DataFrame:
+    def forecast(model: str, origin: int, ahead: int) -> Density:
+        if model in RIVALS:
+            return rival_forecast(model, samples[origin].regression(ahead), ahead)
+        return mixture(origin, ahead).forecast
+
     whole, figures = samples[LAST_TARGET], []
     with counting("Forecasts", sum(len(samples) - ahead for ahead in horizons)) as advance:
         for ahead in horizons:
             scores = []
             for origin in range(FIRST_ORIGIN, LAST_TARGET - ahead + 1):
                 outcome = whole.target[origin + ahead - whole.first]
-                scores.append([_score(model, samples[origin], ahead, outcome) for model in models])
+                scores.append([_score(m, forecast(m, origin, ahead), outcome) for m in models])
                 advance(1)
             figures += _figures(
                 ahead, dict(zip(models, np.transpose(scores, (1, 2, 0)), strict=True))
             )
-    figures += _drivers(samples[parse_quarter("2022Q1")])
+    figures += _drivers(mixture(parse_quarter("2022Q1"), 1))
     table = pd.DataFrame(figures, columns=pd.Index(["table", "row", "column", "computed"]))
     order = {name: place for place, name in enumerate(table["table"].unique())}
     table = table.sort_values("table", key=lambda names: names.map(order), kind="stable")
@@ -88,12 +118,8 @@ def vintage_note(info: InformationSet) -> str:
     return f"These data lack the paper's FRED-QD of December 2022, so it is {other}."
 
 
-def _score(model: str, sample: Sample, ahead: int, outcome: float) -> tuple[float, float, float]:
+def _score(model: str, density: Density, outcome: float) -> tuple[float, float, float]:
     """The error, the CRPS and the PIT."""
-    if model in RIVALS:
-        density = rival_forecast(model, sample.regression(ahead), ahead)
-    else:
-        density = fit(sample, ahead).forecast
     point = density.ppf(0.5) if model == "qr" else density.mean()
     return outcome - point, density.crps(outcome), density.cdf(outcome)
 
@@ -111,8 +137,8 @@ def _figures(ahead: int, scores: dict[str, Floats]) -> Iterator[Figure]:
             yield "PIT p-values", model, f"h={ahead} {name}", test(pits).p_value
 
 
-def _drivers(sample: Sample) -> Iterator[Figure]:
-    parts = risk_drivers(fit(sample, 1).predictive, Preferences())[BALANCE]
+def _drivers(found: Fit) -> Iterator[Figure]:
+    parts = risk_drivers(found.predictive, Preferences())[BALANCE]
     for group, part in parts.to_dict().items():
         yield "Drivers of the balance of risk, 2022Q2", str(group), "h=1", part
 

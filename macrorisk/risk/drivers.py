@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from macrorisk.arrays import Floats
+from macrorisk.arrays import Floats, Numbers
 from macrorisk.densities.base import Density
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import Unavailable
@@ -62,9 +62,25 @@ def bin_drivers(predictive: Predictive, edges: Floats) -> pd.DataFrame:
     def chances(density: Density) -> Floats:
         return np.diff([density.cdf(edge) for edge in edges], axis=0, prepend=0, append=1)
 
-    names = [f"{edge:g}" for edge in edges]
+    digits = next(n for n in range(6, 18) if len({f"{e:.{n}g}" for e in edges}) == len(edges))
+    names = [f"{edge:.{digits}g}" for edge in edges]
     inner = (f"{low} to {high}" for low, high in pairwise(names))
     return _table(split(predictive, chances), [f"below {names[0]}", *inner, f"above {names[-1]}"])
+
+
+def bin_rows(
+    predictive: Predictive, edges: Floats, chances: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """`bin_drivers`, which may be at hand as `chances`, with a row for each bin and group."""
+    chances = bin_drivers(predictive, edges) if chances is None else chances
+    target, ends = quarter_name(int(predictive.targets[-1])), pairwise([-np.inf, *edges, np.inf])
+    rows = [
+        (target, name, lower, upper, group, chance)
+        for name, (lower, upper) in zip(chances.columns, ends, strict=True)
+        for group, chance in chances[name].items()
+    ]
+    columns = ["target", "bin", "lower", "upper", "group", "chance"]
+    return pd.DataFrame(rows, columns=pd.Index(columns))
 
 
 def _table(found: Split[str], columns: list[str]) -> pd.DataFrame:
@@ -74,18 +90,32 @@ def _table(found: Split[str], columns: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows.values(), pd.Index(rows, name="group"), pd.Index(columns))
 
 
-def balance_history(predictive: Predictive, preferences: Preferences) -> pd.DataFrame:
-    """The balance of risk for every row, with today's estimates, and its credible band if any."""
-    balance = risk_measures(predictive.density(predictive.rows), preferences)[BALANCE]
-    if not np.isfinite(balance).all():
+def credible_band(draws: Numbers) -> Floats:
+    """The two ends of the band, from a figure's draws on the last axis."""
+    with np.errstate(invalid="ignore"):
+        return np.quantile(draws, [(1 - CREDIBLE) / 2, (1 + CREDIBLE) / 2], axis=-1)
+
+
+def risk_course(predictive: Predictive, preferences: Preferences) -> pd.DataFrame:
+    """Each measure for every row, with today's estimates, and its credible band if any."""
+    predictive = predictive.drifted or predictive
+    values = risk_measures(predictive.density(predictive.rows), preferences)
+    if not np.isfinite(values[BALANCE]).all():
         raise Unavailable("its tails are too heavy for those exponents")
-    ends = np.full((2, len(balance)), np.nan)
-    if predictive.by_draw:
-        each = predictive.by_draw(predictive.rows, seeded("credible band"))
-        levels = (1 - CREDIBLE) / 2, (1 + CREDIBLE) / 2
-        ends = np.quantile(risk_measures(each, preferences)[BALANCE], levels, axis=-1)
-    quarters = list(map(quarter_name, predictive.targets.tolist()))
-    return pd.DataFrame({"target": quarters, BALANCE: balance, "lower": ends[0], "upper": ends[1]})
+    each = predictive.by_draw and predictive.by_draw(predictive.rows, seeded("credible band"))
+    draws = risk_measures(each, preferences) if each else {}
+    quarters, tables = list(map(quarter_name, predictive.targets.tolist())), []
+    for measure, value in values.items():
+        lower, upper = credible_band(draws[measure]) if draws else (np.nan, np.nan)
+        columns = {"measure": measure, "value": value, "lower": lower, "upper": upper}
+        tables.append(pd.DataFrame({"target": quarters} | columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def balance_history(predictive: Predictive, preferences: Preferences) -> pd.DataFrame:
+    """The balance of risk alone, in the columns of the `risk_history` table."""
+    rows = risk_course(predictive, preferences).set_index("measure").loc[[BALANCE]]
+    return rows.rename(columns={"value": BALANCE}).reset_index(drop=True)
 
 
 def recent_drivers(predictive: Predictive, preferences: Preferences, quarters: int) -> pd.DataFrame:

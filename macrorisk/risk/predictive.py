@@ -21,3 +21,5 @@ class Predictive:
     density: Callable[[Floats], Density]
     #: From a Bayesian model, a density for each row and each draw of the parameters.
     by_draw: Callable[[Floats, np.random.Generator], Density] | None = None
+    #: Where the estimates drift, the same model with rows that hold each quarter's own estimates.
+    drifted: "Predictive | None" = None

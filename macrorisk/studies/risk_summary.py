@@ -1,7 +1,8 @@
 """Forecasts' risk measures and their drivers, as titled tables with notes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -26,9 +27,43 @@ NOT_CAUSAL = (
 
 @dataclass
 class RiskSummary:
-    #: By name: each table's title, and its figures.
+    """`summary[name]` is one of the tables in `names`, computed when it is first asked for."""
+
+    #: What the terminal shows, by name: each table's title, and its figures.
     tables: dict[str, tuple[str, pd.DataFrame]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    _makers: dict[str, Callable[[], pd.DataFrame]] = field(default_factory=dict, repr=False)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._makers)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._makers:
+            raise MacroriskError(f"there is no table {name!r} here, only {', '.join(self.names)}")
+        try:
+            return self._makers[name]()
+        except Unavailable as reason:
+            raise Unavailable(f"No table of {name}: {reason}") from None
+
+    def everything(self) -> dict[str, pd.DataFrame]:
+        """Each table that can be made. The others get a note."""
+        found = {}
+        for name in self.names:
+            try:
+                found[name] = self[name]
+            except Unavailable as reason:
+                self.notes += [f"{reason}."] * (f"{reason}." not in self.notes)
+        return found
+
+    def offer(self, name: str, make: Callable[[], pd.DataFrame]) -> None:
+        """A table to export, which the terminal does not show."""
+        self._makers[name] = cache(make)
+
+    def add(self, name: str, title: str, table: pd.DataFrame, index: str = "target") -> None:
+        """A table to show and to export."""
+        self.tables[name] = title, table
+        self.offer(name, table.rename_axis(index).reset_index)
 
     def add_forecasts(
         self, title: str, densities: Mapping[str, Density], preferences: Preferences | None
@@ -40,10 +75,10 @@ class RiskSummary:
             summary[target] = {"mean": density.mean(), "sd": density.sd()} | quantiles
             summary[target] |= tail_means(density)
             measures[target] = risk_measures(density, preferences) if preferences else {}
-        self.tables["forecasts"] = title, pd.DataFrame(summary, dtype=float).T
+        self.add("forecasts", title, pd.DataFrame(summary, dtype=float).T)
         if preferences:
             table = pd.DataFrame(measures, dtype=float).T
-            self.tables["risks"] = f"Risk, with {preferences}", table
+            self.add("risks", f"Risk, with {preferences}", table)
             if not np.isfinite(table.to_numpy()).all():
                 self.notes.append("n/a: the density's tails are too heavy for those exponents.")
 
@@ -54,12 +89,14 @@ class RiskSummary:
         if preferences:
             try:
                 table = drivers.risk_drivers(predictive, preferences)
-                self.tables["drivers"] = f"What drives the risk in {target}", table
+                self.add("drivers", f"What drives the risk in {target}", table, "group")
             except Unavailable as reason:
                 self.notes.append(f"No drivers of the risk: {reason}.")
         if edges is not None:
             title = f"What drives the chance of each outcome in {target}, in percent"
-            self.tables["bins"] = title, 100 * drivers.bin_drivers(predictive, edges)
+            chances = drivers.bin_drivers(predictive, edges)
+            self.tables["bins"] = title, 100 * chances
+            self.offer("bins", lambda: drivers.bin_rows(predictive, edges, chances))
         if self.tables.keys() & {"drivers", "bins"}:
             self.notes.append("The past average and the groups' parts add up to the forecast.")
 

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from pandas.api.types import is_integer_dtype
 
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import quarter_name
@@ -13,14 +15,16 @@ from macrorisk.realtime.series import Quarterly
 from macrorisk.risk.drivers import AVERAGE, FORECAST, SAMPLING_ERROR
 from macrorisk.tables.cells import header_key
 from macrorisk.tables.dated import dated, dated_fit
-from macrorisk.tables.read import Table, read_file
+from macrorisk.tables.read import Table, read_file, read_table
+
+Source = Path | str | pd.DataFrame
 
 _QUARTER = ("quarter", "date", "period", "observation_date")
 #: Squares of larger numbers would overflow in a risk measure.
 _LARGEST = 1e30
 
 
-def read_sample(path: Path, target: str, groups: Iterable[str] = (), lags: int = LAGS) -> Sample:
+def read_sample(path: Source, target: str, groups: Iterable[str] = (), lags: int = LAGS) -> Sample:
     """Every column but the quarter and `target` is a predictor, and so are the target's lags.
 
     Each of `groups` reads like `commodities=energy,food`. Any other column is a group of its own.
@@ -44,7 +48,7 @@ def read_sample(path: Path, target: str, groups: Iterable[str] = (), lags: int =
     return Sample.of(first, goal.values, members)
 
 
-def read_shocks(path: Path, groups: Iterable[str]) -> dict[str, Quarterly]:
+def read_shocks(path: Source, groups: Iterable[str]) -> dict[str, Quarterly]:
     """Shocks by the group of predictors that each column is named for."""
     known = {header_key(group): group for group in groups}
     table, series = _read(path, list(known))
@@ -55,8 +59,19 @@ def read_shocks(path: Path, groups: Iterable[str]) -> dict[str, Quarterly]:
     return {known[header_key(name)]: values for name, values in series.items()}
 
 
-def _read(path: Path, wanted: list[str]) -> tuple[Table, dict[str, Quarterly]]:
-    table, when = dated(read_file(path, fit=dated_fit(_QUARTER, wanted)), _QUARTER, wanted)
+def name_of(source: object) -> str:
+    return "the table" if isinstance(source, pd.DataFrame) else str(source)
+
+
+def _read(source: Source, wanted: list[str]) -> tuple[Table, dict[str, Quarterly]]:
+    if isinstance(source, pd.DataFrame):
+        # An index of whole numbers only counts the rows. Any other holds the quarters.
+        counts = is_integer_dtype(source.index.dtype)
+        text = source.to_csv(index=not counts, index_label=_QUARTER[0])
+        table = read_table(name_of(source), text.encode())
+    else:
+        table = read_file(source, fit=dated_fit(_QUARTER, wanted))
+    table, when = dated(table, _QUARTER, wanted)
     filled = [c for c in range(len(table.header)) if table.header[c] or any(table.texts(c))]
     columns = [column for column in filled if column != when]
     if len(columns) > MAX_PREDICTORS + 1:

@@ -127,6 +127,7 @@ def test_the_smoother_solves_the_stacked_regression():
     mean, total = covariance @ stacked.T @ (y / noise), np.tile(np.eye(3), 12)
     misses = (y - stacked @ mean) ** 2 + np.diag(stacked @ covariance @ stacked.T)
     expected = total @ mean, total @ covariance @ total.T, mean**2 + np.diag(covariance), misses
+    expected += (y - stacked @ mean,)
     for found, wanted in zip(rivals.smooth(x, y, steps, noise), expected, strict=True):
         assert found.ravel() == pytest.approx(wanted.ravel())
 

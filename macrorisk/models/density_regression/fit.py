@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from macrorisk.arrays import Floats
+from macrorisk.densities.base import Density
 from macrorisk.densities.normal_mixture import NormalMixture, compress
 from macrorisk.errors import MacroriskError
 from macrorisk.models.density_regression import gibbs, variational
@@ -46,8 +47,8 @@ class Options:
 @dataclass(frozen=True)
 class Fit:
     predictive: Predictive
-    #: Today's density, as a few normals.
-    forecast: NormalMixture
+    #: Today's density. The mixture's is compressed to a few normals.
+    forecast: Density
     details: dict[str, float]
 
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from macrorisk.arrays import Floats, Ints
+from macrorisk.arrays import Bools, Floats, Ints
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.series import Quarterly
@@ -44,6 +44,8 @@ class Sample:
         return {g: [i for i, own in enumerate(self.grouping) if own == g] for g in self.grouping}
 
     def until(self, last: int) -> Self:
+        if last < self.first:
+            raise Unavailable(f"the data start in {quarter_name(self.first)}")
         end = last - self.first + 1
         return replace(self, target=self.target[:end], predictors=self.predictors[:end])
 
@@ -94,7 +96,8 @@ class Sample:
         # A constant's coefficient would be the prior's alone, so it must not enter a forecast.
         spread[spread <= 1e-12 * np.abs(centre)] = np.inf
         quarters = self.first + ahead + np.flatnonzero(whole)
-        return Regression(self.predictors[whole], quarters, past, later[used], centre, spread)
+        rows = self.predictors[whole]
+        return Regression(rows, quarters, past, later[used], centre, spread, used[whole])
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,8 @@ class Regression:
     outcomes: Floats
     centre: Floats
     spread: Floats
+    #: Which of `rows` are in `past`.
+    known: Bools
 
     def standardised(self, rows: Floats) -> Floats:
         """A constant, and the predictors in standard deviations of the estimation sample."""

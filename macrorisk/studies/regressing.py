@@ -1,0 +1,119 @@
+"""`regress`: the exercises of the density regression that a user asks for, checked and run."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+
+from macrorisk.economy.calendar import parse_day, parse_quarter, parse_span, quarter_name, within
+from macrorisk.errors import MacroriskError
+from macrorisk.evaluation.window import Window
+from macrorisk.models.density_regression.fit import METHODS, Options
+from macrorisk.models.density_regression.rivals import RIVALS
+from macrorisk.models.density_regression.sample import LAGS, MOST_AHEAD
+from macrorisk.models.density_regression.variational import MOST_COMPONENTS
+from macrorisk.realtime.information import Data
+from macrorisk.risk.measures import Preferences
+from macrorisk.studies.regression import RegressionStudy
+from macrorisk.studies.risk_history import MIN_SHARED
+from macrorisk.studies.risk_summary import RiskSummary
+from macrorisk.studies.user_tables import Source
+
+COMPONENTS = ("auto", *range(1, MOST_COMPONENTS + 1))
+
+
+def regress(
+    source: Source | Data,
+    column: str | None = None,
+    *,
+    groups: Sequence[str] = (),
+    lags: int | None = None,
+    ahead: Sequence[int] = (1, 2, 3, 4),
+    model: str = "variational",
+    against: Sequence[str] = (),
+    preferences: Preferences = Preferences(),
+    bins: Sequence[float] | None = None,
+    history: int = 0,
+    evaluate: str | None = None,
+    exclude: str | None = None,
+    shocks: Source | None = None,
+    as_of: date | str | None = None,
+    components: int | Literal["auto"] | None = None,
+    shrinkage: float | None = None,
+    sweeps: int | None = None,
+) -> RiskSummary:
+    """Forecast by density regression. The result gives each table by name, as `found["density"]`.
+
+    source: a file or a DataFrame with a row a quarter; or `load_data`'s, for US CPI inflation.
+    column, groups, lags: a table's target, its groups of predictors such as `["fuel=oil,gas"]`,
+        and the number of the target's lags.
+    ahead: quarters past the data. The drivers and the histories are those of the first.
+    model, against: `variational`, `gibbs` or a benchmark; and others to set beside it.
+    preferences, bins: those of the risk measures; and the rising edges of the bins.
+    history: how many earlier quarters to refit and split.
+    evaluate, exclude: the targets to judge the models on, as `2010Q1` on or `2010Q1:2019Q4`; and
+        spans to leave out.
+    shocks: a file or a DataFrame of structural shocks.
+    as_of: the day whose US data are used.
+    components, shrinkage, sweeps: the mixture's size, its prior's scale, and a chain's length.
+    """
+    steps = within(ahead, range(1, MOST_AHEAD + 1), "horizon")
+    for name in model, *against:
+        if name not in (*METHODS, *RIVALS):
+            raise MacroriskError(f"a model must be {', '.join(METHODS + RIVALS)}, not {name!r}")
+    against = [name for name in dict.fromkeys(against) if name != model]
+    judged = [*dict.fromkeys([model, *(against or [METHODS[0], *RIVALS] * bool(evaluate))])]
+    given = _used(judged, components=components, shrinkage=shrinkage, sweeps=sweeps)
+    settings = Options(rescale=not isinstance(source, Data), **given)
+    edges = None if bins is None else np.array(bins, dtype=float).ravel()
+    if edges is not None and not (len(edges) and (np.diff([-np.inf, *edges, np.inf]) > 0).all()):
+        raise MacroriskError(f"bins must be rising numbers, not {bins!r}")
+    if history < 0 or (lags or 0) < 0:
+        raise MacroriskError("history and lags cannot be negative")
+    if exclude and not evaluate:
+        raise MacroriskError("--exclude has no effect without --evaluate; leave it out")
+
+    if isinstance(source, Data):
+        if column or groups or lags is not None:
+            raise MacroriskError("--column, --group and --lags describe a file; name one")
+        day = parse_day(as_of) if isinstance(as_of, str) else as_of
+        study = RegressionStudy.of_consumer_prices(source, day)
+    elif column is None or as_of:
+        raise MacroriskError("a file needs --column NAME, and has no vintages for --as-of")
+    else:
+        study = RegressionStudy.of_file(source, column, groups, LAGS if lags is None else lags)
+    compared = study.use_shocks(shocks)
+    if compared and history < MIN_SHARED:
+        wanted = f"--history of {MIN_SHARED} or more"
+        raise MacroriskError(f"to compare shocks to {min(compared)}, give {wanted}")
+    window = evaluate and _window(evaluate, exclude, study.sample.last)
+    study.forecast(model, steps, settings, preferences, edges, against)
+    if history:
+        study.look_back(history, steps[0], settings, preferences, compared, model)
+    if window:
+        study.evaluate(judged, steps, window, settings)
+    return study.summary
+
+
+def _used(models: Sequence[str], **flags: Any) -> dict[str, Any]:
+    """Those that were given. One that every model would ignore is refused."""
+    sampled = "gibbs" in models
+    # The ELBO chooses the number of components for the sampler too.
+    by_elbo = "variational" in models or (sampled and flags["components"] == "auto")
+    used = {"components": by_elbo or sampled, "shrinkage": by_elbo, "sweeps": sampled}
+    given = {name: value for name, value in flags.items() if value is not None}
+    for name in given:
+        if not used[name]:
+            raise MacroriskError(f"--{name} has no effect on --model {models[0]}; leave it out")
+    return given
+
+
+def _window(span: str, exclude: str | None, newest: int) -> Window:
+    """One quarter stands for all from it on."""
+    try:
+        first = parse_quarter(span)
+        last = max(first, newest)
+    except MacroriskError:
+        first, last = parse_span(span)
+    return Window.parse(quarter_name(first), quarter_name(last), exclude or "none")
