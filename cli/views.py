@@ -1,12 +1,23 @@
 """`macrorisk views`."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from macrorisk.errors import MacroriskError
+
 from . import options
-from .display.terminal import say, show
+from .display.terminal import deliver_table, say, show
+from .report import ReportFile, write_report
+
+if TYPE_CHECKING:
+    from macrorisk.models.regimes.views import View
+    from macrorisk.realtime.information import InformationSet
+    from macrorisk.studies.regime_views import WeighedViews
+
+TABLES = ("forecasts", "shares", "curves")
 
 
 def views(
@@ -20,30 +31,165 @@ def views(
         ),
     ] = None,
     sheet: options.Sheet = None,
+    only_views: options.OnlyViews = None,
+    forecast: Annotated[
+        bool, typer.Option("--forecast", help="Weigh the views, and forecast year-on-year growth.")
+    ] = False,
+    first: Annotated[
+        str | None,
+        typer.Option("--from", metavar="QUARTER", help="Do so for past targets, from this one."),
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option("--to", metavar="QUARTER", help="The last of those targets.")
+    ] = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The day of the data. Default: the newest.")
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The pool, such as msar-ks. Default: msar.")
+    ] = None,
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(TABLES), help="For CSV or JSON. Default: forecasts."),
+    ] = None,
+    format: Annotated[str, typer.Option(metavar="table|csv|json")] = "table",
+    report: ReportFile = None,
+    data: options.Data = None,
+    store: options.StoreLocation = None,
 ) -> None:
-    """Check views for the msar model, and show the regimes that they imply.
+    """Check views for the msar model; or weigh them, and forecast year-on-year growth.
 
+    \b
     Example: macrorisk views examples/regime-views.csv
+             macrorisk views --forecast --only-views fed-2018-3 --data sample
     """
-    from datetime import date
+    from macrorisk.economy.calendar import target_span
+    from macrorisk.models.regimes.names import POOLED
+    from macrorisk.models.regimes.views import BUILT_IN, chosen_views
 
-    from macrorisk.models.regimes.views import BUILT_IN
+    from ..storage.settings import setting
 
-    chosen, paths = BUILT_IN, options.on_sheet(sheet, *paths or ())
-    if paths:
-        from macrorisk.models.regimes.reading import read_views
+    format = options.one_of(format, ("table", "csv", "json"), "--format")
+    files = options.on_sheet(sheet, *paths or ())
+    if not (forecast or first or last):
+        flags = {"as-of": as_of, "model": model, "table": table, "report": report}
+        for flag, value in (flags | {"data": data, "store": store}).items():
+            if value is not None:
+                raise MacroriskError(f"--{flag} needs --forecast, or --from and --to")
+        own = _read(files)
+        return _show_priors(
+            chosen_views(own, only_views) if only_views else own or BUILT_IN, format
+        )
 
-        chosen = read_views(paths)
+    if table and format == "table":
+        raise MacroriskError("--table needs --format csv or --format json")
+    table = options.one_of(table or TABLES[0], TABLES, "--table")
+    model = options.one_of(model or "msar", tuple(POOLED), "--model")
+    if first or last:
+        if not (first and last):
+            raise MacroriskError("a history needs both --from and --to")
+        target_span(first, last)
+    own, only = _read(files or setting("views") or ()), setting("only_views", only_views)
+    chosen_views(own, only)
+    info, simulated = _open(as_of, data, store, ["recessions"] * bool(report))
+
+    from macrorisk.studies.regime_views import weigh_views
+
+    found = weigh_views(info, own, only, model, first, last)
+    if format == "table":
+        _show_weighed(found, simulated)
+    else:
+        deliver_table(getattr(found, table), format, simulated)
+    if report:
+        from macrorisk.report.exhibits.regime_views import sections
+        from macrorisk.report.page import page_of
+        from macrorisk.report.run_view import RunView
+
+        parts = sections(found.forecasts, found.curves, RunView(info=info, simulated=simulated))
+        dateline = f"Data as of {info.origin}"
+        write_report(page_of("Regime Views", parts, simulated, dateline=dateline), report)
+    return None
+
+
+def _read(files: str | Sequence[Path]) -> tuple["View", ...]:
+    if not files:
+        return ()
+    from macrorisk.models.regimes.reading import read_setting
+
+    return read_setting(files)
+
+
+def _open(
+    as_of: str | None, data: str | None, store: str | None, more: list[str]
+) -> tuple["InformationSet", bool]:
+    """The day's data, and whether they are simulated. The store keeps the fits."""
+    from dataclasses import replace
+    from functools import partial
+
+    from macrorisk.forecasting.schedule import require_data_on
+
+    from ..storage.estimates import stored_estimate
+    from ..storage.settings import LIVE, data_location, store_location, today
+    from ..storage.store import Store
+    from .loading import load_inputs
+
+    options.require_us("views")
+    day = options.parse_day(as_of, "--as-of") if as_of else None
+    source, place = data_location(data), Store(store_location(store, data))
+    place.header()
+    known, simulated = load_inputs(data, ["gdp", "unemployment", *more])
+    day = day or (today() if source == LIVE else known.newest_release)
+    require_data_on(known, day)
+    place.create(simulated)
+    return replace(known.known_on(day), estimate=partial(stored_estimate, place)), simulated
+
+
+def _show_priors(chosen: Sequence["View"], format: str) -> None:
+    if format != "table":
+        from macrorisk.models.regimes.reading import views_table
+
+        return deliver_table(views_table(chosen), format)
+
+    def spelled(values: Sequence[float]) -> str:
+        return ", ".join(f"{x:zg}" for x in values)
+
     rows = [
         [
             view.name,
-            "always" if view.known_from == date.min else view.known_from.isoformat(),
-            *(", ".join(f"{x:zg}" for x in each) for each in (view.growth, view.prior.intercepts)),
-            ", ".join(f"{x:g}" for x in dict.fromkeys(view.intercept_variance)),
+            view.known,
+            *(spelled(view.growth), spelled(view.prior.intercepts)),
+            spelled(list(dict.fromkeys(view.intercept_variance))),
             *(f"{view.persistence:g}", f"{view.slope_variance:g}"),
         ]
         for view in chosen
     ]
     header = ["View", "Known from", "Growth by regime (% a year)", "Intercepts"]
     show([[*header, "Intercept variance", "Persistence", "Slope variance"], *rows], left=5)
+    for view in chosen:
+        if further := list(view.stated.items())[4:]:
+            say(f"{view.name}: {'; '.join(f'{field} {spelled(x)}' for field, x in further)}")
     say("These are priors. To add views to the built-in ones: weekly --models msar --views PATH")
+    return None
+
+
+def _show_weighed(found: "WeighedViews", simulated: bool) -> None:
+    from macrorisk.models.regimes.views import POOL
+    from macrorisk.report.exhibits.regime_views import views_grid
+    from macrorisk.report.exhibits.weights import mean_shares
+
+    pool = found.forecasts.loc[found.forecasts["source"] == POOL]
+    say(f"Year-on-year growth by {pool['view'].iloc[0]}{' (simulated data)' * simulated}", "bold")
+    columns = {"mean": "Mean", "sd": "SD", "q05": "5%", "q50": "Median", "q95": "95%"}
+    columns |= {"outcome": "Outcome"} if pool["outcome"].notna().any() else {}
+    rows = [
+        [row["origin"], row["target"], *(f"{row[c]:z.2f}".replace("nan", "") for c in columns)]
+        for row in pool.tail(8).to_dict("records")
+    ]
+    show([["Origin", "Target", *columns.values()], *rows], left=2)
+    if len(pool) > len(rows):
+        say(f"These are the last {len(rows)} of {len(pool)} targets. For all: --format csv")
+    say()
+    show(views_grid(found.forecasts), left=2)
+    once = pool["origin"].nunique() == 1
+    for finding in mean_shares(found.shares.head(1) if once else found.shares):
+        say(f"{finding}.")

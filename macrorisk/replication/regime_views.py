@@ -1,9 +1,10 @@
-"""Moramarco, "Regime-Switching Density Forecasts Using Economists' Scenarios": Tables 2 and 3."""
+"""Moramarco, "Regime-Switching Density Forecasts Using Economists' Scenarios"."""
 
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,7 +13,6 @@ import pandas as pd
 from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.families import Normal, StudentT
-from macrorisk.densities.normal_mixture import NormalMixture
 from macrorisk.economy.calendar import parse_span
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.calibration import kolmogorov_smirnov
@@ -20,6 +20,7 @@ from macrorisk.machine.progress import counting
 from macrorisk.models.pools.names import RULES, WINDOW
 from macrorisk.models.pools.transforms import beta_transformed, empirically_transformed
 from macrorisk.models.pools.weights import Weights, choose_weights
+from macrorisk.models.regimes.predictive import pooled
 from macrorisk.models.regimes.track_record import (
     Case,
     ViewRecord,
@@ -27,9 +28,10 @@ from macrorisk.models.regimes.track_record import (
     past_cases,
     view_record,
 )
-from macrorisk.models.regimes.views import BUILT_IN, LAGS
+from macrorisk.models.regimes.views import BUILT_IN, FED, LAGS
 from macrorisk.realtime.information import Data
 from macrorisk.replication.page import Replication
+from macrorisk.replication.regime_figures import Exercise, figures
 
 T = TypeVar("T")
 
@@ -60,7 +62,12 @@ PUBLISHED = {
         "ks beta": ("BLP, KS weights", 0.40, 0.81),
     },
 }
+#: Section 3.3.1: the Fed views' mean weight in percent, for the rules where it is given.
+SHARES = "The Fed views' share"
+PUBLISHED_SHARES = {"score": np.nan, "bayes-score": np.nan, "ks": 35.0, "bayes-ks": 27.0}
 NOTES = {
+    SHARES: "The mean weight of views 6 to 13. Very different weights have nearly the same KS"
+    " distance, so the KS pools' shares depend on the optimiser.",
     "2": "APD is the average predictive density, and KS the p-value of the PITs' uniformity. As in"
     " the paper, this is not real-time: the Fed's views of 2015 to 2018 count from 1978, the"
     " vintage of 1991-12-20 stands in for earlier ones, and weights use the outcome of the last"
@@ -75,12 +82,12 @@ _BENCHMARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def replication(data: Data) -> Replication:
-    return Replication(replicate(data), dict)
-
-
 def replicate(data: Data, scored: str = SCORED) -> pd.DataFrame:
-    """Both tables, over the paper's targets or fewer."""
+    """The tables, over the paper's targets or fewer."""
+    return replication(data, scored).rows
+
+
+def replication(data: Data, scored: str = SCORED) -> Replication:
     first, last = parse_span(scored)
     info = data.known_on(data.newest_release, ["gdp"])
     cases = past_cases(info, range(first - WINDOW, last + 1), FIRST_VINTAGE)
@@ -90,13 +97,18 @@ def replicate(data: Data, scored: str = SCORED) -> pd.DataFrame:
             f" to the end of the quarter after {scored[-6:]}"
         )
     record = view_record(info, _shown(cases, "Sampling 13 views"), BUILT_IN)
-    heights, pits = defaultdict(list), defaultdict(list)
+    heights, pits, weights = defaultdict(list), defaultdict(list), defaultdict(list)
     for row in _shown(range(WINDOW, len(cases)), "Pooling"):
-        case = cases[row]
-        for method, density in (*_benchmarks(case), *_pools(record, row, case)):
+        case, past = cases[row], record.take(slice(row - WINDOW, row))
+        evidence, shares = record.track.evidence[row], equal_shares(BUILT_IN)
+        chosen = {rule: choose_weights(rule, past.track, evidence, shares) for rule in RULES}
+        for rule in PUBLISHED_SHARES:
+            weights[rule].append(chosen[rule].today)
+        pools = _pools(chosen, record.forecasts[row], past, case)
+        for method, density in (*_benchmarks(case), *pools):
             heights[method].append(float(density.pdf(case.outcome)))
             pits[method].append(float(density.cdf(case.outcome)))
-    figures = [
+    cells = [
         (table, name, column, published, float(computed), NOTES[table])
         for table, rows in PUBLISHED.items()
         for method, (name, density, p_value) in rows.items()
@@ -105,8 +117,13 @@ def replicate(data: Data, scored: str = SCORED) -> pd.DataFrame:
             ("KS", p_value, kolmogorov_smirnov(np.array(pits[method])).p_value),
         )
     ]
+    fed = [view.source == FED for view in BUILT_IN]
+    for rule, published in PUBLISHED_SHARES.items():
+        share = 100 * float(np.mean(weights[rule], axis=0) @ fed)
+        cells.append((SHARES, PUBLISHED["2"][rule][0], "Percent", published, share, NOTES[SHARES]))
     columns = pd.Index(["table", "row", "column", "published", "computed", "note"])
-    return pd.DataFrame(figures, columns=columns)
+    done = Exercise(cases[WINDOW:], record.forecasts[WINDOW:], weights, pits)
+    return Replication(pd.DataFrame(cells, columns=columns), partial(figures, done, data))
 
 
 def _shown(items: Sequence[T], what: str) -> Iterator[T]:
@@ -116,25 +133,19 @@ def _shown(items: Sequence[T], what: str) -> Iterator[T]:
             advance(1)
 
 
-def _pools(record: ViewRecord, row: int, case: Case) -> Iterator[tuple[str, Density]]:
-    past, evidence = record.take(slice(row - WINDOW, row)), record.track.evidence[row]
-    chosen = {r: choose_weights(r, past.track, evidence, equal_shares(BUILT_IN)) for r in RULES}
+def _pools(
+    chosen: dict[str, Weights], forecasts: Floats, past: ViewRecord, case: Case
+) -> Iterator[tuple[str, Density]]:
     first_view = np.eye(len(BUILT_IN))[0]
-    chosen["ar"] = Weights(first_view, np.tile(first_view, (WINDOW, 1)))
-    for method, weights in chosen.items():
-        pool = _mixed(record.forecasts[row], weights.today)
+    alone = Weights(first_view, np.tile(first_view, (WINDOW, 1)))
+    for method, weights in (chosen | {"ar": alone}).items():
+        pool = pooled(forecasts, weights.today)
         yield method, pool
         if f"{method} beta" in PUBLISHED["3"]:
             pits = np.sum(weights.past * past.track.pits[..., 0], axis=1)
             yield f"{method} beta", beta_transformed(pool, pits)
-            usual = [(np.ones(1), _mixed(past.forecasts, weights.past / WINDOW))]
+            usual = [(np.ones(1), pooled(past.forecasts, weights.past / WINDOW))]
             yield f"{method} empirical", empirically_transformed(pool, usual, case.series)
-
-
-def _mixed(forecasts: Floats, weights: Floats) -> NormalMixture:
-    shares, locs, scales = np.moveaxis(forecasts[weights > 0], 1, 0)
-    shares = weights[weights > 0][:, None] * shares
-    return NormalMixture(shares.ravel(), locs.ravel(), scales.ravel())
 
 
 def _benchmarks(case: Case) -> Iterator[tuple[str, Density]]:

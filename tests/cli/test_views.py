@@ -1,5 +1,10 @@
-import orjson
+import io
 
+import orjson
+import pandas as pd
+import pytest
+
+from support.browser import charts_of
 from support.commands import stored
 
 VIEWS = "view,growth,known_from\nslump,2.5,2001-01-01\nslump,-4,\n"
@@ -25,3 +30,40 @@ def test_a_backfill_takes_views_from_the_settings_into_a_pool(inline):
     assert set(rows["model"]) == {pool, "msar-1", "msar-equal"}
     details = map(orjson.loads, rows.loc[rows["model"] == "msar-equal", "details"])
     assert ["weight/growth/slump" in one for one in details] == [False, True]
+
+
+def test_a_backfill_can_use_only_ones_own_views(inline):
+    (inline.folder / "views.csv").write_text(VIEWS)
+    span = "--from", "2001Q1", "--to", "2001Q2", "--weeks", "8", "--horizons", "1"
+    own = "--views", "views.csv", "--only-views", "own", "--data", "sample", "--store", "store"
+    assert "add msar" in inline.refusal("backfill", *span, *own[2:])
+    assert "known before 2001-01-01" in inline("backfill", *span, *own, "--models", "msar")
+    [details] = map(orjson.loads, stored(inline.folder / "store", "forecasts")["details"])
+    assert {k: v for k, v in details.items() if "weight" in k} == {"weight/growth/slump": 1}
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--report page.html", "--report needs --forecast"),
+        ("--from 2001Q1", "both --from and --to"),
+        ("--forecast --table shares", "--table needs --format"),
+        ("--forecast --model msar-2", "--model must be one of"),
+        ("--forecast --only-views own", "none was given"),
+        ("--only-views fed-2019-3", "no view is named"),
+    ],
+)
+def test_flags_that_make_no_sense_are_refused_before_any_data_are_read(inline, flags, message):
+    assert message in inline.refusal("views", *flags.split())
+
+
+def test_a_history_is_exported_and_drawn(inline, browser):
+    # A view may have the name of a column.
+    (inline.folder / "views.csv").write_text(VIEWS.replace("slump", "target"))
+    flags = "views.csv", "--only-views", "own,vague-1", "--model", "msar-equal", "--data", "sample"
+    span = "--from", "2000Q4", "--to", "2001Q2", "--table", "shares", "--format", "csv"
+    done = inline.run("views", *flags, *span, "--report", "page.html")
+    shares = pd.read_csv(io.StringIO(done.stdout))
+    assert list(shares["own"].fillna(-1)) == [-1, 0.5, 0.5] and shares["simulated"].all()
+    drawn = ["yearly-growth", "views-weights", "views-share", "yearly-density-2001Q2"]
+    assert charts_of(browser, inline.folder / "page.html") == drawn

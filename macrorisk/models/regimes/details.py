@@ -8,8 +8,10 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
+import pandas as pd
+
 from macrorisk.models.pools.details import WEIGHT
-from macrorisk.models.regimes.views import BUILT_IN, BY_REGIME, MOST_REGIMES, RANGES, View
+from macrorisk.models.regimes.views import BUILT_IN, BY_REGIME, MOST_REGIMES, RANGES, SOURCES, View
 
 OF_A_VIEW = ("log_marginal_likelihood", "error", "rhat", "effective_size")
 OF_A_REGIME = ("probability", "shock_sd")
@@ -47,6 +49,12 @@ def weighted_views(details: Mapping[str, float]) -> dict[View, float]:
             continue
         found[built_in.get(name) or _own_view(details, name)] = weight
     return found
+
+
+def source_shares(weights: pd.DataFrame) -> pd.DataFrame:
+    """The sum of `weight` by `target` and `source`. It is blank where no such view was known."""
+    total = weights.pivot_table("weight", "target", "source", "sum")
+    return total.reindex(columns=list(SOURCES)).rename_axis(columns=None).reset_index()
 
 
 def _own_view(details: Mapping[str, float], name: str) -> View:

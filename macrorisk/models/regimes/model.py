@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -86,11 +85,9 @@ class RegimeModel(UsModel):
         return Paths(values[..., None], self.variables, now.yearly.last + 1, notes=(note,))
 
     def with_settings(self, settings: Mapping[str, Any]) -> Model:
-        if isinstance(paths := settings.get("views", ()), str):
-            paths = filter(None, map(str.strip, paths.split(",")))
         # Imported by name, so that the readers of files stay out of the key of its code.
         reading = import_module("macrorisk.models.regimes.reading")
-        own = reading.read_views(Path(path).expanduser() for path in paths)
+        own = reading.read_setting(settings.get("views", ()))
         return RegimeModel(self.name, own, settings.get("only_views"))
 
     def as_stored(self, details: Mapping[str, float]) -> Model:

@@ -1,14 +1,16 @@
 """A user's views: from a small table, or from a year's stress-test tables."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from pathlib import Path
 from statistics import fmean
 
 import numpy as np
+import pandas as pd
 
 from macrorisk.economy.calendar import quarter_end, quarter_name
 from macrorisk.errors import MacroriskError
-from macrorisk.models.regimes.views import BY_REGIME, RANGES, BadView, View, with_built_in
+from macrorisk.models.regimes.views import ALWAYS, BY_REGIME, RANGES, BadView, View, with_built_in
 from macrorisk.paths.stress_tests import (
     HISTORY,
     StressTest,
@@ -40,6 +42,24 @@ def read_views(paths: Iterable[Path | str]) -> tuple[View, ...]:
         except MacroriskError as error:
             raise MacroriskError(f"{path}: {error}") from None
     return tuple(dict.fromkeys(views))
+
+
+def read_setting(paths: str | Iterable[Path | str]) -> tuple[View, ...]:
+    """From a flag's list of paths, or from a setting's text, in which commas separate them."""
+    if isinstance(paths, str):
+        paths = filter(None, map(str.strip, paths.split(",")))
+    return read_views(Path(path).expanduser() for path in paths)
+
+
+def views_table(views: Iterable[View]) -> pd.DataFrame:
+    """The views as a file of views has them, with a row for each regime."""
+    rows = [
+        {"view": view.name, "regime": k + 1, "known_from": view.known}
+        | {field: values[k * (field in BY_REGIME)] for field, values in view.stated.items()}
+        for view in views
+        for k in range(len(view.growth))
+    ]
+    return pd.DataFrame(rows)
 
 
 def stress_views(tests: Sequence[StressTest], source: str) -> list[View]:
@@ -128,6 +148,9 @@ def _view(name: str, table: Table, columns: dict[str, int]) -> View:
             row = min(set(range(len(table))) - set(given))
             raise table.error(f"the view {name!r}: {field} is missing", row, column)
         own = table.take(given)
+        if field == "known_from" and {str(r[column]).strip().lower() for r in own.rows} == {ALWAYS}:
+            fields[field] = date.min
+            continue
         values = own.days(column) if field == "known_from" else own.numbers(column)
         if field == "prior_probability":
             values = values / [100 if "%" in str(row[column]) else 1 for row in own.rows]

@@ -21,6 +21,8 @@ TIGHT = 1e-5
 VAGUE, FED, OWN = SOURCES = "vague", "fed", "own"
 #: In a table of views, the source of their pool.
 POOL = "pool"
+#: In place of the day from which a view is known.
+ALWAYS = "always"
 
 _SLOPES = tuple(f"slope_{lag}" for lag in range(2, LAGS + 1))
 _SLOPE_VARIANCES = tuple(f"slope_variance_{lag}" for lag in range(2, LAGS + 1))
@@ -197,6 +199,10 @@ class View:
             for field, value in values.items()
             if (value if field in BY_REGIME else value is not None or field not in unset)
         }
+
+    @property
+    def known(self) -> str:
+        return ALWAYS if self.known_from == date.min else self.known_from.isoformat()
 
     @property
     def source(self) -> str:

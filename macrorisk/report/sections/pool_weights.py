@@ -6,11 +6,11 @@ import pandas as pd
 
 from macrorisk.models.pools.details import absences, weights_table
 from macrorisk.report.blocks import Block, Bullets, Section, Text
-from macrorisk.report.chart import GREY, PALETTE, Chart
-from macrorisk.report.drawing import axis, line
+from macrorisk.report.chart import PALETTE, Chart
+from macrorisk.report.exhibits.weights import stacked
+from macrorisk.report.kinds import Caption
 from macrorisk.report.registry import EVALUATE, WEEKLY
 from macrorisk.report.run_view import RunView
-from macrorisk.report.timeline import days, time_axis
 from macrorisk.report.words import ahead
 
 TOPIC, REPORTS, BEFORE = "Pool weights", (WEEKLY, EVALUATE), "calibration"
@@ -42,7 +42,7 @@ def section(run: RunView) -> Section | None:
         blocks.append(Bullets("Members left out", missing))
     if pools[MOST_POOLS:]:
         blocks.append(Text(f"Not drawn: {', '.join(pools[MOST_POOLS:])}.", "note"))
-    latest = charts[0].data.iloc[-1].drop("target")
+    latest = charts[0].data.iloc[-1, 1:]
     title = f"{pools[0]} leans most on {latest.astype(float).idxmax()}"
     return Section(title, blocks, [_TERM, *run.described(pools[:MOST_POOLS])])
 
@@ -68,21 +68,9 @@ def _chart(
     pool: str, what: str, weights: pd.DataFrame, colours: Mapping[str, str], horizon: int
 ) -> Chart:
     last = weights.iloc[-1]
-    drawn = weights.loc[:, [name for name in colours if name in weights]]
-    if rest := [name for name in weights.columns if name not in colours]:
-        drawn = drawn.assign(Others=weights.loc[:, rest].sum(axis=1))
-    x = days(weights.index)
-    traces = [
-        line(name, x, 100 * drawn[name], colour, width=0.5 if len(x) > 1 else 2)
-        | {"stackgroup": "weights", "fillcolor": colour}
-        for name in drawn.columns
-        for colour in [colours.get(name, GREY)]
-    ]
-    return Chart(
+    caption = Caption(
         f"weights-{pool}-{what}".replace(" ", "-").replace("+", "-").lower(),
         f"In {pool}, {last.idxmax()} has the most weight for {last.name}: {last.max():.0%}",
         f"Weights for {what}, {ahead(horizon)}, by target quarter",
-        traces,
-        {"xaxis": time_axis(x), "yaxis": axis("Percent", range=[0, 100])},
-        weights.rename_axis(columns=None).reset_index(),
     )
+    return stacked(caption, weights, colours, height=280)

@@ -1,6 +1,7 @@
 """The regime-switching model: its views, and which regime the economy is likely to be in."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,22 +10,23 @@ import pandas as pd
 
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import quarter_name, quarter_of
-from macrorisk.models.regimes.details import by_regime, weighted_views
+from macrorisk.models.regimes.details import by_regime, source_shares, weighted_views
 from macrorisk.models.regimes.names import NAMES
-from macrorisk.models.regimes.views import LAGS, View, vague
+from macrorisk.models.regimes.views import LAGS, VAGUE, View
 from macrorisk.report.blocks import Block, Section, Table, Text, or_why
 from macrorisk.report.chart import BLUE, GREEN, ORANGE, RED, SKY, Chart
-from macrorisk.report.drawing import axis, line
+from macrorisk.report.exhibits.regime_views import VIEW
+from macrorisk.report.exhibits.weights import share_chart, stacked
+from macrorisk.report.kinds import Caption
 from macrorisk.report.registry import EVALUATE, WEEKLY
 from macrorisk.report.run_view import RunView
-from macrorisk.report.timeline import days, time_axis
 from macrorisk.report.words import number
 
 TOPIC, REPORTS = "Regimes", (WEEKLY, EVALUATE)
 #: Above this R-hat, the two halves of a chain disagree.
 UNSETTLED = 1.1
 _TERMS = (
-    ("View", "A prior on the number of regimes, and on the growth that each would settle at."),
+    VIEW,
     ("Regime", "A state of the economy, with its own pull on growth and its own size of shocks."),
     ("Marginal likelihood", "How likely a view made all the data, in logs. Higher is better."),
     ("R-hat", f"Compares the halves of a simulation. Above {UNSETTLED}, it has not settled."),
@@ -36,12 +38,14 @@ def section(run: RunView) -> Section | None:
     for model in (name for name in NAMES if name in asked):
         rows = run.record("forecasts", model=model, horizon=run.horizon)
         if run.as_of and len(today := run.today("forecasts", model=model)):
-            rows = pd.concat([rows, today.tail(1)] if len(rows) else [today.tail(1)])
+            rows = pd.concat([rows, today] if len(rows) else [today])
         if len(rows):
             record = dict(zip(rows["origin"], map(orjson.loads, rows["details"]), strict=True))
             views = weighted_views(record[max(record)])
             if switching := [view for view in views if len(view.growth) > 1]:
-                return _section(run, model, record, max(switching, key=views.__getitem__))
+                made = _section(run, model, record, max(switching, key=views.__getitem__))
+                past = rows.loc[rows["horizon"] == run.horizon]
+                return replace(made, blocks=[*made.blocks, *_share(run, model, past)])
     return None
 
 
@@ -92,23 +96,28 @@ def _hindsight(run: RunView, view: View, names: Sequence[str]) -> Chart:
 def _chart(
     name: str, about: str, quarters: list[str], chances: Floats, regimes: Sequence[str]
 ) -> Chart:
-    x, usual = days(quarters), int(chances.mean(axis=0).argmax())
+    usual = int(chances.mean(axis=0).argmax())
     colours = [BLUE, *[SKY, GREEN, ORANGE][5 - len(regimes) :], RED]
-    traces = [
-        line(f"Regime {regime}", x, 100 * column, colour, width=0.5)
-        | {"stackgroup": "regimes", "fillcolor": colour}
-        for regime, column, colour in zip(regimes, chances.T, colours, strict=True)
-    ]
-    return Chart(
+    caption = Caption(
         name,
         f"Since {quarters[0]}, regime {usual + 1} has held {chances[:, usual].mean():.0%} of the"
         " time",
         f"Regime probabilities in {about}",
-        traces,
-        {"xaxis": time_axis(x), "yaxis": axis("Percent", range=[0, 100])},
-        pd.DataFrame({"quarter": quarters} | dict(zip(regimes, chances.T, strict=True))),
-        across=2,
     )
+    rows = pd.DataFrame(chances, pd.Index(quarters, name="quarter"), pd.Index(regimes))
+    fills = dict(zip(regimes, colours, strict=True))
+    return stacked(caption, rows, fills, "Regime ", across=2, height=280)
+
+
+def _share(run: RunView, model: str, rows: pd.DataFrame) -> list[Chart]:
+    if rows.empty:
+        return []
+    weights = [
+        {"target": target, "source": view.source, "weight": weight}
+        for target, details in dict(zip(rows["target"], rows["details"], strict=True)).items()
+        for view, weight in weighted_views(orjson.loads(details)).items()
+    ]
+    return share_chart("views-share", model, source_shares(pd.DataFrame(weights)), run)
 
 
 def _views_table(model: str, origin: str, details: Mapping[str, float]) -> Table:
@@ -122,9 +131,7 @@ def _views_table(model: str, origin: str, details: Mapping[str, float]) -> Table
         stated = ", ".join(map(number, view.growth))
         chances = ", ".join(f"{p:.0%}" for p in by_regime(details, "probability", view.name))
         figures = f"{weight:.0%}", f"{number(evidence)} ± {error:.2f}", f"{rhat:.2f}", f"{size:.0f}"
-        grid.append(
-            [view.name, "any" if view == vague(len(view.growth)) else stated, chances, *figures]
-        )
+        grid.append([view.name, "any" if view.source == VAGUE else stated, chances, *figures])
         unsettled += [view.name] * (rhat > UNSETTLED)
     note = "Regimes that a view does not tell apart run from the calmest to the wildest."
     if unsettled:

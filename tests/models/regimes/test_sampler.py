@@ -135,6 +135,42 @@ def test_more_regimes_match_a_million_draws_from_the_prior(view):
     assert found.log_marginal_likelihood == pytest.approx(np.log(np.mean(means)), abs=3 * error)
 
 
+@pytest.mark.parametrize(
+    ("growth", "stated"),
+    [
+        ((1, -1), {"slope_2": -0.2, "slope_variance_3": 0.05, "variance_scale": 1.5}),
+        ((1, -1), {"variance_shape": 5, "scale_shape": 4, "scale_rate": 2}),
+        ((1, -1), {"variance_scale": 0.5, "transition_1": (6, 3), "transition_2": (1, 2)}),
+        # Only the transitions tell these regimes apart.
+        ((0, 0), {"variance_scale": 0.5, "transition_1": (6, 3), "transition_2": (1, 2)}),
+    ],
+)
+def test_stated_priors_match_weighted_draws_from_the_prior(growth, stated):
+    series = np.array([2, 5, 1, -3, 4, 6, 3, 9, 7, -8, -12, -2, 3, 4, 2, 5, 6]) / 10
+    view, rng, size = (
+        View("mine", growth, date.min, (0.1, 0.1), 0.5, 0.01, **stated),
+        rng_of(0),
+        60_000,
+    )
+    means = [0.5, stated.get("slope_2", 0), 0, 0, 0]
+    spreads = np.sqrt([0.01, 0.01, stated.get("slope_variance_3", 0.01), 0.01, 0.01])
+    intercepts = rng.normal(np.multiply(growth, 1 - sum(means)), 0.1**0.5, (size, 2))
+    scales = stated.get("variance_scale") or rng.gamma(4, 1 / 2, (size, 1))
+    variances = scales / rng.gamma(stated.get("variance_shape", 3), 1, (size, 2))
+    habits = [(6, 1), (3, 2)] if "transition_1" in stated else [(2, 1), (1, 2)]
+    moves = np.stack([rng.dirichlet(row, size) for row in habits], axis=1)
+    slopes = rng.normal(means, spreads, (size, 5))
+    heights = np.exp(plain_likelihoods(series, intercepts, slopes, variances, moves))
+
+    posterior = sample_posterior(series, view.prior, rng, 8000)
+    found, kept = marginal_likelihood(posterior, rng), posterior.kept
+    error = np.hypot(stats.sem(heights) / heights.mean(), found.error)
+    assert error < 0.04
+    assert found.log_marginal_likelihood == pytest.approx(np.log(heights.mean()), abs=3 * error)
+    for ours, plain in zip(kept[:3], (np.c_[intercepts, slopes], variances, moves), strict=True):
+        assert ours.mean(axis=0) == pytest.approx(np.average(plain, 0, heights), abs=0.025)
+
+
 @pytest.mark.parametrize("view", BUILT_IN[5:], ids=lambda view: view.name)
 def test_a_fed_views_marginal_likelihood_agrees_across_seeds(alfred, view):
     rngs = map(rng_of, range(6))

@@ -154,5 +154,5 @@ def test_the_replication_scores_its_autoregression_as_least_squares_would(us, mo
         fit = AutoReg(case.series, 5).fit()
         heights.append(stats.norm.pdf(case.outcome, fit.forecast(1)[0], np.sqrt(fit.sigma2)))
     assert rows["AR", "APD"] == pytest.approx(np.mean(heights), rel=0.05)
-    assert len(rows) == 32
+    assert len(rows) == 36
     assert np.isfinite(rows).all()
