@@ -10,6 +10,7 @@ import typer
 from macrorisk.errors import MacroriskError, Unavailable
 
 from . import options
+from .report import ReportFile
 
 if TYPE_CHECKING:
     from macrorisk.studies.dsge import DsgeStudy
@@ -38,7 +39,10 @@ Draws = Annotated[
 def estimate(
     as_of: AsOf = None,
     draws: Draws = None,
-    format: options.TableOrJson = "table",
+    format: options.TableCsvOrJson = "table",
+    table: Annotated[
+        str | None, typer.Option(metavar="parameters|history", help="The table for CSV.")
+    ] = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -48,8 +52,9 @@ def estimate(
     """
     from .display.dsge import show_estimate
 
-    as_json, study = options.is_json(format), _open(as_of, data, store, draws)
-    show_estimate(study, study.estimate(), as_json)
+    table = options.chosen_table(table, ("parameters", "history"), options.table_format(format))
+    format, study = options.table_format(format), _open(as_of, data, store, draws)
+    show_estimate(study, study.estimate(), format, table)
 
 
 @app.command()
@@ -66,7 +71,7 @@ def responses(
         typer.Option("--set", metavar="NAME=VALUE", help="Change one of the parameters."),
     ] = None,
     as_of: AsOf = None,
-    format: options.TableOrJson = "table",
+    format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -80,7 +85,7 @@ def responses(
 
     from .display.dsge import show_responses
 
-    shock, as_json = options.one_of(shock, SHOCKS, "the shock"), options.is_json(format)
+    shock, format = options.one_of(shock, SHOCKS, "the shock"), options.table_format(format)
     if published and as_of:
         raise MacroriskError("--published uses no data, so --as-of does not go with it")
     changed = _assignments(changes or [], "rate_smoothing=0.8")
@@ -90,7 +95,7 @@ def responses(
     values = {name: value for name, [value] in changed.items()}
     mode, regime = study.mode() if study else parameters.published(), BOUND if at_bound else NORMAL
     table = impulse_responses(parameters.changed(mode, values), shock, regime)
-    show_responses(study, table, shock, regime, values, as_json)
+    show_responses(study, table, shock, regime, values, format)
 
 
 @app.command()
@@ -110,7 +115,8 @@ def hold(
     at_bound: AtBound = False,
     as_of: AsOf = None,
     draws: Draws = None,
-    format: options.TableOrJson = "table",
+    format: options.TableCsvOrJson = "table",
+    report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -126,7 +132,7 @@ def hold(
 
     from .display.dsge import show_held
 
-    as_json, stated, typed = options.is_json(format), [], {}
+    format, stated, typed = options.table_format(format), [], {}
     if quarters is not None and not 1 <= quarters <= QUARTERS:
         raise MacroriskError(f"--quarters must be from 1 to {QUARTERS}, not {quarters}")
     if len(held) == 1 and ("=" not in held[0] or Path(held[0][:200]).is_file()):
@@ -151,7 +157,7 @@ def hold(
         }
         stated = [StatedPath(" ".join(held), " ".join(held), cells)]
     regime = BOUND if at_bound else NORMAL
-    show_held(study, *study.hold(stated, regime), regime, as_json)
+    show_held(study, *study.hold(stated, regime), regime, format, report)
 
 
 def _open(

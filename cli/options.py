@@ -104,7 +104,6 @@ Draws = Annotated[
 ]
 TableCsvOrJson = Annotated[str, typer.Option("--format", metavar="table|csv|json")]
 TableOrJson = Annotated[str, typer.Option("--format", metavar="table|json")]
-Format = Annotated[str, typer.Option("--format", metavar="table|csv|json")]
 Units = Annotated[
     str,
     typer.Option(
@@ -166,18 +165,6 @@ def chosen_table(table: str | None, tables: Sequence[str], format: str) -> str:
 
 def is_json(format: str) -> bool:
     return one_of(format, ("table", "json"), "--format") == "json"
-
-
-def parse_format(format: str) -> str:
-    return one_of(format, ("table", "csv", "json"), "--format")
-
-
-def parse_table(table: str, tables: Sequence[str], format: str) -> str:
-    """The one of `tables` that `--table` names. The terminal shows only the first."""
-    table = one_of(table, tables, "--table")
-    if table != tables[0] and parse_format(format) == "table":
-        raise MacroriskError(f"--table {table} needs --format csv or json")
-    return table
 
 
 def is_compounded(units: str) -> bool:

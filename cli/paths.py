@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
+from .report import ReportFile
 
 if TYPE_CHECKING:
     from ..tasks.stored.outlook import Outlook
@@ -24,6 +26,30 @@ Tilt = Annotated[
         "mean, sd, variance and percentiles such as p10.",
     ),
 ]
+VarianceShare = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SHARE",
+        help="Tilt each quarter's variance to a share of the model's: 0.5 for all variables, or "
+        "such as inflation=0.25,growth=0.5.",
+    ),
+]
+
+
+def _shares(text: str | None) -> float | dict[str, float] | None:
+    from macrorisk.paths.path_reading import variable_name
+
+    try:
+        if text is None or "=" not in text:
+            return None if text is None else float(text)
+        pairs = [word.split("=") for word in text.split(",")]
+        shares = {variable_name(label): float(share) for label, share in pairs}
+    except ValueError:
+        example = "0.25, or inflation=0.25,growth=0.5"
+        raise MacroriskError(f"--variance-share {text!r} is not like {example}") from None
+    if len(shares) < len(pairs):
+        raise MacroriskError(f"--variance-share {text!r} names a variable twice")
+    return shares
 
 
 @contextmanager
@@ -32,26 +58,32 @@ def _answering(
     model: str | None,
     draws: int | None,
     tilt: Path | None,
+    variance_share: str | None,
     units: str,
     format: str,
     other_files: bool = False,
 ) -> Iterator["PathsAnswer"]:
     """The run's paths that the flags name."""
     from macrorisk.forecasting.simulation import DRAWS
+    from macrorisk.paths.path_tilting import tilt_paths
     from macrorisk.scenarios.synthesis.reading import read_views
     from macrorisk.scenarios.view_file import tilt_to_file
 
     from .display.paths import PathsAnswer, naming_further_models
 
-    as_json, compounded = options.is_json(format), options.is_compounded(units)
+    format, compounded = options.table_format(format), options.is_compounded(units)
+    shares = _shares(variance_share)
     views = read_views(tilt, outlook.info.economy) if tilt else None
     if compounded and not (views or other_files):
         raise MacroriskError("--units describes a --tilt file; results are in log changes")
     model = model.strip().lower() if model else outlook.reference
     paths = outlook.paths(model, DRAWS if draws is None else draws)
     with naming_further_models(outlook, model):
-        paths = tilt_to_file(paths, views, compounded) if views else paths
-        yield PathsAnswer(outlook, model, paths, as_json)
+        if views:
+            tilted = tilt_to_file(paths, views, compounded, shares)
+        else:
+            tilted = paths if shares is None else tilt_paths(paths, variance_share=shares)
+        yield PathsAnswer(outlook, model, tilted, format, None if tilted is paths else paths)
 
 
 def events(
@@ -61,10 +93,11 @@ def events(
     ] = None,
     model: options.Model = None,
     tilt: Tilt = None,
+    variance_share: VarianceShare = None,
     sheet: options.Sheet = None,
     units: options.Units = "log",
     draws: options.Draws = None,
-    format: options.TableOrJson = "table",
+    format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -91,7 +124,7 @@ def events(
     if not (questions or named):
         example = f"{economy.main.name} < 0 in any quarter"
         raise MacroriskError(f"{economy.name} declares no events; give one, such as '{example}'")
-    with _answering(outlook, model, draws, tilt, units, format) as answer:
+    with _answering(outlook, model, draws, tilt, variance_share, units, format) as answer:
         if questions:
             chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
         else:
@@ -125,10 +158,15 @@ def bands(
     ] = None,
     model: options.Model = None,
     tilt: Tilt = None,
+    variance_share: VarianceShare = None,
     sheet: options.Sheet = None,
     units: options.Units = "log",
     draws: options.Draws = None,
-    format: options.TableOrJson = "table",
+    format: options.TableCsvOrJson = "table",
+    table: Annotated[
+        str | None, typer.Option(metavar="bands|densities", help="The table for CSV or JSON.")
+    ] = None,
+    report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -137,6 +175,7 @@ def bands(
     Example: macrorisk bands --levels 0.68,0.9 --variables growth --data sample
     """
     from macrorisk.paths import bands as method
+    from macrorisk.paths.histograms import path_densities
 
     from .display.paths import bands_grid
 
@@ -146,10 +185,20 @@ def bands(
         raise MacroriskError(f"--levels {levels!r} is not a list like 0.68,0.9") from None
     names = variables.lower().replace(",", " ").split() if variables else None
     [tilt] = options.on_sheet(sheet, tilt)
-    with _answering(options.open_outlook(store, data), model, draws, tilt, units, format) as answer:
-        rows = method.bands(answer.paths, shares, names, target).to_dict("records")
-    notes = ["A joint band holds all the variables and targets shown at once."]
-    answer.give("bands", rows, notes, bands_grid(rows), left=2)
+    table = options.chosen_table(table, ("bands", "densities"), options.table_format(format))
+    outlook = options.open_outlook(store, data)
+    with _answering(outlook, model, draws, tilt, variance_share, units, format) as answer:
+        both = partial(method.beside_untilted, paths=answer.paths, untilted=answer.untilted)
+        tables = {"bands": both(lambda paths: method.bands(paths, shares, names, target))}
+        if report or table == "densities":
+            tables["densities"] = both(lambda paths: path_densities(paths, names, target))
+    if tables[table].empty:
+        raise MacroriskError(f"{target} is published already, so it has no density")
+    notes = ["A joint band holds all the variables and targets shown at once."] * (table == "bands")
+    grid = bands_grid(tables["bands"].to_dict("records"))
+    answer.give(table, tables[table].to_dict("records"), notes, grid, left=2)
+    if report:
+        answer.page().write_bands(report, tables, grid)
 
 
 def plausibility(
@@ -163,10 +212,12 @@ def plausibility(
     ],
     model: options.Model = None,
     tilt: Tilt = None,
+    variance_share: VarianceShare = None,
     sheet: options.Sheet = None,
     units: options.Units = "log",
     draws: options.Draws = None,
-    format: options.TableOrJson = "table",
+    format: options.TableCsvOrJson = "table",
+    report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
 ) -> None:
@@ -182,10 +233,13 @@ def plausibility(
     file, tilt = options.on_sheet(sheet, file, tilt)
     outlook = options.open_outlook(store, data)
     stated = read_paths(file, options.is_compounded(units), outlook.info.economy)
-    with _answering(outlook, model, draws, tilt, units, format, other_files=True) as answer:
+    flags = model, draws, tilt, variance_share, units, format
+    with _answering(outlook, *flags, other_files=True) as answer:
         found = [method.plausibility(answer.paths, path) for path in stated]
     notes = list(dict.fromkeys(note for result in found for note in result.notes))
     short = answer.paths.last < answer.paths.origin_quarter + method.STRESS_HORIZON
     if stated[0].published and short and (further := further_models(outlook, answer.model)):
         notes.append(f"To judge more quarters: {further}.")
     answer.give("paths", [*map(plausibility_record, found)], notes)
+    if report:
+        answer.page(notes).write_judged(report, found)

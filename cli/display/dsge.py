@@ -1,6 +1,7 @@
-"""The answers of `macrorisk dsge`, as text or JSON."""
+"""The answers of `macrorisk dsge`, as text, CSV, JSON or a page."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,13 +10,13 @@ from macrorisk.models.dsge.equations import BOUND, REGIMES
 from macrorisk.models.dsge.observables import VARIABLES
 from macrorisk.studies.dsge import DsgeEstimate, DsgeStudy, HeldPath
 
-from .paths import plausibility_record, units_notes
+from .paths import Records, deliver_csv, plausibility_record, units_notes
 from .terminal import deliver_json, say, show
 
 Cells = Sequence[Sequence[str]]
 
 
-def show_estimate(study: DsgeStudy, found: DsgeEstimate, as_json: bool) -> None:
+def show_estimate(study: DsgeStudy, found: DsgeEstimate, format: str, table: str) -> None:
     rows = found.parameters.to_dict("records")
     notes = [
         found.verdict,
@@ -27,13 +28,13 @@ def show_estimate(study: DsgeStudy, found: DsgeEstimate, as_json: bool) -> None:
         figures = (f"{row[key]:.4f}" for key in ("published", "mode", "mean", "lower", "upper"))
         checks = f"{row['rhat']:.3f}", f"{row['effective_draws']:,.0f}"
         grid.append([row["parameter"], *figures, *checks])
-    document = {"parameters": rows, "proposals": found.proposals}
+    document: dict[str, Any] = {"parameters": rows, "proposals": found.proposals}
     document |= {
         "log_likelihood": found.log_likelihood,
         "history": found.history.to_dict("records"),
     }
     title = f"{sum(found.proposals.values()):,} posterior draws on {study.known.span}"
-    _give(study, title, [(grid, "")], notes, document if as_json else None)
+    _give(study, title, [(grid, "")], notes, format, document, document[table])
 
 
 def show_responses(
@@ -42,7 +43,7 @@ def show_responses(
     shock: str,
     regime: int,
     changes: Mapping[str, float],
-    as_json: bool,
+    format: str,
 ) -> None:
     grid = [
         ["Quarter", *table.columns[1:]],
@@ -55,11 +56,16 @@ def show_responses(
         notes.append("The floor shock acts only at the lower bound: give --at-bound.")
     title = f"Responses to a {shock} shock in the {REGIMES[regime]} regime"
     document = {"shock": shock, "regime": REGIMES[regime], "responses": table.to_dict("records")}
-    _give(study, title, [(grid, "")], notes, document if as_json else None)
+    _give(study, title, [(grid, "")], notes, format, document, document["responses"])
 
 
 def show_held(
-    study: DsgeStudy, held: Sequence[HeldPath], notes: Sequence[str], regime: int, as_json: bool
+    study: DsgeStudy,
+    held: Sequence[HeldPath],
+    notes: Sequence[str],
+    regime: int,
+    format: str,
+    report: Path | None,
 ) -> None:
     records, tables = [], []
     header = ["Target", *(word for name in VARIABLES for word in (name, ""))]
@@ -70,9 +76,20 @@ def show_held(
             shown.setdefault(target, [target]).extend([f"{value:z.2f}", about])
         tables.append(([header, *shown.values()], found.sentence()))
         records.append(plausibility_record(found) | {"path": table.to_dict("records")})
-    document = {"regime": REGIMES[regime], "paths": records} if as_json else None
     title = f"Conditional paths in the {REGIMES[regime]} regime"
-    _give(study, title, tables, [*notes, *units_notes(study.info.economy)], document)
+    rows = [
+        {"scenario": path["name"], **row, **{key: path[key] for key in ("distance", "percentile")}}
+        for path in records
+        for row in path["path"]
+    ]
+    notes = [*notes, *units_notes(study.info.economy)]
+    _give(study, title, tables, notes, format, {"regime": REGIMES[regime], "paths": records}, rows)
+    if report:
+        from .paths_page import PathsPage
+
+        facts = study.model.name, study.info, study.simulated, study.real_time
+        page = PathsPage(*facts, [f"{title}.", *notes], study.paths)
+        page.write_held(report, [path.plausibility for path in held])
 
 
 def _give(
@@ -80,16 +97,22 @@ def _give(
     title: str,
     tables: Sequence[tuple[Cells, str]],
     notes: Sequence[str],
-    document: dict[str, Any] | None,
+    format: str,
+    document: dict[str, Any],
+    rows: Records,
 ) -> None:
-    """Print the document, if there is one, and else each grid with its sentence."""
+    """Print the document as JSON, the rows as CSV, or else each grid with its sentence."""
     facts = {}
     if study:
         origin, simulated, real_time = study.info.origin, study.simulated, study.real_time
         facts = {"origin": origin, "simulated": simulated, "real_time": real_time}
         title += f", from {study.model.name} as of {origin}"
         title += " (simulated data)" * simulated + " (not real-time)" * (not real_time)
-    if document:
+    if format == "csv":
+        simulated = bool(facts.pop("simulated", False))
+        deliver_csv(pd.DataFrame(rows), facts, notes, simulated)
+        return
+    if format == "json":
         deliver_json(facts | document | {"notes": notes})
         return
     say(title, "bold")

@@ -1,10 +1,12 @@
-"""The answer to a question about a weekly run's paths, as text or JSON."""
+"""The answer to a question about a weekly run's paths, as text, CSV or JSON."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.economy.declaration import Economy
@@ -13,7 +15,10 @@ from macrorisk.paths.plausibility import Plausibility
 from macrorisk.words import listed
 
 from ...tasks.stored.outlook import Outlook
-from .terminal import deliver_json, say, show
+from .terminal import deliver_json, deliver_table, note, say, show
+
+if TYPE_CHECKING:
+    from .paths_page import PathsPage
 
 Records = Sequence[dict[Any, Any]]
 
@@ -23,7 +28,26 @@ class PathsAnswer:
     outlook: Outlook
     model: str
     paths: Paths
-    as_json: bool
+    format: str
+    #: The same draws before a tilt, if there was one.
+    untilted: Paths | None = None
+
+    @property
+    def real_time(self) -> bool:
+        forecasts = self.outlook.forecasts
+        return all(forecasts.loc[forecasts["model"] == self.model, "real_time"])
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.paths.notes, *(self.paths.beyond.notes() if self.paths.beyond else ())]
+
+    def page(self, notes: Sequence[str] = ()) -> "PathsPage":
+        from .paths_page import PathsPage
+
+        info, simulated = self.outlook.info, self.outlook.simulated
+        notes = [*notes, *self.notes, *units_notes(info.economy, self.paths.reach)]
+        facts = self.model, info, simulated, self.real_time
+        return PathsPage(*facts, notes, self.paths, self.untilted)
 
     def give(
         self,
@@ -33,12 +57,14 @@ class PathsAnswer:
         grid: Sequence[Sequence[str]] = (),
         left: int = 1,
     ) -> None:
-        """Print the records as JSON under `key`, or else the grid and the records' sentences."""
-        outlook, paths = self.outlook, self.paths
-        own = outlook.forecasts.loc[outlook.forecasts["model"] == self.model]
-        real_time, span = all(own["real_time"]), Quantity("", paths.first, paths.last).target
-        notes = [*notes, *paths.notes, *(paths.beyond.notes() if paths.beyond else ())]
-        if self.as_json:
+        """Print the records as CSV, or JSON under `key`, or else the grid and their sentences."""
+        outlook, paths, real_time = self.outlook, self.paths, self.real_time
+        span, notes = Quantity("", paths.first, paths.last).target, [*notes, *self.notes]
+        if self.format == "csv":
+            facts = {"model": self.model, "origin": outlook.info.origin, "real_time": real_time}
+            deliver_csv(pd.DataFrame(records), facts, notes, outlook.simulated)
+            return
+        if self.format == "json":
             document = {
                 "model": self.model,
                 "origin": outlook.info.origin,
@@ -62,6 +88,15 @@ class PathsAnswer:
             notes.append(f"An event that names no quarters is about {span}.")
         for line in [*notes, *units_notes(outlook.info.economy, paths.reach)]:
             say(line, "dim")
+
+
+def deliver_csv(
+    rows: pd.DataFrame, facts: Mapping[str, Any], notes: Sequence[str], simulated: bool
+) -> None:
+    """The rows with a column for each fact. The notes go to standard error."""
+    for line in notes:
+        note(line)
+    deliver_table(rows.assign(**facts), "csv", simulated)
 
 
 def further_models(outlook: Outlook, model: str) -> str | None:

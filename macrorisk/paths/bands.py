@@ -4,7 +4,7 @@ A pointwise band holds one variable in one quarter with its level's probability.
 holds a whole path, every variable in every quarter, with that probability.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -48,10 +48,14 @@ def bands(
     It holds the `variables` in each quarter or year of `target`, such as `2009Q1:2009Q3`, `2009`,
     `2009:2010` or `2009 q4/q4`. By default they are the paths' own.
     """
+    return bands_of(paths, cells_at(paths, variables, target), levels)
+
+
+def bands_of(paths: Paths, cells: Sequence[Subject], levels: Sequence[float]) -> pd.DataFrame:
+    """As `bands`, for any set of variables at targets."""
     shares = np.unique(np.asarray(levels, dtype=float))
     if not len(shares) or not np.all((shares > 0) & (shares < 1)):
         raise MacroriskError("a band's level must lie between 0 and 1, such as 0.68")
-    cells = _cells(paths, variables, target)
     distance = distances(paths, cells)
     # Each draw belongs to the narrowest band that holds it, so that it is looked at only once.
     ring = np.searchsorted(weighted_quantiles(distance, paths.weights, shares), distance)
@@ -69,9 +73,21 @@ def bands(
     return pd.DataFrame(rows, columns=pd.Index(["variable", "target", "level", "median", *ranges]))
 
 
-def _cells(
-    paths: Paths, variables: Sequence[str] | None, target: str | int | None
+def beside_untilted(
+    table: Callable[[Paths], pd.DataFrame], paths: Paths, untilted: Paths | None
+) -> pd.DataFrame:
+    """`table(paths)`, with the same figures of the `untilted` paths in columns `untilted_...`."""
+    rows = table(paths)
+    if untilted is None:
+        return rows
+    keys = [key for key in ("variable", "target", "level", "value") if key in rows]
+    return rows.join(table(untilted).set_index(keys).add_prefix("untilted_"), on=keys)
+
+
+def cells_at(
+    paths: Paths, variables: Sequence[str] | None = None, target: str | int | None = None
 ) -> list[Subject]:
+    """Each of the variables at each target, as `bands` takes them."""
     names = [variables] if isinstance(variables, str) else variables or paths.variables
     own = [(quarter, quarter) for quarter in range(paths.first, paths.last + 1)]
     targets = parse_targets(str(target)) if target else own

@@ -9,17 +9,20 @@ would otherwise rest on the few most extreme draws, and never settle as their nu
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.densities.entropy import Untiltable, tilt_nodes
-from macrorisk.densities.paths import Paths, weighted_quantiles
+from macrorisk.densities.paths import Paths, Quantity, weighted_quantiles
 from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
 from macrorisk.densities.tilting import PILED, confinement, piled_warning
 from macrorisk.economy.rates import to_compounded
 from macrorisk.errors import MacroriskError
+from macrorisk.paths.bands import FIXED
 from macrorisk.paths.targets import is_annualised, require_open
 from macrorisk.words import listed
 
@@ -27,29 +30,99 @@ from macrorisk.words import listed
 LEAST_DRAWS, FEW_DRAWS = 200, 2_000
 #: The solver holds a few arrays of draws by figures, each then of up to 200 MB.
 MOST_CELLS = 25_000_000
+#: The shares of a variance that may be asked for. Beyond them lie slips, such as 25 for 25%.
+LEAST_SHARE, MOST_SHARE = 0.01, 4
 
 #: A label, its value on each draw, and what is said of it.
 View = tuple[str, Floats, Statement]
+#: A share of the variance, for all variables or by variable.
+Shares = float | Mapping[str, float]
 
 
-def tilt_paths(paths: Paths, views: Mapping[Any, Statement], compounded: bool = False) -> Paths:
-    """`views` are by `Quantity` or `Year`.
+class TooFewDraws(Untiltable):
+    """The tilt exists, and rests on under `LEAST_DRAWS`."""
+
+
+def tilt_paths(
+    paths: Paths,
+    views: Mapping[Any, Statement] | None = None,
+    compounded: bool = False,
+    variance_share: Shares | None = None,
+) -> Paths:
+    """The same draws, reweighted to `views` by `Quantity` or `Year`, and to a `variance_share`.
 
     With `compounded`, views of annualised quarters are compounded rates. The paths are not.
+
+    `variance_share` is one share for all the paths' own variables, such as 0.25, or a share by
+    variable. In each of the paths' own quarters the variance becomes that share of what it was,
+    unless a view states that quarter's spread. The mean stays, or moves as `views` alone move it.
     """
     stated = []
-    for quantity, statement in views.items():
+    for quantity, statement in (views := views or {}).items():
         require_open(paths, quantity)
         draws = paths.draws(quantity)
         convert = compounded and is_annualised(quantity, paths.economy)
         stated.append((str(quantity), to_compounded(draws) if convert else draws, statement))
-    weights, piled = tilt_masses(paths.masses, stated)
+    aims = [f"{len(views)} view{'s' * (len(views) > 1)}"] * bool(views)
+    if variance_share is None:
+        weights, piled = tilt_masses(paths.masses, stated)
+    else:
+        shares = _by_variable(paths, variance_share)
+        weights, piled = _tilt_to_shares(paths, shares, views, stated)
+        aims.append(_in_words(paths, shares))
     size = 1 / (weights @ weights)
-    note = f"Tilted to {len(views)} view{'s' * (len(views) > 1)}, which leaves {size:,.0f}"
+    note = f"Tilted to {', and to '.join(aims)}, which leaves {size:,.0f}"
     note += f" effective draws of {len(paths):,}."
     note += " That is few, so the figures are noisy: draw more." * bool(size < FEW_DRAWS)
     notes = [note, piled_warning(listed(piled))] if piled else [note]
     return replace(paths, weights=weights, notes=(*paths.notes, *notes))
+
+
+def _by_variable(paths: Paths, shares: Shares) -> Mapping[str, float]:
+    shares = shares if isinstance(shares, Mapping) else dict.fromkeys(paths.variables, shares)
+    if not shares:
+        raise MacroriskError("variance_share names no variable")
+    for name, share in shares.items():
+        paths.require(Quantity(name, paths.first, paths.last))
+        if not (isinstance(share, Real) and LEAST_SHARE <= float(share) <= MOST_SHARE):
+            raise MacroriskError(
+                f"a share of the variance must be from {LEAST_SHARE} to {MOST_SHARE}, such as 0.25"
+                f" for a quarter of it, not {share!r}"
+            )
+    return shares
+
+
+def _in_words(paths: Paths, shares: Mapping[str, float]) -> str:
+    parts = (
+        f"{share:g} of the variance of {listed(name for name in shares if shares[name] == share)}"
+        for share in shares.values()
+    )
+    return f"{listed(parts)} in each quarter of {Quantity('', paths.first, paths.last).target}"
+
+
+def _tilt_to_shares(
+    paths: Paths, shares: Mapping[str, float], views: Mapping[Any, Statement], stated: list[View]
+) -> tuple[Floats, list[str]]:
+    """As `tilt_masses`, with a mean and a variance for each quarter beside the `stated` views."""
+    # The model's own means would contradict a view of their mean over a span.
+    moved = replace(paths, weights=tilt_masses(paths.masses, stated)[0]) if stated else paths
+    spread = {cell for cell, view in views.items() if view.sd or len(view.quantiles) > 1}
+    narrowed: list[View] = []
+    for name, quarter in product(shares, range(paths.first, paths.last + 1)):
+        cell = Quantity(name, quarter, quarter)
+        if cell not in spread and (sd := paths.moments(cell)[1]) > FIXED:
+            view = Statement(mean=moved.moments(cell)[0], sd=sd * shares[name] ** 0.5)
+            narrowed.append((str(cell), paths.draws(cell), view))
+    try:
+        return tilt_masses(paths.masses, [*stated, *narrowed])
+    except Untiltable as reason:
+        none = f"no weights on {len(paths):,} draws meet it, so there are no effective draws"
+        raise Untiltable(
+            f"{_in_words(paths, shares)}{', beside the views,' * bool(stated)} is"
+            f" {len(narrowed)} means and variances at once, and"
+            f" {reason if isinstance(reason, TooFewDraws) else none};"
+            " take a share nearer to 1, fewer variables or more draws"
+        ) from None
 
 
 def tilt_masses(masses: Floats, views: Sequence[View]) -> tuple[Floats, list[str]]:
@@ -60,8 +133,7 @@ def tilt_masses(masses: Floats, views: Sequence[View]) -> tuple[Floats, list[str
             f"a tilt of {len(masses):,} draws takes 1 to {MOST_CELLS // len(masses)} figures,"
             f" not {count}"
         )
-    ranges = {view[0]: _range(masses, *view[1:]) for view in views if view[2].has_moments}
-    confined = [(label, draws, *ranges[label]) for label, draws, _ in views if label in ranges]
+    confined = [(*view[:2], *_range(masses, *view[1:])) for view in views if view[2].has_moments]
     kept = masses > 0
     for _, draws, low, high in confined:
         kept &= (draws >= low) & (draws <= high)
@@ -71,7 +143,7 @@ def tilt_masses(masses: Floats, views: Sequence[View]) -> tuple[Floats, list[str
     )
     weights[kept] = tilt_nodes(np.log(held), scores.T, np.zeros(count)).weights
     if (size := 1 / (weights @ weights)) < LEAST_DRAWS:
-        raise Untiltable(
+        raise TooFewDraws(
             f"it is too far out: it would rest on {size:.0f} effective draws of {len(masses):,},"
             f" and needs {LEAST_DRAWS}"
         )

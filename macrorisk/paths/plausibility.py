@@ -5,7 +5,9 @@ Its percentile is the share of the draws that are more central on those same one
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +37,8 @@ class Plausibility:
     sd: float
     #: What was converted or left out.
     notes: tuple[str, ...]
+    #: The path, as far as it was judged.
+    values: Mapping[Any, float] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def verdict(self) -> str:
@@ -54,7 +58,12 @@ class Plausibility:
         )
 
 
-def plausibility(paths: Paths, path: StatedPath) -> Plausibility:
+def plausibility(paths: Paths, path: StatedPath | Mapping[Any, float]) -> Plausibility:
+    """How far `path`, a value by `Quantity` or `Year`, lies from the centre of `paths`.
+
+    The result has the `percentile`, its `verdict`, the `distance`, and a `sentence()`.
+    """
+    path = path if isinstance(path, StatedPath) else StatedPath("The path", "the path", path)
     path = _unpublished(paths, _cut_to_fit(paths, path) if path.published else path)
     if not path.values or not all(map(math.isfinite, path.values.values())):
         raise MacroriskError(f"{path.source}: a path needs values, and they must be finite")
@@ -69,7 +78,8 @@ def plausibility(paths: Paths, path: StatedPath) -> Plausibility:
     extreme = max(gaps, key=gaps.__getitem__)
     share = np.average(distances(paths, gaps) < gaps[extreme], weights=paths.weights)
     value, (mean, sd), percentile = path.values[extreme], moments[extreme], 100 * float(share)
-    return Plausibility(path.name, percentile, gaps[extreme], extreme, value, mean, sd, path.notes)
+    figures = percentile, gaps[extreme], extreme, value, mean, sd
+    return Plausibility(path.name, *figures, path.notes, path.values)
 
 
 def _cut_to_fit(paths: Paths, path: StatedPath) -> StatedPath:

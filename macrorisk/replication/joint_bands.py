@@ -1,13 +1,15 @@
-"""Akram, Binning and Maih (2016): Table C.2, and the figures of sections 4 and 5."""
+"""Akram, Binning and Maih (2016): Table C.2, the numbers in sections 4 and 5, and the figures."""
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats
-from macrorisk.densities.paths import Quantity
+from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import MacroriskError
 from macrorisk.models.dsge import diagnostics, estimation, parameters
@@ -15,9 +17,10 @@ from macrorisk.models.dsge.observables import Observables, observables
 from macrorisk.models.dsge.outlook import Projector, thinned
 from macrorisk.paths.bands import distances
 from macrorisk.paths.events import chance
-from macrorisk.paths.plausibility import plausibility
+from macrorisk.paths.plausibility import Plausibility, plausibility
 from macrorisk.paths.stated_path import StatedPath
 from macrorisk.realtime.information import Data, seeded
+from macrorisk.replication.joint_figures import figures
 from macrorisk.replication.page import Replication
 
 #: The paper names no vintage. This one is the first with revised figures for its last quarter.
@@ -35,15 +38,22 @@ EVENTS = {
 #: For each rate that is held for eight quarters, its published distance and percentile.
 HELD = {4.0: (3.0564, 54), 6.0: (4.1655, 87)}
 
+_OURS = "our posterior"
 _Row = tuple[str, str, str, float, float, str]
 _COLUMNS = ["table", "row", "column", "published", "computed", "note"]
 
 
-def replication(data: Data) -> Replication:
-    return Replication(replicate(data), dict)
+class Exercise(NamedTuple):
+    paths: Paths
+    #: How plausible each rate of `HELD` is, with the whole path that goes with it.
+    held: list[Plausibility]
 
 
 def replicate(data: Data, draws: int = POSTERIOR_DRAWS, paths: int = PATHS) -> pd.DataFrame:
+    return replication(data, draws, paths).rows
+
+
+def replication(data: Data, draws: int = POSTERIOR_DRAWS, paths: int = PATHS) -> Replication:
     try:
         found = observables(data.known_on(VINTAGE), LAST)
     except MacroriskError as reason:
@@ -53,12 +63,14 @@ def replicate(data: Data, draws: int = POSTERIOR_DRAWS, paths: int = PATHS) -> p
     # The paper's growth is per head.
     known = Observables(found.data, population_growth=0.0)
     posterior = estimation.posterior_draws(known.data, draws)
+    ours = _exercise(known, thinned(posterior), _OURS, paths)
     rows = [
         *_estimates(known.data, posterior),
-        *outlook(known, thinned(posterior), "our posterior", paths),
+        *_figures_in_text(ours, _OURS),
         *outlook(known, parameters.published()[None], "the published mode", paths),
     ]
-    return pd.DataFrame(sorted(rows, key=lambda row: row[0]), columns=pd.Index(_COLUMNS))
+    table = pd.DataFrame(sorted(rows, key=lambda row: row[0]), columns=pd.Index(_COLUMNS))
+    return Replication(table, partial(figures, data.known_on(VINTAGE), known, *ours))
 
 
 def _estimates(data: Floats, posterior: pd.DataFrame) -> Iterator[_Row]:
@@ -79,17 +91,28 @@ def _estimates(data: Floats, posterior: pd.DataFrame) -> Iterator[_Row]:
 
 def outlook(known: Observables, values: Floats, source: str, draws: int) -> Iterator[_Row]:
     """The events and the held rates, with parameters from the rows of `values`."""
+    return _figures_in_text(_exercise(known, values, source, draws), source)
+
+
+def _exercise(known: Observables, values: Floats, source: str, draws: int) -> Exercise:
     projector, rng = Projector(known, values, LAST + 1), seeded("joint-bands", source)
-    paths = projector.paths(draws, rng)
+    paths, held = projector.paths(draws, rng), []
+    for rate in HELD:
+        name = f"rate held at {rate:g}%"
+        cells = {Quantity("policy_rate", q, q): rate for q in range(LAST + 1, LAST + 9)}
+        held.append(plausibility(paths, projector.hold(StatedPath(name, name, cells), rng)[0]))
+    return Exercise(paths, held)
+
+
+def _figures_in_text(exercise: Exercise, source: str) -> Iterator[_Row]:
+    paths, held = exercise
     note = "The paper's posterior draws are not printed, so its figures cannot be matched."
     for name, (event, published) in EVENTS.items():
         found = chance(paths, event).probability
         yield "Section 5: events", name, f"probability, at {source}", published, found, note
     spread, table = distances(paths), "Section 4: plausibility"
-    for rate, (distance, percentile) in HELD.items():
-        name = f"rate held at {rate:g}%"
-        cells = {Quantity("policy_rate", q, q): rate for q in range(LAST + 1, LAST + 9)}
-        ours = plausibility(paths, projector.hold(StatedPath(name, name, cells), rng)[0])
+    for ours, (distance, percentile) in zip(held, HELD.values(), strict=True):
+        name = ours.name
         yield table, name, f"distance, at {source}", distance, ours.distance, note
         yield table, name, f"percentile, at {source}", percentile, ours.percentile, note
         share = 100 * float(np.mean(spread < distance))

@@ -5,12 +5,14 @@ from dataclasses import replace
 from macrorisk.densities.paths import Paths
 from macrorisk.densities.statement import Statement
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.paths.path_tilting import tilt_paths
+from macrorisk.paths.path_tilting import Shares, tilt_paths
 from macrorisk.paths.targets import Subject, require_open, subject_at
 from macrorisk.scenarios.synthesis.scenario_set import ScenarioFile
 
 
-def tilt_to_file(paths: Paths, file: ScenarioFile, compounded: bool = False) -> Paths:
+def tilt_to_file(
+    paths: Paths, file: ScenarioFile, compounded: bool = False, variance_share: Shares | None = None
+) -> Paths:
     """Tilt to all the rows of a file of views, as `reading.read_views` gives it."""
     views: dict[Subject, Statement] = {}
     for row in file.rows:
@@ -25,7 +27,7 @@ def tilt_to_file(paths: Paths, file: ScenarioFile, compounded: bool = False) -> 
             raise file.error(row, str(reason)) from None
         views[quantity] = row.statement
     try:
-        tilted = tilt_paths(paths, views, compounded)
+        tilted = tilt_paths(paths, views, compounded, variance_share)
     except MacroriskError as error:
         raise type(error)(f"{file.source}: the paths cannot be tilted to it: {error}") from None
     return replace(tilted, notes=tilted.notes + file.notes)

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Floats
-from macrorisk.densities.paths import Quantity
+from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.forecasting.simulation import DRAWS
 from macrorisk.models.dsge import diagnostics, estimation, kim, parameters
@@ -76,12 +77,16 @@ class DsgeStudy:
             [Quantity("", first, after - 1).target for first, after in edges.reshape(-1, 2)],
         )
 
+    @cached_property
+    def paths(self) -> Paths:
+        """The model's paths with nothing held."""
+        return self.model.paths(self.info, DRAWS, self.info.rng(self.model.name, "paths"))
+
     def hold(self, stated: Sequence[StatedPath], regime: int) -> tuple[list[HeldPath], list[str]]:
         """What goes with each stated path, and notes on how that was found."""
         model, info = self.model, self.info
         for path in stated:
             held_values(path, info.quarter, regime)  # Refuse before the long estimation, not after.
-        paths = model.paths(info, DRAWS, info.rng(model.name, "paths"))
         projector = Projector(self.known, thinned(model.posterior(info)), info.quarter)
         columns = pd.Index(["variable", "target", "value", "lower", "upper", "held"])
         found, notes = [], []
@@ -92,13 +97,13 @@ class DsgeStudy:
                 for c, value in central.values.items()
             ]
             table = pd.DataFrame(rows, columns=columns)
-            found.append(HeldPath(table, plausibility(paths, central)))
+            found.append(HeldPath(table, plausibility(self.paths, central)))
             notes += central.notes
         notes.append(
             "These are the smallest surprises, of all kinds, that give the held values: what would"
             " make them happen, and not the effect of choosing them. Ranges hold 68% of such paths."
         )
-        return found, list(dict.fromkeys([*notes, *paths.notes]))
+        return found, list(dict.fromkeys([*notes, *self.paths.notes]))
 
 
 def impulse_responses(values: Floats, shock: str, regime: int) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The policy rate's fan chart and the chance of the lower bound, from `zlb-dsge`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +9,11 @@ from macrorisk.economy.calendar import parse_quarter, quarter_name
 from macrorisk.errors import Unavailable
 from macrorisk.paths.events import in_percent
 from macrorisk.report.blocks import Section, or_why
-from macrorisk.report.chart import BLUE, INK, Chart, Trace
-from macrorisk.report.drawing import axis, band, line, rule, tint
+from macrorisk.report.chart import BLUE, INK, Chart
+from macrorisk.report.exhibits.fan import by_target, draw_fan, recent
+from macrorisk.report.exhibits.paths import about
+from macrorisk.report.kinds import Caption, Curve, through_time
 from macrorisk.report.run_view import RunView
-from macrorisk.report.timeline import days, scale, time_axis
 from macrorisk.report.words import percent, terms
 
 TOPIC, MODEL = "Policy rate", "zlb-dsge"
@@ -42,67 +45,39 @@ def fan_chart(run: RunView) -> Chart:
     rows = run.today("bands", model=MODEL, variable="policy_rate")
     if rows.empty:
         raise Unavailable(f"{MODEL} has no paths this week")
-    history = run.data().monthly("policy_rate").whole_quarters()
-    quarters = range(history.last - HISTORY_QUARTERS + 1, history.last + 1)
-    past = pd.DataFrame({"target": list(map(quarter_name, quarters))})
-    past["published"] = history.span(quarters[0], quarters[-1])
-
-    traces: list[Trace] = [line("Published", days(past["target"]), past["published"], INK)]
-    fan = rows.drop_duplicates("target").loc[:, ["target", "median"]].sort_values("target")
-    x, views = days(fan["target"]), {}
-    for view in "Pointwise", "Joint":
-        drawn = rows.filter(like=view.lower())
-        views[view] = scale(
-            list(past["target"]), past["published"], always=drawn, economy=run.economy
-        )
-        for level in sorted(set(rows["level"]), reverse=True):
-            own = rows.loc[rows["level"] == level].sort_values("target")
-            ends = {end: own[f"{view.lower()}_{end}"].to_numpy() for end in ("lower", "upper")}
-            fan = fan.assign(**{f"{view.lower()}_{e}_{100 * level:.0f}": ends[e] for e in ends})
-            shade = tint(BLUE, round(0.56 - 0.45 * level, 2))
-            shaded = band(f"{level:.0%} {view.lower()}", x, ends["lower"], ends["upper"], shade)
-            traces += [trace | {"meta": view} for trace in shaded]
-    traces.append(line("Median", x, fan["median"], BLUE))
+    label, _, units, history = about(run.data(), "policy_rate")
+    fan = by_target(rows)
     ahead = fan.iloc[_HEADLINE]
-    layout = {"xaxis": time_axis(days([*past["target"], *fan["target"]])), "shapes": [rule()]}
-    return Chart(
+    caption = Caption(
         "fan-policy-rate",
         f"The policy rate's median is {percent(ahead['median'])} in {ahead['target']}",
-        f"Federal funds rate, with the forecast of {MODEL}",
-        traces,
-        layout | {"yaxis": axis("Percent", range=views["Pointwise"])},
-        pd.concat([past, fan], ignore_index=True),
+        f"{label}, with the forecast of {MODEL}",
         "The density has two peaks, at the bound and around the rule's rate. Away from the bound"
         " the model is linear, so some paths go below zero.",
-        across=2,
-        views=views,
     )
+    return draw_fan(caption, recent(history, HISTORY_QUARTERS), fan, units, run.economy, across=2)
 
 
 def bound_chart(run: RunView) -> Chart:
     ahead, record = _chances(run), run.details(MODEL, horizon=0)
     past = record.drop_duplicates("target", keep="last").rename(columns={"lower_bound": "then"})
     past = past.loc[:, ["target", "then"]]
-    traces = [line("Forecast", days(ahead["target"]), 100 * ahead["forecast"], BLUE)]
-    if len(past) > 1:
-        traces.insert(
-            0, line("As seen each quarter", days(past["target"]), 100 * past["then"], INK)
-        )
+    curves = [Curve("As seen each quarter", "then", INK, "solid")] * (len(past) > 1)
+    curves.append(Curve("Forecast", "forecast", BLUE, "solid"))
     first, last = ahead.iloc[0], ahead.iloc[-1]
-    layout = {"xaxis": time_axis(days([*past["target"], *ahead["target"]]))}
-    return Chart(
+    caption = Caption(
         "lower-bound",
         f"The bound has a chance of {in_percent(first['forecast'])} now,"
         f" and {in_percent(last['forecast'])} in {last['target']}",
         f"Probability of the lower-bound regime in {MODEL}",
-        traces,
-        layout | {"yaxis": axis("Percent", range=[0, 100])},
-        past.merge(ahead, how="outer", on="target"),
         "At the posterior mode of the end of the year before. The chances of entering and leaving"
         " the bound are constant: they do not rise as the rate nears it. The model can also read a"
         " rate near zero as the normal regime's.",
-        across=2,
     )
+    rows = past.merge(ahead, how="outer", on="target")
+    drawn = (100 * rows.set_index("target")).reset_index()
+    chart = through_time(caption, drawn, "Percent", curves, limits=[0, 100], across=2)
+    return replace(chart, data=rows)
 
 
 def _chances(run: RunView) -> pd.DataFrame:
