@@ -16,7 +16,7 @@ def synthesize(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A CSV file or workbook, one row a scenario.")
     ],
-    format: Annotated[str, typer.Option(metavar="table|csv|json")] = "table",
+    format: options.TableCsvOrJson = "table",
     model: options.Model = None,
     variable: options.Variable = None,
     target: options.QuarterOrYear = None,

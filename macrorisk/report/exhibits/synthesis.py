@@ -113,7 +113,7 @@ def _distributions(members: Sequence[Row], place: int, cdf: pd.DataFrame) -> Cha
         f"The reference puts {at['reference']:.0%} below {number(at['value'])},"
         f" and the synthesis {at['synthesis']:.0%}",
         "The distribution functions",
-        "The title is where those two differ most.",
+        "The title gives their widest gap.",
     )
     unregularised = Curve("Unregularised", "unregularised", ORANGE, "dash", 1.5)
     curves = [_REFERENCE, _SYNTHESIS, unregularised, _BASELINE]
@@ -129,7 +129,7 @@ def _tilted(member: Row, place: int, curves: pd.DataFrame, across: int) -> Chart
     caption = Caption(
         f"tilted-{place}-{member['position']}",
         f"{name}: median {number(member['p50'])}, weight {member['weight']:.0%}",
-        f"The tilted baseline, with ESS {member['ess_baseline']:.0f}%",
+        f"The tilted baseline, with ESS {member['ess_baseline']:.1f}%",
     )
     lines = [Curve(member["role"].title(), "scenario", BLUE, "filled"), _BASELINE]
     return densities(caption, rows, _units([member]), lines, across=across, height=240)
