@@ -1,5 +1,7 @@
 """What a model needs if its equations or priors were made for the United States."""
 
+from collections.abc import Iterable
+
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.models.base import Model, lacks
@@ -10,12 +12,15 @@ class UsModel(Model):
     """It runs only where its variables and inputs are the US's own, whatever they are called."""
 
     def for_economy(self, economy: Economy) -> Model:
-        ours, theirs = (
-            {v.name: (v.series, v.measure, v.survey) for v in each.variables}
-            for each in (US, economy)
-        )
-        unlike = [name for name in self.variables if ours.get(name) != theirs.get(name)]
-        unlike += [name for name in self.inputs if US.input_of(name) != economy.input_of(name)]
-        if unlike:
+        if unlike := unlike_us(self.variables, self.inputs, economy):
             raise lacks(self, economy, f"US data on {listed(unlike)}")
         return super().for_economy(economy)
+
+
+def unlike_us(variables: Iterable[str], inputs: Iterable[str], economy: Economy) -> list[str]:
+    """Those of the variables and inputs that the economy lacks, or defines otherwise."""
+    ours, theirs = (
+        {v.name: (v.series, v.measure, v.survey) for v in each.variables} for each in (US, economy)
+    )
+    unlike = [name for name in variables if ours.get(name) != theirs.get(name)]
+    return unlike + [name for name in inputs if US.input_of(name) != economy.input_of(name)]

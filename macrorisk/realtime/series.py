@@ -96,7 +96,12 @@ def levels(economy: Economy, variable: Variable, release: Release) -> Quarterly:
 
 def bridged(index: Floats) -> Floats:
     """Along the last axis, a lone gap takes the geometric mean of its neighbours."""
-    filled, between = index.copy(), np.sqrt(index[..., :-2] * index[..., 2:])
+    before, after = index[..., :-2], index[..., 2:]
+    # A level may have either sign.
+    between = np.where(
+        before * after > 0, np.sign(before) * np.sqrt(abs(before * after)), (before + after) / 2
+    )
+    filled = index.copy()
     np.copyto(filled[..., 1:-1], between, where=np.isnan(index[..., 1:-1]))
     return filled
 

@@ -20,7 +20,7 @@ from macrorisk.models.registry import get_model, risk_explainer
 from support.economies import ONE, five_variables, one_variable
 
 DAY = date(2018, 5, 31)
-US_ONLY = ["house", "msar", "msar-2", "density-regression", "zlb-dsge"]
+US_ONLY = ["msar", "msar-2", "density-regression", "zlb-dsge"]
 
 
 def data_of(path):

@@ -4,21 +4,22 @@ mean = anchor + sum(coefficient * predictor)
 sd   = risk * the size of recent errors, each divided by its own risk
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from macrorisk.arrays import Floats
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable
-from macrorisk.models.house import past
+from macrorisk.models.house import anchors, past
+from macrorisk.models.house.anchors import MOST_GROWTH
 from macrorisk.models.house.learning import FAST, running_mean
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import SURVEY_QUARTERS, survey_age
 
 #: A trend is a running mean with a half-life of six years.
 TREND = 0.97
-#: Rates of growth, and their gaps from trend, are capped at this many points.
-MOST_GROWTH = 6.0
 #: The monthly change in unemployment, in points, above which the economy counts as turbulent.
 CALM = 0.25
 _YEAR = FAST ** np.arange(12) / np.sum(FAST ** np.arange(12))
@@ -30,31 +31,47 @@ class Equation(NamedTuple):
     #: Each predictor, and the prior standard deviation of its coefficient around zero.
     predictors: dict[str, tuple[Floats, float]]
     risk: Floats
-    #: The standard deviation in 1968, before any error is known. It counts as one error.
+    #: The standard deviation before any error is known. It counts as one error.
     first_sd: float
     skew: float = 0.0
 
 
-def growth(info: InformationSet, horizon: int) -> Equation:
-    survey = past.anchor(info, "growth", horizon)
-    month, three_months = _jobs(info)
+def equation(info: InformationSet, variable: str, horizon: int) -> Equation:
+    """A level has unemployment's equation. A rate has growth's if its bad tail is the low one."""
+    declared = info.economy.variable(variable)
+    if variable == "unemployment" and past.is_us(info.economy):
+        return unemployment(info, horizon)
+    if declared.measure == "level":
+        return level(info, horizon, variable)
+    kind = growth if declared.annualised and declared.bad_tail == "low" else inflation
+    return kind(info, horizon, variable)
+
+
+def growth(info: InformationSet, horizon: int, variable: str = "growth") -> Equation:
+    survey, risk = anchors.anchor(info, variable, horizon), _turbulence(info)
     predictors = {
         "constant": (np.ones(len(survey)), 0.3),
-        "momentum": (past.survey(info, "growth", 0) - survey, 0.3),
-        "jobs": (month, 0.1),
+        "momentum": (anchors.anchor(info, variable, 0) - survey, 0.3),
     }
-    risk = _turbulence(info) * np.exp(-0.05 * three_months)
-    return Equation(past.rates(info, "growth"), survey, predictors, risk, first_sd=3.0)
+    if variable == "growth" and past.is_us(info.economy):
+        month, three_months = _jobs(info)
+        predictors["jobs"] = month, 0.1
+        risk = risk * np.exp(-0.05 * three_months)
+    return Equation(past.rates(info, variable), survey, predictors, risk, first_sd=3.0)
 
 
 def inflation(info: InformationSet, horizon: int, variable: str = "inflation") -> Equation:
     """The equation of any price index."""
-    history, survey = past.rates(info, variable), past.anchor(info, variable, horizon)
+    history, survey = past.rates(info, variable), anchors.anchor(info, variable, horizon)
 
     def for_all_horizons() -> tuple[Floats, Floats]:
         # Forecasters are slow to see a new trend, so their misses come in runs.
-        age = survey_age(info, variable)
-        misses = history.outcomes - past.ahead(past.survey(info, variable, -age), age)
+        if past.is_us(info.economy) and info.economy.variable(variable).survey:
+            age = survey_age(info, variable)
+            nowcasts = past.ahead(anchors.survey(info, variable, -age), age)
+        else:
+            nowcasts = anchors.anchor(info, variable, 0)
+        misses = history.outcomes - nowcasts
         return running_mean(misses, FAST, 3.0, history.delay), history.seen[:, :4].mean(axis=1)
 
     recent_miss, last_year = info.once(("house misses", variable), for_all_horizons)
@@ -62,10 +79,12 @@ def inflation(info: InformationSet, horizon: int, variable: str = "inflation") -
     predictors = {"last_quarter": (gap, 0.2), "last_year": (last_year - survey, 0.2)}
     if known := past.known_part(info, variable, horizon):
         # The months to come follow the survey's next quarter, which the known ones hardly touch.
-        unknown, later = 1 - known[1], past.anchor(info, variable, horizon + 1)
+        unknown, later = 1 - known[1], anchors.anchor(info, variable, horizon + 1)
         anchor = known[0] + unknown * (later + recent_miss / 2)
         predictors = {name: (unknown * x, prior) for name, (x, prior) in predictors.items()}
         predictors["survey"] = survey - anchor, 1.0
+    if (month := past.latest_month(info, variable)) is not None:
+        predictors["last_month"] = month - anchor, 1.0
     risk = _turbulence(info) * np.hypot(1, gap / 2)
     return Equation(history, anchor, predictors, risk, first_sd=1.5 * unknown)
 
@@ -83,15 +102,32 @@ def unemployment(info: InformationSet, horizon: int) -> Equation:
     }
     try:
         predictors |= {
-            "survey": (past.anchor(info, "unemployment", horizon) - anchor, 1.0),
+            "survey": (anchors.anchor(info, "unemployment", horizon) - anchor, 1.0),
             "surprise": (latest - _expected_month(info, history.newest), 0.5),
         }
     except Unavailable:
         # Okun's law turns the survey for growth into one for unemployment.
-        predictors["growth_survey"] = _above_trend(past.anchor(info, "growth", horizon)), 0.1
+        predictors["growth_survey"] = _above_trend(anchors.anchor(info, "growth", horizon)), 0.1
     risk = _turbulence(info) * np.exp(-0.15 * jobs)
     quarters = max(horizon + 1, 1)
     return Equation(history, anchor, predictors, risk, 0.2 * quarters, skew=0.1 * min(quarters, 4))
+
+
+def level(info: InformationSet, horizon: int, variable: str) -> Equation:
+    """Unemployment's equation, without the predictors that only the US has."""
+    history, month = past.rates(info, variable), past.latest_month(info, variable)
+    latest, main = history.seen[:, 0] if month is None else month, info.economy.main
+    predictors = {
+        "constant": (np.ones(len(latest)), 0.1),
+        "survey": (anchors.anchor(info, variable, horizon) - latest, 1.0),
+    }
+    if main.annualised and variable in info.economy.usual:
+        with suppress(Unavailable):
+            output = _above_trend(past.rates(info, main.name).seen[:, 0])
+            predictors["last_growth"] = np.nan_to_num(output), 0.05
+    quarters = max(horizon + 1, 1)
+    skew = 0.1 * min(quarters, 4) * (variable == "unemployment")
+    return Equation(history, latest, predictors, _turbulence(info), 0.2 * quarters, skew)
 
 
 def _expected_month(info: InformationSet, month: int) -> Floats:
@@ -99,7 +135,7 @@ def _expected_month(info: InformationSet, month: int) -> Floats:
     age = survey_age(info, "unemployment")
     place = (month - 1) / 3
     left = min(max((month - 1) // 3, -age), SURVEY_QUARTERS - age - 1)
-    before, after = (past.survey(info, "unemployment", left + step) for step in (0, 1))
+    before, after = (anchors.survey(info, "unemployment", left + step) for step in (0, 1))
     return before + (place - left) * (after - before)
 
 
@@ -111,7 +147,8 @@ def _jobs(info: InformationSet) -> tuple[Floats, ...]:
 def _turbulence(info: InformationSet) -> Floats:
     """One in calm times. Above that, the square root of the size of unemployment's monthly moves.
 
-    It is known within weeks of a shock, long before any forecast error is.
+    It is known within weeks of a shock, long before any forecast error is. Outside the US it is
+    one wherever there are no such moves to read.
     """
 
     def compute() -> Floats:
@@ -119,12 +156,21 @@ def _turbulence(info: InformationSet) -> Floats:
         size = np.sqrt(np.einsum("ij,j->i", np.diff(months) ** 2, _YEAR))
         return np.sqrt(np.maximum(size / CALM, 1.0))
 
-    return info.once("house turbulence", compute)
+    def or_one() -> Floats:
+        if turbulence_inputs(info.economy):
+            with suppress(Unavailable):
+                return np.nan_to_num(compute(), nan=1.0)
+        return np.ones(info.quarter - info.economy.history_from + 1)
+
+    return info.once("house turbulence", compute if past.is_us(info.economy) else or_one)
+
+
+def turbulence_inputs(economy: Economy) -> tuple[str, ...]:
+    """The input of a monthly level called unemployment, if the economy has one."""
+    found = (v for v in economy.variables if (v.name, v.measure) == ("unemployment", "level"))
+    return tuple(v.input for v in found if economy.input_of(v.series).frequency == "monthly")
 
 
 def _above_trend(rates: Floats) -> Floats:
     gaps = rates - running_mean(rates, TREND, MOST_GROWTH, 0)
     return np.minimum(np.maximum(gaps, -MOST_GROWTH), MOST_GROWTH)
-
-
-EQUATIONS = {"growth": growth, "inflation": inflation, "unemployment": unemployment}

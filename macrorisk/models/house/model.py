@@ -1,7 +1,6 @@
 """The house model: the survey, corrected by news and by its own record, with a t copula."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,17 +12,22 @@ from macrorisk.densities.joint import CopulaJoint
 from macrorisk.economy.declaration import ALL_HORIZONS, Economy
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
-from macrorisk.models.house.equations import EQUATIONS, inflation
+from macrorisk.models.house.anchors import has_survey
+from macrorisk.models.house.equations import equation, turbulence_inputs
 from macrorisk.models.house.learning import DEGREES_OF_FREEDOM, correlation, replay
-from macrorisk.models.house.past import ahead
-from macrorisk.models.us_model import UsModel
-from macrorisk.models.variants import changed, other_variables
+from macrorisk.models.house.past import US_INPUTS, ahead, is_us
+from macrorisk.models.variants import adapted, changed, other_variables
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import past_values
 from macrorisk.realtime.surveys import survey_inputs
 
 #: Eight years of past forecasts, by when the first guess at their spread has faded.
 MIN_ERRORS = 32
+#: Outside the US it starts from two years of them, with bands that are a quarter wider.
+FEWEST_ERRORS = 8
+#: In `details`, this says that an autoregression stands where the equations have the survey.
+NO_SURVEY = "no_survey"
+_ELSEWHERE = "a survey or else an autoregression, corrected by its own misses"
 
 
 class _Marginal(NamedTuple):
@@ -33,56 +37,62 @@ class _Marginal(NamedTuple):
     details: dict[str, float]
 
 
-class House(UsModel):
+class House(Model):
     description = "the survey, corrected by payrolls and its own misses; wider when jobs fall"
-    inputs = ("gdp", "unemployment", "spf", "payrolls")
+    inputs = US_INPUTS
     report_section = "macrorisk.report.sections.house"
 
     def __init__(self, name: str = "house") -> None:
         self.name = name
 
+    def for_economy(self, economy: Economy) -> Model:
+        surveys = [name for variable in economy.usual for name in survey_inputs(economy, variable)]
+        if is_us(economy):
+            return adapted(self, economy, *surveys)
+        own = changed(self, inputs=Model.inputs, description=_ELSEWHERE)
+        return adapted(own, economy, *surveys, *turbulence_inputs(economy))
+
     def extensions(self, economy: Economy) -> Iterator[Model]:
-        """The backcast and the second year, and the optional price indexes at every horizon."""
+        """The backcast and the further horizons, and each optional variable at every horizon."""
         yield changed(self, horizons=tuple(h for h in ALL_HORIZONS if h not in self.horizons))
         for variable in other_variables(self, economy):
-            if variable.annualised and variable.survey:
-                inputs = "unemployment", *survey_inputs(economy, variable.name)
-                yield changed(
-                    self, variables=(variable.name,), horizons=ALL_HORIZONS, inputs=inputs
-                )
+            inputs = *turbulence_inputs(economy), *survey_inputs(economy, variable.name)
+            yield changed(self, variables=(variable.name,), horizons=ALL_HORIZONS, inputs=inputs)
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
-        if info.quarter < info.economy.history_from + MIN_ERRORS:
+        if is_us(info.economy) and info.quarter < info.economy.history_from + MIN_ERRORS:
             raise Unavailable(f"too few observations: under {MIN_ERRORS} quarters of the survey")
-        marginals, shocks, left_out, details = {}, [], {}, {}
+        marginals, shocks, left_out, details = {}, {}, {}, {}
         for variable in self.variables:
             try:
-                fit = _marginal(info, variable, horizon)
+                marginals[variable], shocks[variable], steps = _marginal(info, variable, horizon)
+                details |= steps
             except Unavailable as reason:
                 left_out[variable] = str(reason)
-            else:
-                marginals[variable] = fit.density
-                shocks.append(fit.shocks)
-                details |= fit.details
-        if left_out or tuple(marginals) != info.economy.joint:
-            return Forecast(marginals, None, left_out, details)
-        joint = CopulaJoint(marginals, correlation(np.array(shocks)), DEGREES_OF_FREEDOM)
-        return Forecast(marginals, joint, details=details)
+        joint, together = None, info.economy.joint
+        if together and all(variable in marginals for variable in together):
+            links = correlation(np.array([shocks[variable] for variable in together]))
+            joint = CopulaJoint({v: marginals[v] for v in together}, links, DEGREES_OF_FREEDOM)
+        return Forecast(marginals, joint, left_out, details)
 
 
 def _marginal(info: InformationSet, variable: str, horizon: int) -> _Marginal:
     past_values(info, variable, horizon)
-    equation = EQUATIONS.get(variable) or partial(inflation, variable=variable)
-    history, anchor, named, risk, first_sd, skew = equation(info, horizon)
+    history, anchor, named, risk, first_sd, skew = equation(info, variable, horizon)
     values, priors = zip(*named.values(), strict=True)
     predictors, target = np.array(values), ahead(history.outcomes, horizon) - anchor
+    fewest = MIN_ERRORS if (in_us := is_us(info.economy)) else FEWEST_ERRORS
+    if not in_us and len(misses := target[~np.isnan(target)][:FEWEST_ERRORS]):
+        # The first guess at the spread is the US's, which would be far too narrow for some.
+        first_sd = max(first_sd, float(np.sqrt(np.mean(misses**2))))
     means, sds, coefficients = replay(
         predictors, np.array(priors), target, risk, history.delay + horizon, first_sd
     )
     shocks = (target - means) / sds
-    if (count := len(shocks) - np.count_nonzero(np.isnan(shocks))) < MIN_ERRORS:
-        raise Unavailable(f"too few observations: {count} past errors, of {MIN_ERRORS} needed")
-    mean, sd = float(anchor[-1] + means[-1]), float(sds[-1])
+    if (count := len(shocks) - np.count_nonzero(np.isnan(shocks))) < fewest:
+        raise Unavailable(f"too few observations: {count} past errors, of {fewest} needed")
+    doubt = np.sqrt((1 + FEWEST_ERRORS / min(count, MIN_ERRORS)) / (1 + FEWEST_ERRORS / MIN_ERRORS))
+    mean, sd = float(anchor[-1] + means[-1]), float(sds[-1] * doubt)
     if np.isnan(mean):
         raise Unavailable(f"the recent data behind {variable} have a gap")
     density = (
@@ -92,4 +102,6 @@ def _marginal(info: InformationSet, variable: str, horizon: int) -> _Marginal:
     )
     parts = zip(named, (coefficients * predictors[:, -1]).tolist(), strict=True)
     figures = [("anchor", anchor[-1]), *parts, ("risk", risk[-1])]
+    if not (in_us and info.economy.variable(variable).survey) and not has_survey(info, variable):
+        figures.append((NO_SURVEY, 1.0))
     return _Marginal(density, shocks, {f"{variable}.{name}": value for name, value in figures})

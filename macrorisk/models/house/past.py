@@ -2,7 +2,7 @@
 
 Forecasts are scored on early releases, and made from them. Revised data are smoother and tell a
 clearer story, so a model that learns from today's vintage learns from easier forecasts than its
-own. Every array here has a row for each quarter from the first survey to the origin's.
+own. Every array here has a row for each quarter from `history_from` to the origin's.
 """
 
 from dataclasses import dataclass
@@ -12,11 +12,16 @@ import numpy as np
 
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import months_of
+from macrorisk.economy.declaration import Economy
 from macrorisk.models.base import Model
-from macrorisk.realtime import predictors
+from macrorisk.models.us_model import unlike_us
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly, bridged
-from macrorisk.realtime.survey_path import BACK, survey_paths
+from macrorisk.realtime.survey_path import BACK
+
+US_INPUTS = ("gdp", "unemployment", "spf", "payrolls")
+#: So many quarters of levels give `BACK` rates on the year before.
+_DEPTH = BACK + 4
 
 
 @dataclass(frozen=True)
@@ -42,11 +47,14 @@ def rates(info: InformationSet, variable: str) -> EarlyFigures:
         if info.economy.input_of(declared.series).frequency == "monthly":
             months, newest = _months(info, declared.series)
             newest, extra = divmod(newest + 1 - 3, 3)
-            levels = months[:, extra : extra + 3 * (BACK + 1)].reshape(len(months), -1, 3).mean(2)
+            levels = months[:, extra : extra + 3 * _DEPTH].reshape(len(months), -1, 3).mean(2)
         else:
-            levels, newest = _seen(info, declared.series, months_apart=3, depth=BACK + 1)
-        seen = levels[:, :-1]
-        seen = 400 * np.log(seen / levels[:, 1:]) if declared.annualised else seen
+            levels, newest = _seen(info, declared.series, months_apart=3, depth=_DEPTH)
+        seen = levels[:, :BACK]
+        if declared.annualised:
+            seen = 400 * np.log(seen / levels[:, 1 : BACK + 1])
+        elif declared.measure == "year-on-year":
+            seen = 100 * (seen / levels[:, 4:] - 1)
         return EarlyFigures(
             seen, newest, ahead(np.append(seen[1:, 1], seen[-1, 0]), -newest), -newest
         )
@@ -60,10 +68,10 @@ def known_part(info: InformationSet, variable: str, horizon: int) -> tuple[Float
     The rate is the mean of five monthly rates, from the second month of the quarter before, with
     weights of 1, 2, 3, 2 and 1.
     """
-    series = info.economy.variable(variable).series
-    if info.economy.input_of(series).frequency != "monthly":
+    declared = info.economy.variable(variable)
+    if not declared.annualised or info.economy.input_of(declared.series).frequency != "monthly":
         return None
-    months, newest = _months(info, series)
+    months, newest = _months(info, declared.series)
     count = min(newest - (3 * horizon - 2) + 1, 4)
     if count <= 0:
         return None
@@ -102,38 +110,19 @@ def payroll_growth(info: InformationSet) -> tuple[Floats, Floats]:
     return 1200 * np.log(levels[:, 0] / levels[:, 1]), 400 * np.log(levels[:, 0] / levels[:, 3])
 
 
-def anchor(info: InformationSet, variable: str, horizon: int) -> Floats:
-    """The survey's path. The frozen equations take the quarter's own answer, or fail without it."""
-    if variable in info.economy.usual and horizon in Model.horizons:
-        return survey(info, variable, horizon)
-    history = rates(info, variable)
-    paths = info.once(
-        ("house path", variable), lambda: survey_paths(info, variable, history.seen, history.newest)
-    )
-    return paths[:, BACK + horizon]
+def latest_month(info: InformationSet, variable: str) -> Floats | None:
+    """A monthly variable's newest month: its level, or its rate on the year before."""
+    declared = info.economy.variable(variable)
+    if declared.annualised or info.economy.input_of(declared.series).frequency != "monthly":
+        return None
+    months, _ = _months(info, declared.series)
+    return months[:, 0] if declared.measure == "level" else 100 * (months[:, 0] / months[:, 12] - 1)
 
 
-def survey(info: InformationSet, variable: str, horizon: int) -> Floats:
-    """The newest survey's median for the quarter `horizon` ahead, in our units."""
-    if info.economy.variable(variable).optional:
-        read = info.once("house optional survey", dict)
-    else:
-        read = info.once(
-            "house survey", lambda: _surveys(info.vintages("spf").digest, info.quarter)
-        )
-    if (variable, horizon) not in read:
-        medians = predictors.consensus(info, variable, horizon).span(
-            info.economy.history_from, info.quarter
-        )
-        medians.flags.writeable = False
-        read[variable, horizon] = medians
-    return read[variable, horizon]
-
-
-@lru_cache(maxsize=16)
-def _surveys(digest: str, quarter: int) -> dict[tuple[str, int], Floats]:
-    """Room for the medians, shared by the weeks of a quarter that know the same surveys."""
-    return {}
+@lru_cache(maxsize=8)
+def is_us(economy: Economy) -> bool:
+    """Whether it has the variables and series for which the equations were chosen."""
+    return not unlike_us(Model.variables, US_INPUTS, economy)
 
 
 def ahead(values: Floats, quarters: int) -> Floats:
@@ -143,7 +132,7 @@ def ahead(values: Floats, quarters: int) -> Floats:
 
 def _months(info: InformationSet, series: str) -> tuple[Floats, int]:
     def compute() -> tuple[Floats, int]:
-        seen, newest = _seen(info, series, months_apart=1, depth=3 * (BACK + 2))
+        seen, newest = _seen(info, series, months_apart=1, depth=3 * _DEPTH + 2)
         return bridged(seen), newest
 
     return info.once(("house months", series), compute)

@@ -1,5 +1,6 @@
 """How the house model gets from its starting point to each forecast."""
 
+import re
 from typing import Any
 
 import orjson
@@ -8,14 +9,13 @@ import pandas as pd
 from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.errors import Unavailable
 from macrorisk.forecasting.running import PUBLISHED
+from macrorisk.models.house.model import NO_SURVEY
 from macrorisk.report.blocks import Block, Section, Table, Text, tabbed
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import heading, name_of, number
 from macrorisk.words import listed
 
 TOPIC, MODEL = "House model", "house"
-_STARTS = {"growth": "The survey", "unemployment": "The latest rate"}
-_PRICES = "The survey, and half its recent miss"
 _MONTHS = (
     "While a quarter has published months, the first row holds them, and the survey only fills "
     "the months to come."
@@ -29,6 +29,7 @@ _STEPS = {
     "surprise": "Latest month against the survey",
     "growth_survey": "The survey for growth",
     "momentum": "The survey's view of this quarter",
+    "last_month": "The latest month",
     "jobs": "Payrolls",
     "last_growth": "Last quarter's growth",
     "last_quarter": "Last quarter's inflation",
@@ -37,8 +38,8 @@ _STEPS = {
 }
 _TERM = (
     "Risk multiplier",
-    "How much today's conditions widen a forecast. Weak payrolls, large moves in unemployment and "
-    "inflation far from the survey raise it.",
+    "How much today's conditions widen a forecast. Turbulence in the labour market raises it, and "
+    "so does a rate that is far from where its forecast starts.",
 )
 
 
@@ -53,7 +54,7 @@ def section(run: RunView) -> Section | None:
         raise Unavailable(f"{MODEL} made no forecast: {why or 'it was not due'}")
     rows = rows.sort_values("horizon")
     blocks: list[Block] = [Text("Each column adds up to the mean, but for rounding.")]
-    if set(rows["horizon"]) - set(run.economy.horizons):
+    if set(rows["horizon"]) - set(run.economy.horizons) and any(v.survey for v in run.variables):
         blocks.append(Text(_PATH))
     if why:
         blocks.append(Text(f"Some forecasts were left out: {why}.", "missing"))
@@ -79,10 +80,23 @@ def _table(variable: Variable, rows: pd.DataFrame, economy: Economy) -> Table:
         values = (one.get(f"{variable.name}.{name}") for one in figures)
         return [label, *("" if value is None else number(value, 2, signed) for value in values)]
 
-    steps = (line(label, name, signed=True) for name, label in _STEPS.items())
+    words = {"inflation": name_of(variable.name, economy)} if variable.name != "inflation" else {}
+    words |= (
+        {"growth": name_of(economy.main.name, economy)} if economy.main.name != "growth" else {}
+    )
+    if f"{variable.name}.{NO_SURVEY}" in figures[0]:
+        words["survey"] = "autoregression"
+
+    def worded(label: str) -> str:
+        return re.sub(r"\w+", lambda word: words.get(word[0], word[0]), label)
+
+    start = "The survey" + ", and half its recent miss" * (
+        f"{variable.name}.last_year" in figures[0]
+    )
+    steps = (line(worded(label), name, signed=True) for name, label in _STEPS.items())
     grid = [
         ["Percent", *rows["target"]],
-        line(_STARTS.get(variable.name, _PRICES), "anchor"),
+        line("The latest rate" if variable.measure == "level" else worded(start), "anchor"),
         *(step for step in steps if any(step[1:])),
         ["Mean", *(number(mean, 2) for mean in rows["mean"])],
         ["Standard deviation", *(number(sd, 2) for sd in rows["sd"])],

@@ -11,7 +11,7 @@ from macrorisk.economy.reading import US
 from macrorisk.economy.released import VARIABLES
 from macrorisk.forecasting.backtest import backfill, forecast, load_data, run, score_forecasts
 from macrorisk.forecasting.running import Request
-from macrorisk.models.house import past
+from macrorisk.models.house import anchors, past
 from macrorisk.models.house.learning import replay
 from macrorisk.models.house.model import House
 from macrorisk.realtime.information import Data
@@ -110,7 +110,7 @@ def test_a_short_record_is_refused(sample, day):
 
 
 def test_the_report_s_columns_add_up(sample):
-    tables = report_on(sample, DAY).blocks[1:]
+    tables = report_on(sample, DAY).blocks[1].panels.values()
     assert [table.title.lower() for table in tables] == list(VARIABLES)
     for table in tables:
         cells = [[float(cell.replace("−", "-")) for cell in row[1:]] for row in table.grid[1:-2]]
@@ -148,11 +148,11 @@ def test_today_s_anchors_and_risks_are_the_documented_ones(sample):
     jobs = np.clip(jobs[-1] - discounted(jobs, 0.97, 6), -6, 6)
     moves = np.sqrt(discounted(np.diff(months[-13:]) ** 2, 0.75, np.inf))
     turbulence = max(np.sqrt(moves / 0.25), 1)
-    misses = past.rates(info, "inflation").outcomes - past.survey(info, "inflation", 0)
-    survey = past.survey(info, "inflation", 2)[-1]
+    misses = past.rates(info, "inflation").outcomes - anchors.survey(info, "inflation", 0)
+    survey = anchors.survey(info, "inflation", 2)[-1]
     gap = info.history("inflation").values[-1] - survey
     expected = {
-        "growth.anchor": past.survey(info, "growth", 2)[-1],
+        "growth.anchor": anchors.survey(info, "growth", 2)[-1],
         "growth.risk": turbulence * np.exp(-0.05 * jobs),
         "inflation.anchor": survey + discounted(misses, 0.75, 3) / 2,
         "inflation.risk": turbulence * np.sqrt(1 + (gap / 2) ** 2),
