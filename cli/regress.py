@@ -1,5 +1,6 @@
 """`macrorisk regress` and `macrorisk shadow-rate`: the density regression, without a store."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -170,7 +171,7 @@ def regress(
         run = None if file else _recessions(data, as_of)
         units = column or "CPI inflation, annualised %"
         sections = regression_sections(summary.everything(), units, str(preferences), run)
-        _write("Density Regression", sections, summary, simulated, report)
+        _write("Density Regression", sections, summary, simulated, report, file)
 
 
 def _us_data(command: str, data: str | None) -> tuple["Data", bool]:
@@ -196,15 +197,23 @@ def _recessions(data: str | None, as_of: str | None) -> "RunView":
 
 
 def _write(
-    title: str, sections: dict[str, "Section"], summary: "RiskSummary", simulated: bool, file: Path
+    title: str,
+    sections: dict[str, "Section"],
+    summary: "RiskSummary",
+    simulated: bool,
+    file: Path,
+    own: Path | None = None,
 ) -> None:
+    """`own` is the user's table, which heads the page in an economy's place."""
+    from macrorisk.economy.reading import US
     from macrorisk.report.blocks import Section, Text
     from macrorisk.report.page import page_of
 
     if summary.notes:
         sections["Notes"] = Section("To bear in mind", [Text(note) for note in summary.notes])
     about, _ = next(iter(summary.tables.values()))
-    write_report(page_of(title, sections, simulated, dateline=about), file)
+    economy = replace(US, name=own.name) if own else US
+    write_report(page_of(title, sections, simulated, economy, about), file)
 
 
 def shadow_rate(

@@ -1,6 +1,6 @@
 """Schröder (2024): the figures, drawn as `regress --report` draws a user's."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -43,11 +43,12 @@ def figures(samples: Mapping[int, Sample], fit_at: FitAt, run: RunView) -> dict[
     full, about = _full_sample(whole, fit_at)
     with counting("Drivers", 2 * len(AHEAD) * len(samples)) as advance:
 
-        def drivers(ahead: int, power: int) -> pd.DataFrame:
-            fits = (advance(1) or fit_at(origin, ahead) for origin in samples)
-            return refitted(fits, _exponents(power, power))[1]
+        def fits(ahead: int) -> Iterator[Predictive]:
+            for origin in samples:
+                yield fit_at(origin, ahead)
+                advance(1)
 
-        history = {(ahead, power): drivers(ahead, power) for ahead in AHEAD for power in (0, 2)}
+        history = {(h, n): refitted(fits(h), _exponents(n, n))[1] for h in AHEAD for n in (0, 2)}
     rate = whole.predictors[:, whole.names.index(POLICY_RATE)]
     shadow = shadow_rate(whole, rate, Preferences(), SETTINGS).table
     unlike = f"{NOT_CAUSAL} The paper also draws Wu and Xia's rate, which is not an input here."
@@ -67,15 +68,17 @@ def _full_sample(whole: Sample, fit_at: FitAt) -> tuple[dict[int, dict[str, Pred
     """By horizon, the sampler's fit and then the others; and a line on how they were made."""
     fits = {ahead: {"variational": fit_at(whole.last, ahead)} for ahead in AHEAD}
     for ahead, own in fits.items():
-        own |= {name: fit_named(name, whole, ahead).predictive for name in ("sv-ar", "ar")}
+        own |= {
+            name: fit_named(name, whole, ahead, SETTINGS).predictive for name in ("sv-ar", "ar")
+        }
     try:
         sampled = {ahead: fit_named("gibbs", whole, ahead, SETTINGS) for ahead in AHEAD}
     except MacroriskError as reason:
         return fits, Text(f"These are variational fits, as {reason}.", "missing")
     rhat = max(one.details["rhat"] for one in sampled.values())
     about = (
-        f"One fit on the whole sample, by two Gibbs chains of {SETTINGS.sweeps:,} sweeps, where the "
-        f"paper runs 1,100,000. The largest R-hat is {rhat:.2f}."
+        f"One fit on the whole sample, by two Gibbs chains of {SETTINGS.sweeps:,} sweeps, where "
+        f"the paper runs 1,100,000. The largest R-hat is {rhat:.2f}."
     )
     return {h: {"gibbs": sampled[h].predictive} | fits[h] for h in AHEAD}, Text(about)
 
@@ -106,7 +109,10 @@ def _outcomes(whole: Sample, fits: Mapping[str, Predictive], about: Text) -> Sec
 def _forecasts(samples: Mapping[int, Sample], fit_at: FitAt) -> Section:
     whole, charts = samples[max(samples)], []
     for origin in whole.last - 2, whole.last - 1:
-        ar, target = fit_named("ar", samples[origin], 1).predictive, quarter_name(origin + 1)
+        ar, target = (
+            fit_named("ar", samples[origin], 1, SETTINGS).predictive,
+            quarter_name(origin + 1),
+        )
         rows = density_table({"variational": [fit_at(origin, 1)], "ar": [ar]}, EDGES, whole.target)
         outcome = whole.target[origin + 1 - whole.first]
         charts.append(
@@ -137,7 +143,7 @@ def _courses(full: Mapping[int, Mapping[str, Predictive]], about: Text, run: Run
                 label, name = _label(ahead, below, above), f"balance-{ahead}-{below}-{above}"
                 subtitle = f"The balance of risk by target quarter, with {label}"
                 table = risk.measure_table(rows, BALANCE)
-                charts[label] = risk.course_chart(name, table, subtitle, "", run, height=340)
+                charts[label] = risk.course_chart(name, table, subtitle, "", run)
         return tabbed(charts)
 
     key = "α and β are the exponents below and above the target of 2%. The benchmarks, with "

@@ -32,7 +32,7 @@ def regress(
     ahead: Sequence[int] = (1, 2, 3, 4),
     model: str = "variational",
     against: Sequence[str] = (),
-    preferences: Preferences = Preferences(),
+    preferences: Preferences | None = None,
     bins: Sequence[float] | None = None,
     history: int = 0,
     evaluate: str | None = None,
@@ -66,6 +66,7 @@ def regress(
     judged = [*dict.fromkeys([model, *(against or [METHODS[0], *RIVALS] * bool(evaluate))])]
     given = _used(judged, components=components, shrinkage=shrinkage, sweeps=sweeps)
     settings = Options(rescale=not isinstance(source, Data), **given)
+    preferences = preferences or Preferences()
     edges = None if bins is None else np.array(bins, dtype=float).ravel()
     if edges is not None and not (len(edges) and (np.diff([-np.inf, *edges, np.inf]) > 0).all()):
         raise MacroriskError(f"bins must be rising numbers, not {bins!r}")

@@ -180,7 +180,7 @@ class RegressionStudy:
         summary.notes += [
             "A model is in the 90% confidence set if its p value is 0.10 or more, and is not "
             "calibrated if its calibration p value is below 0.05.",
-            "The evaluation is not real-time: each refit sees no later row, but all use one vintage.",
+            "The evaluation is not real-time: no refit sees a later row, but all use one vintage.",
             *remarks,
             *(
                 f"Not ranked {row['ahead']} ahead: {row['model']}, as {row['reason']}."

@@ -1,4 +1,6 @@
 import io
+import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,9 @@ from typer.testing import CliRunner
 from macrorisk.cli.main import app
 from macrorisk.errors import MacroriskError
 from macrorisk.models.density_regression import variational
+from macrorisk.risk import drivers
 from macrorisk.studies.user_tables import read_sample
+from support.browser import charts_of
 
 
 @pytest.fixture
@@ -68,6 +72,48 @@ def test_unsettled_starts_and_a_history_on_one_vintage_are_remarked(table, monke
     assert "still climbing" in text and "not real-time" in text
 
 
+def test_a_benchmark_has_bins_and_a_history_only_when_they_are_asked_for(table):
+    assert set(regress(table, "--model", "ar").index.levels[0]) == {"forecasts", "risks"}
+    found = regress(table, "--model", "ar", "--bins", "0,2", "--history", "1")
+    assert found["bins", "forecast"].sum() == pytest.approx(100)
+    assert found["history", "2015Q1", "oil"] == found["drivers", "oil", "balance_of_risk"]
+
+
+@pytest.mark.slow
+def test_the_json_the_tables_and_the_page_agree(table, browser, monkeypatch):
+    """The target is in small units, and a predictor has the name of a chart's own column."""
+    monkeypatch.setattr(drivers, "EXACT_UP_TO", 0)
+    monkeypatch.setattr(drivers, "COALITIONS", 0)
+    table = table.assign(prices=table["prices"] / 1000).rename(columns={"gas": "target"})
+    table.assign(**{f"x{n}": np.roll(table["rate"], 7 * n) for n in range(1, 6)}).to_csv(
+        "mine.csv", index=False
+    )
+    table[["quarter", "oil"]].to_csv("shocks.csv", index=False)
+    usual = "regress mine.csv --column prices --ahead 1 --model ar --target-band 0.002 --lags 1"
+
+    def printed(flags):
+        return CliRunner().invoke(app, f"{usual} {flags}".split(), catch_exceptions=False).stdout
+
+    flags = "--history 8 --shocks shocks.csv --evaluate 2010Q1 --against least-squares"
+    found = json.loads(printed(f"{flags} --format json --report page.html"))
+    assert found["simulated"] is False and len(found["scores"]) == 40
+    exported = pd.read_csv(io.StringIO(printed("--table drivers --format csv")))
+    pd.testing.assert_frame_equal(exported, pd.DataFrame(found["drivers"]))
+    measures = ("balance_of_risk", "deflation_risk", "excess_inflation_risk")
+    assert charts_of(browser, "page.html") == [
+        *("density-2015Q1", "density-past", "bin-drivers"),
+        *(f"{kind}-{m}" for kind in ("fitted", "refitted", "drivers") for m in measures),
+        *("shocks-1", "score-differences-1"),
+    ]
+    text = Path("page.html").read_text(encoding="utf-8")
+    assert "The other 2 groups" in text and ">mine.csv<" in text
+    specs = json.loads(re.search(r'type="application/json"[^>]*>(.*?)</script>', text, re.S)[1])
+    balance = pd.DataFrame(found["refitted_risks"]).query("measure == 'balance_of_risk'")["value"]
+    drawn = specs["refitted-balance_of_risk"]["data"][-1]["y"]
+    assert balance.abs().max() < 1e-5
+    assert drawn == pytest.approx(balance.tolist(), abs=balance.abs().max() / 1000)
+
+
 @pytest.mark.parametrize(
     ("change", "flags", "message"),
     [
@@ -81,6 +127,9 @@ def test_unsettled_starts_and_a_history_on_one_vintage_are_remarked(table, monke
         (lambda t: t, ["--model", "gibbs", "--shrinkage", "1"], "--shrinkage has no effect"),
         (lambda t: t, ["--model", "qr", "--components", "2"], "--components has no effect"),
         (lambda t: t, ["--sweeps", "500"], "--sweeps has no effect"),
+        (lambda t: t, ["--against", "ar"], "--against needs --evaluate"),
+        (lambda t: t, ["--table", "history"], "no table 'history' here, only forecasts, risks"),
+        (lambda t: t, ["--table", "bins", "--format", "table"], "--table needs --format csv"),
     ],
 )
 def test_bad_input(table, change, flags, message):

@@ -2,10 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from macrorisk.models.density_regression import variational
+from macrorisk.models.density_regression.fit import Options
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import ASSUMED, BACKDATED, COLUMNS, Vintages
+from macrorisk.replication import density_figures, density_regression
 from macrorisk.replication.density_regression import VINTAGE, _figures, replicate, vintage_note
+from macrorisk.replication.page import replication_page
+from macrorisk.risk import drivers
 from macrorisk.sources import folder
+from macrorisk.studies import shadow_rate
+from support.browser import charts_of
 
 
 @pytest.fixture(scope="module")
@@ -55,3 +62,24 @@ def test_errors_twice_as_large_give_a_relative_rmse_of_two():
     found = {(table, row): value for table, row, _, value in _figures(1, scores)}
     assert found["RMSE relative to ar", "qr"] == pytest.approx(2)
     assert found["Diebold-Mariano p-value", "qr"] < 0.01
+
+
+@pytest.mark.slow
+def test_the_page_has_each_figure_and_opens_offline(sample, browser, tmp_path, monkeypatch):
+    """With five origins, one start, short chains and few coalitions."""
+    monkeypatch.setattr(density_regression, "FIRST_ORIGIN", density_regression.LAST_TARGET - 4)
+    monkeypatch.setattr(variational.fit_variational, "__defaults__", (2, 1, 1e-4))
+    monkeypatch.setattr(density_figures, "SETTINGS", Options(components=1, sweeps=500))
+    monkeypatch.setattr("macrorisk.risk.curves.POINTS", 23)
+    monkeypatch.setattr(shadow_rate, "RATES", shadow_rate.RATES[::8])
+    monkeypatch.setattr(drivers, "EXACT_UP_TO", 0)
+    monkeypatch.setattr(drivers, "COALITIONS", 0)
+    page = replication_page("", "", density_regression.replication(sample, [], []), True)
+    (tmp_path / "page.html").write_text(page.html(), encoding="utf-8")
+    kinds = pd.Series(charts_of(browser, tmp_path / "page.html")).str.partition("-")[0]
+    counts = {"outcomes": 2, "algorithms": 1, "density": 2, "bins": 6, "balance": 8, "drivers": 12}
+    assert kinds.value_counts().to_dict() == counts | {"shadow": 1}
+    ours = page.charts["drivers-balance_of_risk-1-2"].data.set_index("target").loc["2022Q2"]
+    assert ours.drop(["forecast", "sampling error", "all together"]).sum() == pytest.approx(
+        ours["forecast"]
+    )

@@ -69,7 +69,7 @@ def fit_named(
     name: str,
     sample: Sample,
     ahead: int,
-    options: Options = Options(),
+    options: Options,
     advance: Callable[[], object] = lambda: None,
 ) -> Fit:
     """One of `RIVALS`, or the mixture by one of its `METHODS`."""

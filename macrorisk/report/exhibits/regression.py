@@ -73,10 +73,10 @@ def shadow_section(rows: pd.DataFrame, run: RunView | None, note: str = "") -> S
 def _density(tables: Tables, units: str) -> Section:
     rows, forecasts = tables["density"], tables["forecasts"]
     panels: dict[str, Block] = {
-        target: risk.forecast_chart(f"density-{target}", rows, target, units, height=320)
+        target: risk.forecast_chart(f"density-{target}", rows, target, units)
         for target in forecasts["target"]
     }
-    panels["The past"] = risk.average_chart("density-past", rows, units, "in the past", height=320)
+    panels["The past"] = risk.average_chart("density-past", rows, units, "in the past")
     grid = [["Quarter", "Mean", "SD", "5%", "Median", "95%"]]
     for target, *values in forecasts.iloc[:, :6].to_numpy():
         grid.append([target, *map(risk.figure, values)])
@@ -115,13 +115,13 @@ def _evaluation(tables: Tables, run: RunView | None) -> Section:
     rankings: dict[str, Block] = {}
     charts: dict[str, Block] = {}
     for ahead, rows in ranking.groupby("ahead"):
-        grid = [["Model", "Log score", "CRPS", "RMSE", "p-value", "Calibration p-value"]]
+        grid = [["Model", "Log score", "CRPS", "RMSE", "p-value", "PIT test"]]
         for row in rows.to_dict("records"):
             scored = (risk.figure(row[name], 3) for name in ("mean_score", "crps", "rmse"))
             tested = (f"{row[name]:.3f}" for name in ("p_value", "calibration_p_value"))
             grid.append([row["model"] + " *" * row["included"], *scored, *tested])
         label = f"{ahead} ahead"
-        note = "* In the 90% confidence set. Calibration is Rossi and Sekhposyan's test."
+        note = "* In the 90% confidence set. The PIT test's p-value is Rossi and Sekhposyan's."
         title = f"The ranking on {rows['observations'].iloc[0]} targets, best first"
         rankings[label] = Table(title, grid, note)
         if len(finite := list(rows.loc[np.isfinite(rows["mean_score"]), "model"])) > 1:

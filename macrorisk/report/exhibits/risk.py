@@ -1,5 +1,6 @@
 """A forecast's density, its drivers bin by bin, and its risk and their drivers over time."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ def forecast_chart(
     title += "" if outcome is None else f", and the outcome was {figure(outcome, 1)}"
     marks = None if outcome is None else {"Outcome": outcome}
     caption = Caption(name, title, f"The forecast density from {model}")
-    return densities(caption, table, units, curves, bands, up="Density", marks=marks, **how)
+    return _drawn(caption, table, units, curves, bands, marks=marks, **how)
 
 
 def average_chart(name: str, rows: pd.DataFrame, units: str, when: str, **how: Any) -> Chart:
@@ -51,10 +52,10 @@ def average_chart(name: str, rows: pd.DataFrame, units: str, when: str, **how: A
     title = f"The mean density peaks at {_peak(table, curves[0].column)}"
     caption = Caption(name, title, f"The outcomes, and the mean of the fitted densities, {when}")
     curves.insert(0, Curve("Outcomes", OUTCOMES, GREY, "filled"))
-    return densities(caption, table, units, curves, bands, up="Density", **how)
+    return _drawn(caption, table, units, curves, bands, **how)
 
 
-def bins_chart(name: str, rows: pd.DataFrame, units: str, **how: Any) -> Chart:
+def bins_chart(name: str, rows: pd.DataFrame, units: str) -> Chart:
     """One target's rows of a `bins` table."""
     table, parts = _split(rows.assign(chance=100 * rows["chance"]), "bin", "chance")
     gainer = table.loc[table[_TOGETHER].idxmax()]
@@ -71,7 +72,7 @@ def bins_chart(name: str, rows: pd.DataFrame, units: str, **how: Any) -> Chart:
         Curve("Past average", AVERAGE, GREY, "dot"),
         Curve("All together", _TOGETHER, INK, "dash", 1.5),
     ]
-    return contributions(caption, table, "Percent", parts, curves, along=units, height=420, **how)
+    return contributions(caption, table, "Percent", parts, curves, along=units, height=420)
 
 
 def measure_table(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -84,7 +85,7 @@ def measure_table(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
 
 
 def course_chart(
-    name: str, table: pd.DataFrame, subtitle: str, note: str, run: RunView | None, **how: Any
+    name: str, table: pd.DataFrame, subtitle: str, note: str, run: RunView | None
 ) -> Chart:
     """The columns are `target`, a measure, `lower`, `upper`, and any other models' measure."""
     _, measure, _, _, *others = map(str, table.columns)
@@ -95,13 +96,11 @@ def course_chart(
         title += f", probably between {figure(now['lower'])} and {figure(now['upper'])}"
     curves = [Curve(label, measure)]
     curves += [Curve(one, one, hue, width=1.2) for one, hue in zip(others, _OTHERS, strict=False)]
-    caption = Caption(name, title, subtitle, note)
-    return through_time(caption, table, label, curves, bands, run=run, level=0, **how)
+    caption, height = Caption(name, title, subtitle, note), 340 if others else 280
+    return through_time(caption, table, label, curves, bands, run=run, level=0, height=height)
 
 
-def drivers_chart(
-    name: str, rows: pd.DataFrame, measure: str = BALANCE, about: str = "", **how: Any
-) -> Chart:
+def drivers_chart(name: str, rows: pd.DataFrame, measure: str = BALANCE, about: str = "") -> Chart:
     """From rows with a `target`, a `group` and the measure. `about` ends the subtitle."""
     table, parts = _split(rows.sort_values("target", kind="stable"), "target", measure)
     now = table.iloc[-1]
@@ -115,7 +114,7 @@ def drivers_chart(
     )
     style = ("dots", 3.5) if len(table) < 20 else ("solid", 1.2)
     together = Curve("All together", _TOGETHER, INK, *style)
-    return contributions(caption, table, "Contribution", parts, [together], **how)
+    return contributions(caption, table, "Contribution", parts, [together])
 
 
 def figure(value: float, digits: int = 2, signed: bool = False) -> str:
@@ -139,6 +138,17 @@ def _curves(rows: pd.DataFrame, banded: int) -> tuple[pd.DataFrame, list[Curve],
             bands.append(Band(f"{model}, {CREDIBLE:.0%} band", lower, upper, hue, 0.18))
         curves.append(Curve(model, model, hue, "dash" if curves else "solid"))
     return pd.DataFrame(columns), curves, bands
+
+
+def _drawn(caption: Caption, table: pd.DataFrame, *drawing: Any, **how: Any) -> Chart:
+    chart = densities(caption, table, *drawing, up="Density", height=340, **how)
+    if "qr" not in table:
+        return chart
+    others = table.drop(columns=["value", "qr"]).to_numpy().max()
+    top = 1.2 * max(others, 2 * table["qr"].quantile(0.9))
+    note = "qr has spikes where its quantiles nearly meet, and the scale may cut them off."
+    layout = {**chart.layout, "yaxis": chart.layout["yaxis"] | {"range": [0, float(top)]}}
+    return replace(chart, layout=layout, note=note)
 
 
 def _peak(table: pd.DataFrame, column: str) -> str:
