@@ -7,9 +7,10 @@ from functools import lru_cache
 from macrorisk.economy.declaration import Economy, Series
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.sources import fred, fred_qd, gdp, long_table, markets, spf
+from macrorisk.sources import fred, fred_qd, gdp, markets, spf
 from macrorisk.sources.base import Source
 from macrorisk.sources.fred_series import FredSeries
+from macrorisk.sources.own import long_table
 from macrorisk.tables.files import EXTENSIONS
 
 #: The publishers' files that need a parser of their own, by the name that `reader` gives.
