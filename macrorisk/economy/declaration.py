@@ -156,6 +156,8 @@ class Economy:
     exclude_label: str = ""
     sources: str = ""
     glossary: Pairs = ()
+    #: The series that `gar` and the `nfci` forms read, if there is one.
+    financial_index: str | None = None
     #: The declaration as it was written, which a store keeps.
     text: str = field(default="", compare=False)
     #: The file that it was read from, unless it is built in or comes from a store.
@@ -278,4 +280,5 @@ class Economy:
             self.exclude,
             self.horizons,
         )
-        return hashlib.sha256(repr((defined, ages, calendar, self.joint)).encode()).hexdigest()
+        parts = defined, ages, calendar, self.joint, self.financial_index
+        return hashlib.sha256(repr(parts).encode()).hexdigest()

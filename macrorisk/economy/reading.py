@@ -104,6 +104,9 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
         exclude_label=top.take("exclude_label", text, ""),
         sources=top.take("sources", text, ""),
         glossary=top.take("glossary", table_of(text), ()),
+        financial_index=top.take(
+            "financial_index", one_of(list(series)), "nfci" if "nfci" in series else None
+        ),
         text=declaration,
         path=path,
     )

@@ -17,6 +17,8 @@ from macrorisk.realtime.surveys import answers
 
 #: How many quarters past its own a survey looks.
 SURVEY_QUARTERS = 4
+#: The length of a period, in days or in months.
+_PERIODS = {"weekly": ("M8[D]", 7), "monthly": ("M8[M]", 1), "quarterly": ("M8[M]", 3)}
 
 
 def ending_at(quarter: int, series: Quarterly) -> Quarterly:
@@ -83,22 +85,26 @@ def consensus(info: InformationSet, variable: str, horizon: int) -> Quarterly:
 
 
 def financial_conditions(info: InformationSet) -> Quarterly:
-    """The NFCI's mean over the quarter's known weeks and the last week of the quarter before.
+    """The index's mean over the quarter's known periods and the last one of the quarter before.
 
-    Until that last week is published, the newest week stands alone.
+    A period is a week, a month or a quarter. Until that last one is published, the newest stands
+    alone.
     """
 
     def compute() -> Quarterly:
-        release = info.release("nfci")
-        # Weeks are numbered by date, not by row, so that a gap cannot shift the later ones.
-        week = (release.periods - release.periods[-1]).astype(np.int64) // 7
-        first = int(months_of(release.periods[:1])[0]) // 3 + 1
+        if (index := info.economy.financial_index) is None:
+            raise Unavailable(f"{info.economy.name} has no index of financial conditions")
+        release, frequency = info.release(index), info.economy.input_of(index).frequency
+        first = min(int(months_of(release.periods[:1])[0]) // 3 + 1, info.quarter)
         months = 3 * np.arange(first, info.quarter + 2) - 12 * 1970
-        days = months.astype("datetime64[M]").astype("datetime64[D]") - release.periods[-1]
-        opening = -(-days.astype(np.int64) // 7)
+        unit, length = _PERIODS[frequency]
+        # Periods are numbered by date, not by row, so that a gap cannot shift the later ones.
+        dates, starts = release.periods.astype(unit), months.astype("datetime64[M]").astype(unit)
+        period = (dates - dates[-1]).astype(np.int64) // length
+        opening = -(-(starts - dates[-1]).astype(np.int64) // length)
         stop = np.minimum(opening[:-1] + 1 - opening[-2], opening[1:])
         start = np.minimum(opening[:-1] - 1, stop - 1)
-        low, high = week.searchsorted(start), week.searchsorted(stop)
+        low, high = period.searchsorted(start), period.searchsorted(stop)
         totals = np.concatenate([[0.0], np.cumsum(release.values)])
         return Quarterly(
             first, (totals[high] - totals[low]) / np.where(high > low, high - low, np.nan)

@@ -100,8 +100,8 @@ def test_a_financial_index_is_all_that_gar_needs(tmp_path):
     ("name", "need"),
     [
         ("spf-garch-t", "a survey of forecasters"),
-        ("ar-garch-nfci-var", "a weekly index of financial conditions"),
-        ("gar", "a weekly index of financial conditions"),
+        ("ar-garch-nfci-var", "an index of financial conditions"),
+        ("gar", "an index of financial conditions"),
         ("pool-score", "all its members, and spf-garch-ccc needs a survey"),
         *((name, "US data on") for name in US_ONLY),
     ],
