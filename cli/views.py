@@ -52,7 +52,7 @@ def views(
         str | None,
         typer.Option(metavar="|".join(TABLES), help="For CSV or JSON. Default: forecasts."),
     ] = None,
-    format: Annotated[str, typer.Option(metavar="table|csv|json")] = "table",
+    format: options.TableCsvOrJson = "table",
     report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
@@ -69,7 +69,7 @@ def views(
 
     from ..storage.settings import setting
 
-    format = options.one_of(format, ("table", "csv", "json"), "--format")
+    format = options.table_format(format)
     files = options.on_sheet(sheet, *paths or ())
     if not (forecast or first or last):
         flags = {"as-of": as_of, "model": model, "table": table, "report": report}
@@ -81,9 +81,7 @@ def views(
             chosen_views(own, only_views) if only_views else own or BUILT_IN, format
         )
 
-    if table and format == "table":
-        raise MacroriskError("--table needs --format csv or --format json")
-    table = options.one_of(table or TABLES[0], TABLES, "--table")
+    table = options.chosen_table(table, TABLES, format)
     model = options.one_of(model or "msar", tuple(POOLED), "--model")
     if first or last:
         if not (first and last):

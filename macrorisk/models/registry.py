@@ -36,7 +36,7 @@ BUILT_IN = {
 #: How the names of a family are made.
 GUIDES = (garch.GUIDE, pools.GUIDE)
 #: For each setting that has a flag, what to say if it is given and no model of the run reads it.
-UNREAD = dict.fromkeys(regimes.SETTINGS, regimes.UNREAD)
+UNREAD: dict[str, str] = dict.fromkeys(regimes.SETTINGS, regimes.UNREAD)
 
 
 @cache

@@ -62,7 +62,7 @@ def figures(done: Exercise, data: Data) -> dict[str, Section]:
         ]
         table = pd.DataFrame(rows, columns=pd.Index(["target", "view", "source", "weight"]))
         made = weights_section(f"figure-{number}", f"the pool with {name}", table, run)
-        told = Text(f"In the paper, the Fed's views have {published}.")
+        told = Text(f"In the paper they have {published}. As there, they count from 1978.")
         found[f"Figure {number}: {name}"] = replace(made, blocks=[told, *made.blocks])
     found[f"Figure 6: {EXAMPLE}"] = _example(done)
     for number, method, name in (

@@ -66,8 +66,8 @@ PUBLISHED = {
 SHARES = "The Fed views' share"
 PUBLISHED_SHARES = {"score": np.nan, "bayes-score": np.nan, "ks": 35.0, "bayes-ks": 27.0}
 NOTES = {
-    SHARES: "The mean weight of views 6 to 13. Very different weights have nearly the same KS"
-    " distance, so the KS pools' shares depend on the optimiser.",
+    SHARES: "The mean weight of views 6 to 13, which count from 1978, as in the paper. The paper"
+    " gives no mean for the log-score pools.",
     "2": "APD is the average predictive density, and KS the p-value of the PITs' uniformity. As in"
     " the paper, this is not real-time: the Fed's views of 2015 to 2018 count from 1978, the"
     " vintage of 1991-12-20 stands in for earlier ones, and weights use the outcome of the last"

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from macrorisk.forecasting.backtest import backfill
+from macrorisk.models.regimes.model import RegimeModel
+from macrorisk.models.regimes.views import View
 from macrorisk.report.chart import Chart
 from macrorisk.report.run_view import RunView
 from macrorisk.report.sections import pool_weights, regimes
@@ -47,3 +49,11 @@ def test_hindsight_ends_where_the_real_time_probabilities_do(sample, forecasts):
     assert seen.iloc[-1, 2] == stored
     assert hindsight.iloc[-1, 2] == pytest.approx(stored, abs=0.05)
     assert hindsight["quarter"].iloc[-1] == "2000Q4"
+
+
+def test_the_fed_views_share_starts_when_one_is_known(sample):
+    fed = View("fed-2001-2", (2.5, -4.0), date(2001, 1, 1))
+    model = RegimeModel("msar-equal", [fed], only="vague-1,own")
+    rows = backfill(sample, model, "2001Q1", "2001Q3", [8], [1]).forecasts
+    share = regimes.section(material(sample, rows, ["msar-equal"])).blocks[-1]
+    assert share.data.fillna(-1).to_numpy().tolist() == [["2001Q1", -1], ["2001Q2", 0.5]]

@@ -153,7 +153,7 @@ def _view(name: str, table: Table, columns: dict[str, int]) -> View:
             continue
         values = own.days(column) if field == "known_from" else own.numbers(column)
         if field == "prior_probability":
-            values = values / [100 if "%" in str(row[column]) else 1 for row in own.rows]
+            values = np.divide(values, [100 if "%" in str(row[column]) else 1 for row in own.rows])
         for row in [] if each_regime else np.flatnonzero(values != values[0]).tolist():
             raise own.error(f"the view {name!r}: {field} differs between its rows", row, column)
         fields[field] = tuple(values.tolist()) if each_regime else values[0].item()

@@ -27,6 +27,7 @@ ALWAYS = "always"
 _SLOPES = tuple(f"slope_{lag}" for lag in range(2, LAGS + 1))
 _SLOPE_VARIANCES = tuple(f"slope_variance_{lag}" for lag in range(2, LAGS + 1))
 _TRANSITIONS = tuple(f"transition_{to}" for to in range(1, MOST_REGIMES + 1))
+_SHOCKS = ("variance_shape", "variance_scale", "scale_shape", "scale_rate")
 #: The fields of a view that have a value for each regime.
 BY_REGIME = ("growth", "intercept_variance", *_TRANSITIONS)
 #: Each of a view's figures, with its least and greatest value.
@@ -38,12 +39,13 @@ RANGES = {
     **dict.fromkeys(_SLOPES, (-2, 2)),
     **dict.fromkeys(_SLOPE_VARIANCES, (1e-6, 100)),
     "variance_shape": (2, 1000),
-    **dict.fromkeys(("variance_scale", "scale_shape", "scale_rate"), (0.01, 1000)),
+    **dict.fromkeys(_SHOCKS[1:], (0.01, 1000)),
     **dict.fromkeys(_TRANSITIONS, (0.05, 1000)),
     "prior_probability": (1e-6, 1),
 }
-#: With larger shocks, a regime that the data never visit would take GDP below zero.
-_MOST_VARIANCE = 25
+#: With smaller shocks the data are all but impossible. With larger ones, a regime that the data
+#: never visit would take GDP below zero.
+_VARIANCES = 0.01, 25
 
 
 class Shocks(NamedTuple):
@@ -175,12 +177,10 @@ class View:
         if shocks.scale and (self.scale_shape or self.scale_rate):
             yield "variance_scale", "fixes the scale, so leave out scale_shape and scale_rate"
         mean = (shocks.scale or shocks.scale_shape / shocks.scale_rate) / (shocks.shape - 1)
-        if mean > _MOST_VARIANCE:
-            field = next(f for f in ("variance_scale", "scale_shape", "scale_rate") if f in stated)
-            yield (
-                field,
-                f"gives the shocks a mean variance of {mean:g}; the most is {_MOST_VARIANCE}",
-            )
+        low, high = _VARIANCES
+        if not low <= mean <= high:
+            field = next(field for field in _SHOCKS[::-1] if field in stated)
+            yield field, f"gives shocks a mean variance of {mean:.3g}, outside {low} to {high}"
         if later := [field for field in _SLOPES if getattr(self, field)]:
             slopes = [self.persistence, *self._later_means]
             root = np.abs(np.roots([1, *np.negative(slopes)])).max()
@@ -190,10 +190,10 @@ class View:
                 yield later[-1], f"makes growth swing without settling (a root of {root:.2f})"
 
     @property
-    def stated(self) -> dict[str, tuple[float, ...]]:
+    def stated(self) -> dict[str, Any]:
         """The figures that it has, by field: one value, or one for each regime."""
         unset = {field.name for field in fields(self) if field.default is None}
-        values = {field: getattr(self, field) for field in RANGES}
+        values: dict[str, Any] = {field: getattr(self, field) for field in RANGES}
         return {
             field: value if field in BY_REGIME else (value,)
             for field, value in values.items()
@@ -227,7 +227,7 @@ class View:
         pull, usual = 1 - self.persistence - sum(self._later_means), float(self.slope_variance)
         variances = (float(getattr(self, field) or usual) for field in _SLOPE_VARIANCES)
         later = tuple(zip(map(float, self._later_means), variances, strict=True))
-        given = self.variance_shape, self.variance_scale, self.scale_shape, self.scale_rate
+        given = (getattr(self, field) for field in _SHOCKS)
         moves = tuple(zip(*filter(None, (getattr(self, to) for to in _TRANSITIONS)), strict=True))
         return Prior(
             tuple(round(rate * pull, 12) for rate in self.growth),
@@ -287,9 +287,10 @@ def chosen_views(own: Iterable[View], only: str | Iterable[str] | None = None) -
     if only is None:
         return views
     names = {view.name: view for view in views}
-    words = [only] if only in list(names) else only.split(",") if isinstance(only, str) else only
+    if isinstance(only, str):
+        only = [only] if only in names else only.split(",")
     kept: list[View] = []
-    for word in [word.strip() for word in words if word.strip()] or [""]:
+    for word in [word.strip() for word in only if word.strip()] or [""]:
         if word in names:
             kept.append(names[word])
         elif word.lower() == OWN:

@@ -112,7 +112,7 @@ def _finding(pool: pd.DataFrame) -> str:
 
 
 def _fan(pool: pd.DataFrame, run: RunView) -> Chart:
-    last, several = pool.iloc[-1], pool["origin"].nunique() > 1
+    last, several = pool.iloc[-1], len(set(pool["origin"])) > 1
     when = "each quarter's last day" if several else last["origin"]
     caption = Caption(
         "yearly-growth",
@@ -120,7 +120,7 @@ def _fan(pool: pd.DataFrame, run: RunView) -> Chart:
         f" {number(last['q95'])}%",
         f"Year-on-year growth of real GDP, as {last['view']} forecast it on {when}",
     )
-    scored = "outcome" if pool["outcome"].notna().any() else None
+    scored = "outcome" if len(pool["outcome"].dropna()) else None
     curves = [Curve("Median", "q50", style="solid" if len(pool) > 1 else "dots")]
     curves += [Curve("Outcome", "outcome", INK, "dots")] * bool(scored)
     bands = Band("90% band", "q05", "q95", opacity=0.15), Band("50% band", "q25", "q75")

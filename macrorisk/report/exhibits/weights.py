@@ -50,7 +50,7 @@ def share_chart(
     name: str, model: str, shares: pd.DataFrame, run: RunView, **settings: Any
 ) -> list[Chart]:
     """From a row a `target`, with the weight of the `fed` and `own` views where any was known."""
-    held = {source: _WHOSE[source] for source in _WHOSE if shares[source].notna().any()}
+    held = {source: _WHOSE[source] for source in _WHOSE if len(shares[source].dropna())}
     if not held:
         return []
     source = list(held)[-1]
