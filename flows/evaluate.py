@@ -67,10 +67,11 @@ def evaluate(
     check_ranked(place, judged)
     by_year = rescore_years(place, base.number, list(scored), held.models)
 
-    findings = Findings.of({"models": held.models, "warnings": held.warnings} | window.key)
+    warnings = [*held.warnings, *by_year.warnings]
+    findings = Findings.of({"models": held.models, "warnings": warnings} | window.key)
     parameters = {"from": first_target, "to": last_target, "exclude": exclude}
     parameters |= {"weeks": weeks, "models": models, "horizons": horizons}
-    results = [*(future.result() for future in scored.values()), *judged, by_year]
+    results = [*(future.result() for future in scored.values()), *judged, by_year.parts]
     # Prefect cannot trace a small number to its task, so the graph gets this line from a future.
     done = publish.submit(place, base.number, results, "evaluate", parameters, findings, economy)
     announce_ranking(place, done.result(), wait_for=[done])

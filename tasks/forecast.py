@@ -2,7 +2,6 @@
 
 from collections import ChainMap
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import date
 
 from prefect import get_run_logger
@@ -60,13 +59,7 @@ def scoring_data(inputs: Inputs) -> InformationSet:
         days = [run.findings.as_of for run in newest_first(store) if run.findings.as_of]
     if days:
         day = max(day, min(date.fromisoformat(str(max(days))), inputs.data().newest_release))
-    # An optional variable whose file is missing now keeps the outcomes that it had.
-    own = {variable.input for variable in inputs.economy.variables}
-    earlier = inputs.base().parts("vintages").items()
-    vintages = {
-        name: a for name, a in earlier if name in own - inputs.vintages.keys() and store.has(a)
-    }
-    return replace(inputs, vintages={**vintages, **inputs.vintages}).data().known_on(day, own)
+    return inputs.data().known_on(day, {variable.input for variable in inputs.economy.variables})
 
 
 @step("score week {week}")

@@ -63,9 +63,7 @@ def ingest(
         )
     collected = _collect(data, store, base, names, economy)
     store.check_kind(collected.simulated, economy)
-    # Optional variables that this run leaves alone must still be scored, and rebuilt if damaged.
-    unasked = economy.optional_inputs - set(names)
-    artifacts = {n: a for n, a in base.parts("vintages").items() if n in unasked and store.has(a)}
+    artifacts: dict[str, Artifact] = {}
     parsed: dict[str, pd.DataFrame] = {}
     missing: dict[str, str] = {}
     loaded: dict[str, Vintages] = {}
@@ -83,6 +81,16 @@ def ingest(
                 loaded[name] = load_vintages(store, artifacts[name])
             else:
                 loaded[name], parsed[name] = Vintages.from_frame(rows), rows
+        doubts = folder.doubts(collected.files, loaded, economy)
+        # The store's optional variables must still be scored, and rebuilt if they are damaged.
+        for name, held in base.parts("vintages").items():
+            if name in economy.optional_inputs - artifacts.keys() and store.has(held):
+                artifacts[name] = held
+                if reason := missing.pop(name, None):
+                    loaded[name] = load_vintages(store, held)
+                    skipped.append(
+                        f"The store's copy of {economy.label_of(name)} stands in, as {reason}."
+                    )
         as_of = choose_day(folder.measurable(Data(loaded, missing, economy)))
 
     store.create(collected.simulated, economy)
@@ -91,7 +99,7 @@ def ingest(
         store.write(artifacts[name], rows)
     log = get_run_logger()
     log.info("Parsed %s; as of %s", ", ".join(parsed) or "nothing new", as_of)
-    warnings = (*collected.warnings, *folder.doubts(collected.files, loaded, economy), *skipped)
+    warnings = (*collected.warnings, *doubts, *skipped)
     return Inputs(
         store, base.number, as_of, artifacts, missing, listings, warnings, tuple(failed), economy
     )

@@ -7,6 +7,7 @@ from datetime import date
 from macrorisk.evaluation.scores import year_scores
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.year_outcomes import year_outcomes
+from macrorisk.words import listed
 
 from ..storage.inputs import Inputs, load_data
 from ..storage.keys import code_key, key_of
@@ -16,7 +17,7 @@ from .base import step
 from .forecast import scoring_data
 from .outlook import StepResult
 from .work.processes import offload
-from .work.years import YearsJob, write_years
+from .work.years import YearsJob, is_outdated, write_years
 
 
 @step("years of week {job.week}")
@@ -34,17 +35,30 @@ def score_years(inputs: Inputs, made: Sequence[Parts]) -> Parts:
 
 
 @step("score the years")
-def rescore_years(store: Store, number: int, weeks: Sequence[int], models: Sequence[str]) -> Parts:
+def rescore_years(
+    store: Store, number: int, weeks: Sequence[int], models: Sequence[str]
+) -> StepResult:
     """Score the years that a run holds, on the outcomes as far as its `outcomes` table goes."""
     run = read_run(store, number)
     held, known = run.parts("years"), run.artifact("outcomes", "all")
     wanted = (part_name(model, week) for model in models for week in weeks)
     if not (years := {part: held[part] for part in wanted if part in held}) or known is None:
-        return {}
+        return StepResult({})
+    columns = ["model", "origin", "variable", "horizon", "key"]
+    outdated = [
+        part.partition("/")[0]
+        for part, made in years.items()
+        if is_outdated(store.read(made), store.read(run.parts("forecasts")[part], columns))
+    ]
+    warning = (
+        f"Some years of {listed(outdated)} rest on forecasts that have since been made again; "
+        "`macrorisk backfill --years` brings them up to date."
+    )
     own = {variable.input for variable in run.economy.variables}
     vintages = {name: artifact for name, artifact in run.parts("vintages").items() if name in own}
     day = date.fromisoformat(max(store.read(known)["outcome_known"]))
-    return _score(store, years, load_data(store, vintages, {}, run.economy).known_on(day))
+    info = load_data(store, vintages, {}, run.economy).known_on(day)
+    return StepResult(_score(store, years, info), (warning,) * bool(outdated))
 
 
 def _score(store: Store, years: dict[str, Artifact], info: InformationSet) -> Parts:

@@ -91,7 +91,7 @@ def within(values: Iterable[int] | None, allowed: Sequence[int], what: str) -> l
     """The weeks or horizons asked for, by default all."""
     if values is None:
         return list(allowed)
-    values = list(values)
+    values = list(values) if isinstance(values, Iterable) else [values]
     if not values:
         raise MacroriskError(f"the list of {what}s is empty")
     for value in values:

@@ -80,7 +80,7 @@ def forecast(
     wide, names = _widen(data, models, variables, ahead or ())
     usual = {one: (one.extends or one).horizons for one in wide}
     requests = [Request(m, origin, h) for m in wide for h in m.horizons if h in (ahead or usual[m])]
-    results = _run_with_years(data, wide, requests, [origin] * years)
+    results = _run_with_years(data, wide, requests, [origin] * _is_set(years))
     return _only(results, variable=names, origin=[origin.isoformat()])
 
 
@@ -104,7 +104,7 @@ def backfill(
     requests = backfill_requests(wide, targets, weeks, horizons, until)
     require_backfill(requests, until, data.economy)
     span = years_of(targets)
-    origins = year_origins(span, weeks, until, data.economy) if years else []
+    origins = year_origins(span, weeks, until, data.economy) if _is_set(years) else []
     return _only(_run_with_years(data, wide, requests, origins, span), variable=names)
 
 
@@ -116,6 +116,12 @@ def score_forecasts(data: Data, forecasts: pd.DataFrame) -> pd.DataFrame:
 def score_years(data: Data, years: pd.DataFrame) -> pd.DataFrame:
     """The `year_scores` table, for those rows of `years` whose outcomes the data hold."""
     return year_scores(years, year_outcomes(data.known_on(data.newest_release)))
+
+
+def _is_set(years: bool) -> bool:
+    if not isinstance(years, bool):
+        raise MacroriskError(f"years must be True or False, not {years!r}")
+    return years
 
 
 def _widen(

@@ -58,6 +58,9 @@ def extended(model: Model, economy: Economy) -> tuple[Model, ...]:
 
 @cache
 def _extensions(model: Model, economy: Economy) -> list[Model]:
+    homes = model.extensions.__module__, type(model).__module__
+    if [home.startswith("macrorisk.") for home in homes] == [True, False]:
+        return []  # A user's subclass of one of ours forecasts what it declares, and no more.
     found = [_checked(model, "extensions", one) for one in model.extensions(economy)]
     found = [changed(one, name=model.name, extends=model) for one in found]
     cells = [(v, h) for one in (model, *found) for v in one.variables for h in one.horizons]

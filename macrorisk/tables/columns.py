@@ -43,7 +43,7 @@ COLUMNS = COMMON | {
     "reason": Column(str, "Why it was not made."),
     "key": Column(str, "A hash of the code and the data that it was made from.", stored_only=True),
     "code": Column(str, "A hash of the model's code.", stored_only=True),
-    "inputs": Column(str, "The inputs that the model reads, with commas.", stored_only=True),
+    "inputs": Column(str, "The model's inputs that were at hand, with commas.", stored_only=True),
     "raw_files": Column(str, "The key of the artifact that lists their files.", stored_only=True),
     # Scores and rankings
     "outcome": Column(float, "The value that the forecast is scored on."),

@@ -25,7 +25,9 @@ def fit_block(inputs: Inputs, block: Block, members: Parts) -> Parts:
     updates = [update for update in block.updates if update.todo]
     due = [request for update in updates for request in update.requests]
     codes = {model: model_key(model) for model in {model for model, _, _ in due}}
-    read = {model: ",".join(inputs_of(model, inputs.economy)) for model in codes}
+    read = {
+        m: ",".join(n for n in inputs_of(m, inputs.economy) if n in inputs.vintages) for m in codes
+    }
     requests = [
         Request(model, date.fromisoformat(origin), horizon) for model, origin, horizon in due
     ]

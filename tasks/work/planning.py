@@ -118,7 +118,7 @@ def forecast_keys(data: Data) -> Callable[[str, tuple[str, ...], str], str]:
     @cache
     def known(name: str, origin: str) -> str:
         if name not in data.inputs:
-            return data.missing.get(name, "")
+            return ""
         return data.inputs[name].until(date.fromisoformat(origin)).digest
 
     @cache
@@ -154,10 +154,10 @@ def plan_blocks(inputs: Inputs, requests: Iterable[Request], made: Parts) -> lis
             again = {u[:2] for u in lost if u[1] in model.horizons and u[2] in groups}
             current, read = code_of(model), inputs_of(model, economy)
             lacking = _failed_members(inputs.store, made, model, week)
-            absent = [name for name in read if name in data.missing]
             for when in sorted(pieces.get(model, set()) | again):
                 due = key(current, read, when[0]) + lacking(when)
-                was, code, status = held.get((*when, groups[0]), (None, None, None))
+                was, code, status, had = held.get((*when, groups[0]), (None, None, None, ""))
+                absent = [name for name in read if name in data.missing and name in had.split(",")]
                 if absent and was != due and status == MADE:
                     # A file that is not there today says nothing against what was made from it.
                     block.kept[" and ".join(absent)] += 1
@@ -201,8 +201,8 @@ def _failed_members(
 
 def _holdings(
     inputs: Inputs, base: Run, part: str
-) -> tuple[str | None, dict[Unit, tuple[str, str, str]], set[Unit], bool]:
-    """A part's key; each forecast's key, code and failure; what damage lost, and if that is all.
+) -> tuple[str | None, dict[Unit, tuple[str, ...]], set[Unit], bool]:
+    """A part's key; each unit's key, code, status and inputs; what is lost, and if that is all.
 
     `forecasts` and `attempts` list the same forecasts, so either says what to rebuild if the
     other is damaged. If both are, `scores` lists those that have an outcome.
@@ -217,11 +217,9 @@ def _holdings(
             return None, {}, set(), False
         rows = store.read(witness, ["origin", "horizon", "variable"])
         return None, {}, set(units_of(rows, inputs.economy)), bool(intact)
-    rows, held = (
-        store.read(intact[0], ["origin", "horizon", "variable", "key", "code", "status"]),
-        {},
-    )
-    entries = zip(*(rows[column].tolist() for column in ("key", "code", "status")), strict=True)
+    columns, held = ["key", "code", "status", "inputs"], {}
+    rows = store.read(intact[0], ["origin", "horizon", "variable", *columns])
+    entries = zip(*(rows[column].tolist() for column in columns), strict=True)
     for unit, entry in zip(units_of(rows, inputs.economy), entries, strict=True):
         if unit not in held or entry[2] == FAILED or held[unit][2] == PUBLISHED:
             held[unit] = entry

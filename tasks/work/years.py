@@ -5,6 +5,7 @@ origin have a key, a hash of the forecasts behind them, and are made again only 
 """
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
@@ -22,6 +23,8 @@ from ...storage.runs import Parts, part_name, stack
 from ...storage.store import Artifact
 
 _PLACE = ["model", "origin", "variable"]
+#: In a key, this follows the key of the nowcast behind the years.
+_BEHIND = "/"
 
 
 class YearsJob:
@@ -50,23 +53,27 @@ def write_years(
     held = {name: a for name, part in parts.items() if (a := base.artifact("years", part))}
     damaged = [name for name, artifact in held.items() if not store.has(artifact)]
     old = {name: store.read(artifact) for name, artifact in held.items() if name not in damaged}
-    due = forecasts["origin"].isin(days) & forecasts["variable"].isin(job.variables)
-    forecasts = forecasts.loc[due]
+    forecasts = forecasts.loc[
+        forecasts["origin"].isin(days) & forecasts["variable"].isin(job.variables)
+    ]
     keys = _keys(forecasts, scores, job.span)
-    stored = {key for rows in old.values() for key in rows["key"]}
-    places = zip(*(forecasts[column].tolist() for column in _PLACE), strict=True)
-    todo = forecasts.loc[pd.array([keys[place] not in stored for place in places], dtype=bool)]
+    before = stack(list(old.values()), "years")
+    asked, stored = [], defaultdict[Any, set[str]](set)
+    for row in before.to_dict("records"):
+        place = tuple(row[column] for column in _PLACE)
+        asked.append(place if job.span is None or row["year"] in job.span else None)
+        stored[asked[-1]].add(row["key"])
+    due = {place for place, key in keys.items() if stored[place] != {key}}
+    todo = forecasts.loc[[place in due for place in _places(forecasts)]]
     estimate = partial(stored_estimate, store)
     made = make_years(inputs.data(), job.models, job.origins, todo, scores, job.span, estimate)
 
-    written = {("years", parts[name]): held[name] for name in old}
-    for name, rows in made.rows.groupby("model"):
-        places = zip(*(rows[column].tolist() for column in _PLACE), strict=True)
-        rows = rows.assign(key=[keys[place] for place in places])
-        rows = stack([old.get(str(name), rows), rows], "years")
-        rows = rows.drop_duplicates([*_PLACE, "year", "measure"], keep="last", ignore_index=True)
-        artifact = Artifact("years", key_of(rows[["key", "year"]].to_csv()))
-        written["years", parts[str(name)]] = store.write(artifact, rows)
+    new = made.rows.assign(key=[keys[place] for place in _places(made.rows)])
+    rows, written = stack([new, before.loc[[place not in due for place in asked]]], "years"), {}
+    for name in {*old, *new["model"]}:
+        own = rows.loc[rows["model"] == name].reset_index(drop=True)
+        artifact = Artifact("years", key_of(name, own[["key", "year"]].to_csv()))
+        written["years", parts[name]] = store.build(artifact, lambda own=own: own)
     lost = [
         f"The years of {name}, week {job.week} were damaged, so those that this run did not ask "
         "for are gone; `macrorisk backfill --years` makes them again."
@@ -75,16 +82,33 @@ def write_years(
     return written, [*made.warnings, *lost]
 
 
+def is_outdated(years: pd.DataFrame, forecasts: pd.DataFrame) -> bool:
+    """Whether the forecasts behind any of these years have since been made again."""
+    now = _nowcast_keys(forecasts)
+    pairs = zip(_places(years), years["key"], strict=True)
+    return any(key.rpartition(_BEHIND)[0] != now.get(place) for place, key in pairs)
+
+
+def _places(rows: pd.DataFrame) -> list[tuple[str, ...]]:
+    return list(zip(*(rows[column].tolist() for column in _PLACE), strict=True))
+
+
+def _nowcast_keys(forecasts: pd.DataFrame) -> dict[tuple[str, ...], str]:
+    rows = forecasts.loc[forecasts["horizon"] == 0]
+    return dict(zip(_places(rows), rows["key"], strict=True))
+
+
 def _keys(forecasts: pd.DataFrame, scores: pd.DataFrame, span: range | None) -> dict[Any, str]:
     """A forecast's key covers all the data by its origin, and so those behind its record too."""
     code = code_key(make_years.__module__), module_key(__name__)
     records: Any = scores.groupby(["model", "variable"])["outcome_known"].agg(sorted)
-    keys: dict[Any, str] = {}
+    keys, nowcasts = dict[Any, str](), _nowcast_keys(forecasts)
     groups: Any = forecasts.groupby(_PLACE)["key"].agg(list)
     for (model, origin, variable), own in groups.items():
         public = bisect_right(records.get((model, variable), []), origin)
         years = [
             y for y in range(int(origin[:4]) - 1, int(origin[:4]) + 2) if not span or y in span
         ]
-        keys[model, origin, variable] = key_of(code, variable, own, public, years)
+        nowcast = nowcasts.get((model, origin, variable), "")
+        keys[model, origin, variable] = nowcast + _BEHIND + key_of(code, own, public, years)
     return keys

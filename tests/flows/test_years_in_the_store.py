@@ -8,6 +8,8 @@ import pytest
 
 import macrorisk as mr
 from macrorisk.economy.reading import US
+from macrorisk.storage.store import Store
+from macrorisk.tasks.years import rescore_years
 from support.commands import contents, stored
 from support.inline import Inline
 from support.operations import damage
@@ -54,7 +56,8 @@ def test_a_second_run_makes_nothing_and_a_narrower_one_loses_nothing(inline, sto
         pd.testing.assert_frame_equal(stored(store, table), stored(store, table, run=1))
 
 
-def test_a_corrected_index_remakes_only_what_reads_it(inline, store, sample_folder, tmp_path):
+@pytest.fixture
+def corrected(sample_folder, tmp_path):
     folder = shutil.copytree(sample_folder, tmp_path / "data")
     table = pd.read_csv(file := folder / "CPIAUCSL.csv", dtype=str)
     row = table.index[table.iloc[:, 0] == "1992-05-01"][0]
@@ -62,12 +65,42 @@ def test_a_corrected_index_remakes_only_what_reads_it(inline, store, sample_fold
         if pd.notna(value := pd.to_numeric(table.loc[row, column], errors="coerce")):
             table.loc[row, column] = f"{1.01 * value:.3f}"
     table.to_csv(file, index=False)
-    inline(*YEARS, "--data", folder, "--store", store)
+    return folder
+
+
+def test_a_corrected_index_remakes_only_what_reads_it(inline, store, corrected):
+    inline(*YEARS, "--data", corrected, "--store", store)
     for name in ("forecasts", "years"):
         before, after = stored(store, name, run=1), stored(store, name)
         affected = (before["variable"] == "cpi") & (before["origin"] > "1992-07")
         assert ((before["key"] != after["key"]) == affected).all()
         assert ((before["density"] != after["density"]) <= affected).all()
+
+
+def test_a_narrower_run_on_other_data_leaves_no_stale_year(inline, store, corrected, sample_folder):
+    narrow = ["--from", "1993Q1", "--to", "1993Q4", *SPAN[4:], "--variables", "cpi"]
+    inline("backfill", *narrow, "--years", "--data", corrected, "--store", store)
+    said = rescore_years.fn(Store(str(store)), 2, [2], ["house"]).warnings
+    assert "Some years of house rest on forecasts that have since been made again" in said[0]
+    inline(*YEARS, "--data", sample_folder, "--store", store)
+    pd.testing.assert_frame_equal(stored(store, "years"), stored(store, "years", run=1))
+    assert rescore_years.fn(Store(str(store)), 3, [2], ["house"]).warnings == ()
+
+
+def test_an_input_that_was_never_there_holds_nothing_back(inline, sample_folder, corrected):
+    flags = ["backfill", *SPAN, "--variables", "cpi", "--horizons", "0", "--store", "s"]
+    bare = shutil.copytree(sample_folder, inline.folder / "bare")
+    for folder in (bare, corrected):
+        (folder / "medianLevel.xlsx").unlink()
+    inline(*flags, "--data", bare)
+    assert "6 stored forecasts were made again" in inline(*flags, "--data", corrected)
+
+
+def test_a_file_that_goes_missing_is_said_and_the_stores_copy_stands_in(inline, store, corrected):
+    (corrected / "CPIAUCSL.csv").unlink()
+    said = inline(*YEARS, "--data", corrected, "--store", store)
+    assert "The store's copy of the CPI stands in" in said and "0 newly computed" in said
+    assert stored(store, "year_scores").equals(stored(store, "year_scores", run=1))
 
 
 def test_damaged_years_are_made_again(inline, store, sample_folder):

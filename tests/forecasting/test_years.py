@@ -19,8 +19,11 @@ from macrorisk.economy.declaration import ALL_HORIZONS
 from macrorisk.economy.reading import US
 from macrorisk.economy.years import MEASURES, from_quarters
 from macrorisk.forecasting import continuation
+from macrorisk.forecasting.schedule import widened
 from macrorisk.forecasting.years import year_paths
+from macrorisk.models.house.model import House
 from macrorisk.models.registry import get_model
+from macrorisk.paths.error_copula import autoregression
 from macrorisk.realtime.outcomes import outcome
 from macrorisk.realtime.series import Quarterly
 from macrorisk.realtime.year_outcomes import revision_size, year_outcome, year_outcomes
@@ -148,7 +151,9 @@ def test_further_draws_have_their_stored_densities_and_move_together(us_wide, wi
         found = draws(row.variable, row.horizon)[:20_000]
         assert stats.kstest(found, mr.decode(row.density).cdf).statistic < 0.015
     assert np.corrcoef(draws("unemployment", 3), draws("unemployment", 4))[0, 1] > 0.9
-    assert np.corrcoef(draws("cpi", 2), draws("pce", 2))[0, 1] > 0.8
+    past = autoregression(info, [("cpi", 2), ("pce", 2)]).errors
+    together = stats.spearmanr(draws("cpi", 2), draws("pce", 2)).statistic
+    assert together == pytest.approx(stats.spearmanr(past).statistic, abs=0.05)
     again = mr.model_paths(info, own).draws(mr.Quantity("pce", *[info.quarter + 2] * 2))
     assert np.array_equal(again, draws("pce", 2))
 
@@ -183,6 +188,13 @@ def test_a_published_quarter_is_no_forecast_and_no_omission(us_wide):
     assert list(made.attempts["status"]) == ["made", "made", "published"]
 
 
+def test_a_subclass_of_a_built_in_model_forecasts_only_what_it_declares():
+    class Now(House):
+        horizons = (0,)
+
+    assert widened([model := Now("now")], US, US.names) == [model]
+
+
 def test_each_variable_answers_for_its_own_inputs(us_wide):
     rows = mr.forecast(us_wide, "house", "1998-05-31", "all", [0]).forecasts
     assert set(rows.loc[~rows["real_time"], "variable"]) == {"pce"}
@@ -196,6 +208,7 @@ def test_each_variable_answers_for_its_own_inputs(us_wide):
     [
         ({"horizons": [9]}, "horizons run from -1 to 8"),
         ({"horizons": [5]}, "no horizon 5 in ar-garch: the forecast runs from horizon 0 to 3"),
+        ({"years": [2009]}, "True or False"),
         ({"variables": "core"}, "did you mean core_pce"),
     ],
 )

@@ -54,7 +54,8 @@ class House(Model):
 
     def extensions(self, economy: Economy) -> Iterator[Model]:
         """The backcast and the further horizons, and each optional variable at every horizon."""
-        yield changed(self, horizons=tuple(h for h in ALL_HORIZONS if h not in self.horizons))
+        usual = {*self.horizons, *economy.horizons}
+        yield changed(self, horizons=tuple(h for h in ALL_HORIZONS if h not in usual))
         for variable in other_variables(self, economy):
             inputs = *turbulence_inputs(economy), *survey_inputs(economy, variable.name)
             yield changed(self, variables=(variable.name,), horizons=ALL_HORIZONS, inputs=inputs)
