@@ -30,9 +30,16 @@ _UNIT = {"range": [0, 1], "dtick": 0.25, "tickformat": ".0%", "hoverformat": ".0
 
 
 def pit_curve(
-    name: str, variable: Variable, pits: Floats, overlap: int, p_value: float, across: int
+    name: str,
+    variable: Variable,
+    pits: Floats,
+    overlap: int,
+    p_value: float,
+    across: int,
+    when: str = "",
+    both_bands: bool = False,
 ) -> Chart:
-    """The PITs' distribution, with Rossi and Sekhposyan's band."""
+    """The PITs' distribution with Rossi and Sekhposyan's band, and that for independent PITs."""
     if np.isnan(pits).any():
         raise Unavailable("some could not be computed, so it fails the test")
     width = rossi_sekhposyan.band(pits, overlap, size=SIGNIFICANCE)
@@ -44,18 +51,22 @@ def pit_curve(
     rejected = p_value < SIGNIFICANCE
     shown = "p < 0.01" if p_value < 0.01 else f"p = {p_value:.{3 if 0.04 < p_value < 0.06 else 2}f}"
     title = f"{sentence_case(variable.short_label)} {'fails' if rejected else 'passes'} ({shown})"
+    curves = [Curve("Diagonal", "pit", GREY, "dot", 1)]
+    if both_bands:
+        width = rossi_sekhposyan.band(pits, size=SIGNIFICANCE)
+        rows = rows.assign(independent_lower=levels - width, independent_upper=levels + width)
+        curves += [Curve("If independent", end, INK, "dash", 1) for end in rows.columns[-2:]]
     chart = densities(
-        Caption(name, title, f"The distribution of {len(pits)} PITs"),
+        Caption(name, title, f"The distribution of {len(pits)} PITs {when}".strip()),
         rows.assign(value=levels),
         "Forecast percentile",
-        [
-            Curve("Diagonal", "pit", GREY, "dot", 1),
-            Curve("PITs", "share_below", RED if rejected else BLUE, "steps"),
-        ],
+        [*curves, Curve("PITs", "share_below", RED if rejected else BLUE, "steps")],
         [Band("95% band", "band_lower", "band_upper", GREY, 0.2)],
         up="Share of outcomes below it",
         across=across,
     )
+    for guide in chart.traces[2:-1]:
+        guide |= {"showlegend": False, "hoverinfo": "skip"}
     return _with_axes(replace(chart, data=rows), _UNIT, _UNIT)
 
 
@@ -74,12 +85,13 @@ def pit_histogram(name: str, variable: Variable, rows: pd.DataFrame, across: int
         table,
         "Share of outcomes",
         {"PITs": "share"},
-        [Curve("97.5%", "upper", INK, "dash", 1), Curve("2.5%", "lower", INK, "dot", 1)],
+        [Curve("97.5%", "upper", INK, "dash", 1), Curve("2.5%", "lower", INK, "dash", 1)],
         along="Forecast percentile",
         colours=[SKY],
         across=across,
-        height=240,
+        height=210,
     )
+    chart = replace(chart, layout={**chart.layout, "showlegend": False})
     return _with_axes(chart, _UNIT, {"tickformat": ".0%", "hoverformat": ".1%"})
 
 
@@ -104,8 +116,10 @@ def correlations(name: str, rows: pd.DataFrame, run: RunView) -> Chart:
 
 
 def has_estimated_tails(rows: pd.DataFrame) -> bool:
-    """Whether a t copula's degrees of freedom vary in these rows of `copula_history`."""
-    return len(set(rows.loc[rows["variable"] == JOINT, "value"])) > 1
+    """Whether these rows of `copula_history` have a t copula, and degrees of freedom that vary."""
+    rows = rows.loc[rows["parameter"] == "df"]
+    counts = rows.groupby("variable")["value"].nunique()
+    return JOINT in counts and bool(counts.max() > 1)
 
 
 def degrees_of_freedom(name: str, rows: pd.DataFrame, run: RunView) -> Chart:
@@ -122,7 +136,9 @@ def degrees_of_freedom(name: str, rows: pd.DataFrame, run: RunView) -> Chart:
     curves = [Curve(heading(variable, run.economy), variable, width=1.5) for variable in own]
     curves.append(Curve("Copula", JOINT, INK, "solid"))
     chart = through_time(caption, table, "Degrees of freedom", curves, run=run)
-    return _with_axes(chart, {}, {"type": "log", "tickvals": [2, 3, 5, 10, 20, 50, 100, 200]})
+    return _with_axes(
+        chart, {}, {"type": "log", "tickformat": "d", "tickvals": [2, 3, 5, 10, 20, 50, 100, 200]}
+    )
 
 
 def copula_sections(rows: pd.DataFrame, run: RunView) -> dict[str, Section]:

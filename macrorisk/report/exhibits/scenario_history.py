@@ -34,7 +34,7 @@ def by_cell(
 
 
 def cell_words(rows: pd.DataFrame) -> str:
-    return f"{ahead(rows['horizon'].iloc[0])}, in week {rows['week'].iloc[0]}"
+    return f"{ahead(rows['horizon'].iloc[0])} in week {rows['week'].iloc[0]}"
 
 
 def against_marginal(name: str, history: pd.DataFrame, scenario: str, run: RunView) -> list[Block]:
@@ -91,8 +91,8 @@ def scenario_sections(
         note = "To chart the others, name them with --model and --weeks." * bool(left)
         blocks.append(Table("The mean shift from the marginal forecast, in pp", grid, note, left=2))
         shifts = mean_shifts(_of(history, scenario))
-        shifts = shifts.loc[shifts["model"] == shifts["model"].iloc[0]]
-        title = f"In {shifts['model'].iloc[0]}, {_effect(shifts, run, str)}"
+        model = shifts["model"].iloc[0]
+        title = f"In {model}, {_effect(shifts.loc[shifts['model'] == model], run, str)}"
         explained = terms("Marginal", "Conditional", "pp", economy=run.economy)
         sections[sentence_case(_called(scenario))] = Section(title, blocks, explained)
     return sections
@@ -144,14 +144,14 @@ def _bands(name: str, title: str, what: str, pair: dict[str, Any], run: RunView)
     for (label, own), colour in zip(pair.items(), (BLUE, RED), strict=True):
         ends = {f"{label} {end}": own.set_index("target")[end] for end in ("q10", "q90")}
         rows = rows.join(pd.DataFrame(ends), on="target")
-        if 1 < len(own) == len(rows):
+        if 1 < len(own) == sum(rows["target"].between(min(own["target"]), max(own["target"]))):
             bands.append(Band(label, *ends, colour, 0.3))
         else:  # An area would bridge the gaps.
             curves += [Curve(end, end, colour, "dots") for end in ends]
     rows = rows.merge(both.loc[:, ["target", "outcome"]].drop_duplicates("target"), how="left")
     curves.append(Curve("Outcome", "outcome", INK, "solid" if len(rows) > 1 else "dots", 1.3))
     variable = run.economy.variable(both["variable"].iloc[0])
-    subtitle = f"{variable.label}, 10% to 90%, {what} {cell_words(both)}"
+    subtitle = f"{variable.label}, 10% to 90%, {what}, {cell_words(both)}"
     note = "Some of these forecasts are not real-time." * (not all(both["real_time"]))
     outcome = "outcome" if len(rows) > _CLOSE_UP else None
     caption = Caption(name, title, subtitle, note)

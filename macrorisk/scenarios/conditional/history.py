@@ -100,7 +100,8 @@ def history_of(
     done = mapping(partial(_answers, scenarios), batches)
     answers = {text: found for batch in done for text, found in batch.items()}
     table, missed = [], defaultdict(list)
-    for row in rows.sort_values([*_ORIGIN, "variable"]).to_dict("records"):
+    rows = rows.assign(place=pd.factorize(rows["model"])[0])
+    for row in rows.sort_values(["place", "origin", "horizon", "variable"]).to_dict("records"):
         table.append(row | marginal_columns(decode(row["density"])))
         for one in (one for one in scenarios if one.variable == row["variable"]):
             found = answers.get(row["joint"], {}).get(one, "there is no joint forecast")
