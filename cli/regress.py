@@ -111,6 +111,7 @@ def regress(
     ] = None,
     table: risk.TableName = None,
     report: ReportFile = None,
+    economy: options.Economy = None,
 ) -> None:
     """Forecast CPI inflation, or a column of your table, by density regression, and say why.
 
@@ -125,7 +126,7 @@ def regress(
     from macrorisk.models.density_regression.rivals import RIVALS
     from macrorisk.studies import regressing
 
-    from ..storage.settings import risk_preferences
+    from ..storage.settings import economy_setting, risk_preferences
     from .display.risk import show_risks
 
     format = risk.checked_format(format, table)
@@ -141,10 +142,11 @@ def regress(
     if components is not None:
         count = options.one_of(components, tuple(map(str, regressing.COMPONENTS)), "--components")
         count = int(count) if count.isdecimal() else count
-    preferences = risk_preferences(target_band, risk_exponents, risk_weight)
+    declared = economy_setting(economy)
+    preferences = risk_preferences(target_band, risk_exponents, risk_weight, economy=declared)
     steps, edges = options.parse_numbers(ahead, "--ahead") or [], risk.parse_edges(bins)
     file, shocks = options.on_sheet(sheet, file, shocks)
-    source, simulated = (file, False) if file else _us_data("regress without a file", data)
+    source, simulated = (file, False) if file else _us_data("regress without a file", data, economy)
     summary = regressing.regress(
         source,
         column,
@@ -174,13 +176,13 @@ def regress(
         _write("Density Regression", sections, summary, simulated, report, file)
 
 
-def _us_data(command: str, data: str | None) -> tuple["Data", bool]:
+def _us_data(command: str, data: str | None, economy: str | None) -> tuple["Data", bool]:
     """What the study of US consumer prices needs, and whether it is simulated."""
     from macrorisk.models.density_regression.inflation import INPUTS
 
     from .loading import load_inputs
 
-    options.require_us(command)
+    options.require_us(command, economy)
     return load_inputs(data, INPUTS)
 
 
@@ -229,6 +231,7 @@ def shadow_rate(
     format: risk.Format = "table",
     data: options.Data = None,
     report: ReportFile = None,
+    economy: options.Economy = None,
 ) -> None:
     """The policy rate that would have minimised each quarter's CPI inflation risk.
 
@@ -243,7 +246,7 @@ def shadow_rate(
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)
     [shocks] = options.on_sheet(sheet, shocks)
     day = options.parse_day(as_of, "--as-of") if as_of else None
-    known, simulated = _us_data("shadow-rate", data)
+    known, simulated = _us_data("shadow-rate", data, economy)
     study = RegressionStudy.of_consumer_prices(known, day)
     study.shadow_rate(shocks, preferences)
     show_risks(study.summary, format, simulated)

@@ -8,6 +8,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.words import listed
 
 from . import options
+from .display.terminal import say_notice
 
 if TYPE_CHECKING:
     from macrorisk.arrays import Floats
@@ -66,6 +67,7 @@ def risk(
     named: Annotated[
         str | None, typer.Option("--variable", metavar="NAME", help="The same as VARIABLE.")
     ] = None,
+    economy: options.Economy = None,
 ) -> None:
     """Risk measures from the last weekly run, and the predictors that drive them.
 
@@ -81,12 +83,12 @@ def risk(
     format, edges = checked_format(format), parse_edges(bins)
     if variable and named and variable != named:
         raise MacroriskError(f"name one variable, not both {variable} and {named}")
-    outlook = options.open_outlook(store, data)
-    info, economy = outlook.info, outlook.info.economy
-    usual = (economy.targeted or economy.main).name
-    variable = options.one_of(variable or named or usual, economy.names, "the variable")
+    outlook = options.open_outlook(store, data, economy)
+    info, declared = outlook.info, outlook.info.economy
+    usual = (declared.targeted or declared.main).name
+    variable = options.one_of(variable or named or usual, declared.names, "the variable")
     given = target_band, risk_exponents, risk_weight
-    targeted = [one.name for one in economy.variables if one.target is not None]
+    targeted = [one.name for one in declared.variables if one.target is not None]
     if any(given) and variable not in targeted:
         why = (
             f"the target band is for {listed(targeted)}"
@@ -94,10 +96,12 @@ def risk(
             else "there is no policy target"
         )
         raise MacroriskError(f"{why}; for {variable}, use --bins")
-    stated = risk_preferences(*given, otherwise=outlook.run.parameters, economy=economy)
-    preferences = stated if target_band else stated.about(variable, economy)
+    stated = risk_preferences(*given, otherwise=outlook.run.parameters, economy=declared)
+    preferences = stated if target_band else stated.about(variable, declared)
     asked = model or outlook.reference, variable, target, preferences, edges
-    show_risks(summarise(info, outlook.forecasts, *asked), format, outlook.simulated)
+    summary = summarise(info, outlook.forecasts, *asked)
+    say_notice(outlook.run, format)
+    show_risks(summary, format, outlook.simulated)
 
 
 def checked_format(format: str, table: str | None = None) -> str:

@@ -176,7 +176,7 @@ class RegressionStudy:
         span = f"{quarter_name(window.first)} to {quarter_name(window.last)}"
         span += f", less {window.exclusions}" * bool(window.excluded)
         title = f"Out of sample on {span}, best first; lower scores are better"
-        summary.tables["confidence_set"] = title, shown.rename(columns=_SHOWN)[[*_SHOWN.values()]]
+        summary.tables["confidence_set"] = title, shown.loc[:, [*_SHOWN]].rename(columns=_SHOWN)
         summary.notes += [
             "A model is in the 90% confidence set if its p value is 0.10 or more, and is not "
             "calibrated if its calibration p value is below 0.05.",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -83,7 +84,7 @@ def _targets(whole: Sample, window: Window) -> list[int]:
     return targets
 
 
-def _row(model: str, target: int, ahead: int, density: Density) -> dict[str, object]:
+def _row(model: str, target: int, ahead: int, density: Density) -> dict[str, Any]:
     origin = calendar_origin(target - ahead + 1, _WEEK).isoformat()
     row = {"model": model, "origin": origin, "week": _WEEK, "horizon": ahead - 1}
     row |= {"variable": _VARIABLE, "target": quarter_name(target), "density": encode(density)}

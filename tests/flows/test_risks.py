@@ -14,7 +14,8 @@ def test_the_users_preferences_reach_the_tables_the_report_and_the_command(inlin
     inline("weekly", *flags.split())
     store = tmp_path / "macrorisk-store-sample"
     forecasts = stored(store, "forecasts").query("origin == '1991-02-14' & variable == 'inflation'")
-    balance = stored(store, "risks").query("measure == 'balance_of_risk'")["value"].to_numpy()
+    risks = stored(store, "risks").query("measure == 'balance_of_risk' & variable == 'inflation'")
+    balance = risks["value"].to_numpy()
     # With exponents of 1 the balance is half the mean's distance from the target.
     assert balance == pytest.approx((forecasts["mean"].to_numpy() - 3) / 2)
     assert stored(store, "risk_history")["balance_of_risk"].iloc[-1] == pytest.approx(balance[1])

@@ -11,7 +11,6 @@ from macrorisk.report.exhibits import risk
 from macrorisk.report.kinds import Caption, Curve, through_time
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import number, sentence_case, terms
-from macrorisk.risk.measures import BALANCE
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -20,8 +19,6 @@ RISK_TERMS = [
     ("Upside risk", "The expected cost of outcomes above it: excess inflation risk."),
     ("Balance of risk", "Their weighted sum. It is positive when the upside is the greater."),
 ]
-#: The balance comes first.
-_MEASURES = sorted(risk.NAMES, key=lambda measure: measure != BALANCE)
 _FITTED = "One fit on all the data, applied to each past quarter's predictors"
 
 
@@ -40,7 +37,7 @@ def regression_sections(
         blocks = _courses("refitted", tables["refitted_risks"], "Refitted each quarter", run)
         drivers = {
             sentence_case(risk.NAMES[m]): risk.drivers_chart(f"drivers-{m}", tables["history"], m)
-            for m in _MEASURES
+            for m in risk.NAMES
         }
         blocks = [stated, *blocks, *tabbed(drivers)]
         sections["History"] = Section("Risk and its drivers, refitted each quarter", blocks)
@@ -55,7 +52,7 @@ def regression_sections(
 
 def shadow_section(rows: pd.DataFrame, run: RunView | None, note: str = "") -> Section:
     table = rows.rename(columns={"quarter": "target"})
-    correlation = number(table["policy_rate"].corr(table.loc[:, "shadow_rate"]), 2)
+    correlation = number(np.corrcoef(table["policy_rate"], table["shadow_rate"])[0, 1], 2)
     caption = Caption(
         "shadow-rate",
         f"The shadow rate's correlation with the policy rate is {correlation}",
@@ -87,7 +84,7 @@ def _density(tables: Tables, units: str) -> Section:
 
 def _courses(name: str, rows: pd.DataFrame, how: str, run: RunView | None) -> list[Block]:
     panels: dict[str, Block] = {}
-    for measure in _MEASURES:
+    for measure in risk.NAMES:
         table = risk.measure_table(rows, measure)
         note = "This model has no posterior, and so no band." * bool(table["lower"].isna().all())
         chart = risk.course_chart(

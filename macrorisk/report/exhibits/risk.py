@@ -12,9 +12,11 @@ from macrorisk.report.run_view import RunView
 from macrorisk.report.words import number, sentence_case
 from macrorisk.risk.curves import OUTCOMES
 from macrorisk.risk.drivers import AVERAGE, CREDIBLE, FORECAST, SAMPLING_ERROR
-from macrorisk.risk.measures import BALANCE, MEASURES
+from macrorisk.risk.measures import BALANCE
 
-NAMES = dict(zip(MEASURES, ("downside risk", "upside risk", "balance of risk"), strict=False))
+#: The measures that are drawn.
+NAMES: dict[str, str] = {BALANCE: "balance of risk", "deflation_risk": "downside risk"}
+NAMES["excess_inflation_risk"] = "upside risk"
 CONTRIBUTION = (
     "Contribution",
     "The effect of a group's values in place of earlier quarters', averaged over every order of "
@@ -153,7 +155,7 @@ def _drawn(caption: Caption, table: pd.DataFrame, *drawing: Any, **how: Any) -> 
 
 def _peak(table: pd.DataFrame, column: str) -> str:
     span = np.ptp(table["value"].to_numpy())
-    return number(table["value"][table[column].idxmax()], max(2 - int(np.log10(span) // 1), 0))
+    return number(table.at[table[column].idxmax(), "value"], max(2 - int(np.log10(span) // 1), 0))
 
 
 def _split(rows: pd.DataFrame, along: str, figures: str) -> tuple[pd.DataFrame, dict[str, str]]:
