@@ -56,6 +56,7 @@ def views(
     report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Check views for the msar model; or weigh them, and forecast year-on-year growth.
 
@@ -71,6 +72,8 @@ def views(
 
     format = options.table_format(format)
     files = options.on_sheet(sheet, *paths or ())
+    if economy:
+        options.require_us("views", economy)
     if not (forecast or first or last):
         flags = {"as-of": as_of, "model": model, "table": table, "report": report}
         for flag, value in (flags | {"data": data, "store": store}).items():
@@ -89,7 +92,7 @@ def views(
         target_span(first, last)
     own, only = _read(files or setting("views") or ()), setting("only_views", only_views)
     chosen_views(own, only)
-    info, simulated = _open(as_of, data, store, ["recessions"] * bool(report))
+    info, simulated = _open(as_of, data, store, economy, ["recessions"] * bool(report))
 
     from macrorisk.studies.regime_views import weigh_views
 
@@ -118,12 +121,13 @@ def _read(files: str | Sequence[Path]) -> tuple["View", ...]:
 
 
 def _open(
-    as_of: str | None, data: str | None, store: str | None, more: list[str]
+    as_of: str | None, data: str | None, store: str | None, economy: str | None, more: list[str]
 ) -> tuple["InformationSet", bool]:
     """The day's data, and whether they are simulated. The store keeps the fits."""
     from dataclasses import replace
     from functools import partial
 
+    from macrorisk.economy.reading import US
     from macrorisk.forecasting.schedule import require_data_on
 
     from ..storage.estimates import stored_estimate
@@ -131,9 +135,9 @@ def _open(
     from ..storage.store import Store
     from .loading import load_inputs
 
-    options.require_us("views")
+    options.require_us("views", economy)
     day = options.parse_day(as_of, "--as-of") if as_of else None
-    source, place = data_location(data), Store(store_location(store, data))
+    source, place = data_location(data), Store(store_location(store, data, US))
     place.header()
     known, simulated = load_inputs(data, ["gdp", "unemployment", *more])
     day = day or (today() if source == LIVE else known.newest_release)

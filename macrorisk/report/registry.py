@@ -27,6 +27,7 @@ SECTIONS = (
     Entry("record", "Track record", (WEEKLY, EVALUATE)),
     Entry("year_record", "Record of years", (WEEKLY, EVALUATE)),
     Entry("ranking", "Model ranking", (WEEKLY, EVALUATE)),
+    Entry("pool_weights", "Pool weights", (WEEKLY, EVALUATE)),
     Entry("calibration", "Calibration", (WEEKLY, EVALUATE)),
     Entry("correlations", "Correlations", (WEEKLY, EVALUATE)),
     Entry("nesting", "Likelihood ratios", (EVALUATE,)),

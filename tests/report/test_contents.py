@@ -74,8 +74,8 @@ def test_models_bring_their_sections_to_their_places():
     end = "regimes record year_record ranking pool_weights calibration correlations provenance"
     start = "outlook fans moves risk scenarios synthesis"
     assert modules("weekly", *every) == f"{start} house policy_rate {end}"
-    assert modules("evaluate", *every) == end
-    plain = "record year_record ranking calibration correlations provenance"
+    assert modules("evaluate", *every) == end.replace("provenance", "nesting provenance")
+    plain = "record year_record ranking pool_weights calibration correlations nesting provenance"
     assert modules("evaluate", "ar-garch") == plain
 
 

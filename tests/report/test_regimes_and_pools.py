@@ -8,6 +8,7 @@ from macrorisk.forecasting.backtest import backfill
 from macrorisk.models.regimes.model import RegimeModel
 from macrorisk.models.regimes.views import View
 from macrorisk.report.chart import Chart
+from macrorisk.report.contents import contents
 from macrorisk.report.run_view import RunView
 from macrorisk.report.sections import pool_weights, regimes
 
@@ -57,3 +58,7 @@ def test_the_fed_views_share_starts_when_one_is_known(sample):
     rows = backfill(sample, model, "2001Q1", "2001Q3", [8], [1]).forecasts
     share = regimes.section(material(sample, rows, ["msar-equal"])).blocks[-1]
     assert share.data.fillna(-1).to_numpy().tolist() == [["2001Q1", -1], ["2001Q2", 0.5]]
+    # Its weights have their section, though no model of the run is a `Pool`.
+    run = material(sample, rows, ["msar-equal"])
+    [weights] = (make(run) for e, make in contents(run, "weekly")[0] if e.module == "pool_weights")
+    assert list(weights.blocks[0].data["fed-2001-2"]) == [0, 0.5]

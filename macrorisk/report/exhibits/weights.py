@@ -31,6 +31,9 @@ def stacked(
     columns = {prefix + name: str(n) for n, name in enumerate(names)}
     drawn = pd.DataFrame({str(n): 100 * part for n, part in enumerate(parts)}).reset_index()
     chart = contributions(caption, drawn, "Percent", columns, colours=fills, **settings)
+    # The room above 100 is for the mark of simulated data.
+    up = chart.layout["yaxis"] | {"range": [0, 112]}
+    chart = replace(chart, layout={**chart.layout, "yaxis": up})
     taken = {name: f"{name}/weight" for name in (shares.index.name, "simulated")}
     return replace(chart, data=shares.rename(columns=taken).rename_axis(columns=None).reset_index())
 

@@ -9,11 +9,9 @@ from macrorisk.report.blocks import Block, Bullets, Section, Text
 from macrorisk.report.chart import PALETTE, Chart
 from macrorisk.report.exhibits.weights import stacked
 from macrorisk.report.kinds import Caption
-from macrorisk.report.registry import EVALUATE, WEEKLY
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import ahead
 
-TOPIC, REPORTS, BEFORE = "Pool weights", (WEEKLY, EVALUATE), "calibration"
 MOST_POOLS = 6
 _TERM = "Pool", "A weighted average of densities. Its weights use only outcomes public on the day."
 
