@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from . import options
-from .display.terminal import say, say_warnings
+from .display.terminal import say, say_notice, say_warnings
 from .report import ReportFile, write_report
 
 _TABLES = (
@@ -55,13 +55,15 @@ def backfill(
     from ..flows.choices import Job
     from ..flows.runtime.session import prefect_session
     from ..storage.runs import read_run
+    from ..storage.settings import economy_setting
     from .display.outlook import store_flag
 
     target_span(first, last)
     own = options.absolute(options.on_sheet(sheet, *views or ()))
     asked, ahead = options.parse_cells(weeks, horizons)
     which_weeks = asked or list(WEEKS)
-    job = Job.of(economy, data, store, models, own, variables=variables, only_views=only_views)
+    declared = economy_setting(economy)
+    job = Job.of(declared, data, store, models, own, variables=variables, only_views=only_views)
     require_reach(job.models, job.economy, job.variables, ahead or ())
     place = options.prepare_run(job, workers)
     options.export_settings(cluster=cluster)
@@ -82,7 +84,9 @@ def backfill(
             years,
             only_views,
         )
-    found = read_run(place, number).findings
+    run = read_run(place, number)
+    found = run.findings
+    say_notice(run)
     say_warnings(found.warnings)
     say(
         f"Run {number}{' (simulated data)' * place.simulated}: {found.requested} forecasts "
@@ -114,6 +118,7 @@ def evaluate(
     table: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"For CSV or JSON: {', '.join(_TABLES)}.")
     ] = None,
+    economy: options.Economy = None,
 ) -> None:
     """Rank the models that the store holds, and test their calibration.
 
@@ -130,7 +135,7 @@ def evaluate(
     which_weeks, ahead = options.parse_cells(weeks, horizons)
     format = options.table_format(format)
     table = options.chosen_table(table, _TABLES, format)
-    place = options.open_store(store, data)
+    place = options.open_store(store, data, economy)
     newest = find_run(place)
     Window.parse(first, last, exclude, newest.economy)
     names = (JOINT, *newest.economy.names)

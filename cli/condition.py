@@ -1,14 +1,17 @@
 """`macrorisk condition`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .display.terminal import deliver_table, say, show
+from .display.terminal import deliver_table, say, say_notice, show
 from .report import ReportFile
+
+if TYPE_CHECKING:
+    from ..tasks.stored.outlook import Outlook
 
 
 def condition(
@@ -55,6 +58,7 @@ def condition(
     ] = None,
     report: ReportFile = None,
     workers: options.Workers = None,
+    economy: options.Economy = None,
 ) -> None:
     """Forecast one variable given the others, from the last weekly run or through history.
 
@@ -70,7 +74,8 @@ def condition(
         _refuse(own | {"--report": report}, "is for a history: give --from and --to")
         if variable is None or text is None:
             raise MacroriskError("name a variable and give --given, or else give --from and --to")
-        return _today(variable, text, model, target, draws, format, data, store)
+        outlook = options.open_outlook(store, data, economy)
+        return _today(variable, text, model, target, draws, format, outlook)
     if first is None or last is None:
         raise MacroriskError("a history needs both --from and --to")
     _refuse({"--target": target, "--draws": draws}, "is not for a history, which --from asks for")
@@ -85,7 +90,7 @@ def condition(
 
     window, cells = Window.parse(first, last, "none"), options.parse_cells(weeks, horizons)
     options.set_workers(workers)
-    run = find_run(place := options.open_store(store, data))
+    run = find_run(place := options.open_store(store, data, economy))
     alone = copulas and not report
     scenarios = [] if alone else chosen_scenarios(variable, text, scenario, run.economy)
     forecasts = joint_forecasts(place, run, model, window, *cells)
@@ -105,8 +110,7 @@ def _today(
     target: str | None,
     draws: int | None,
     format: str,
-    data: str | None,
-    store: str | None,
+    outlook: "Outlook",
 ) -> None:
     from macrorisk.forecasting.simulation import DRAWS
     from macrorisk.paths.path_tilting import FEW_DRAWS
@@ -115,7 +119,6 @@ def _today(
 
     from .display.paths import naming_further_models, units_notes
 
-    outlook = options.open_outlook(store, data)
     question = Question.parse(outlook.info, variable, given, target)
     model, notes = model.strip().lower() if model else outlook.correlated, []
     if question.needs_paths(outlook.forecasts, model):
@@ -131,6 +134,7 @@ def _today(
         notes += units_notes(paths.economy, paths.reach)
     else:
         table = question.from_joint(outlook.forecasts, model)
+    say_notice(outlook.run, format)
     if format != "table":
         deliver_table(table.assign(simulated=outlook.simulated), format)
         return

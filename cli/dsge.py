@@ -45,6 +45,7 @@ def estimate(
     ] = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Estimate the posterior, or find it in the store, and show it with its diagnostics.
 
@@ -53,7 +54,7 @@ def estimate(
     from .display.dsge import show_estimate
 
     table = options.chosen_table(table, ("parameters", "history"), options.table_format(format))
-    format, study = options.table_format(format), _open(as_of, data, store, draws)
+    format, study = options.table_format(format), _open(as_of, data, store, economy, draws)
     show_estimate(study, study.estimate(), format, table)
 
 
@@ -74,6 +75,7 @@ def responses(
     format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Impulse responses to a shock of one standard deviation, at the posterior mode.
 
@@ -86,12 +88,14 @@ def responses(
     from .display.dsge import show_responses
 
     shock, format = options.one_of(shock, SHOCKS, "the shock"), options.table_format(format)
+    if economy:
+        options.require_us("dsge", economy)
     if published and as_of:
         raise MacroriskError("--published uses no data, so --as-of does not go with it")
     changed = _assignments(changes or [], "rate_smoothing=0.8")
     if several := [name for name, values in changed.items() if len(values) > 1]:
         raise MacroriskError(f"--set gives {several[0]} more than one value; use a decimal point")
-    study = None if published else _open(as_of, data, store)
+    study = None if published else _open(as_of, data, store, economy)
     values = {name: value for name, [value] in changed.items()}
     mode, regime = study.mode() if study else parameters.published(), BOUND if at_bound else NORMAL
     table = impulse_responses(parameters.changed(mode, values), shock, regime)
@@ -119,6 +123,7 @@ def hold(
     report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Hold the policy rate, growth or inflation on a path: what follows, and how plausible it is.
 
@@ -148,7 +153,7 @@ def hold(
                 f"{name} has {len(values)} values, for at most {quarters or QUARTERS} quarters"
             )
         values += values[-1:] * ((quarters or 0) - len(values))
-    study = _open(as_of, data, store, draws)
+    study = _open(as_of, data, store, economy, draws)
     if typed:
         cells = {
             Quantity(name, quarter, quarter): value
@@ -161,9 +166,14 @@ def hold(
 
 
 def _open(
-    as_of: str | None, data: str | None, store: str | None, draws: int | None = None
+    as_of: str | None,
+    data: str | None,
+    store: str | None,
+    economy: str | None,
+    draws: int | None = None,
 ) -> "DsgeStudy":
     """The study that the flags name. Its estimates are kept in the store."""
+    from macrorisk.economy.reading import US
     from macrorisk.forecasting.running import inputs_of
     from macrorisk.models.dsge import estimation
     from macrorisk.models.dsge.model import ZlbDsge
@@ -175,10 +185,10 @@ def _open(
     from ..storage.store import Store
     from .loading import load_inputs
 
-    options.require_us("dsge")
+    options.require_us("dsge", economy)
     model, day = ZlbDsge(draws=draws), options.parse_day(as_of, "--as-of") if as_of else None
     estimation.require_draws(model.draws)
-    source, place = data_location(data), Store(store_location(store, data))
+    source, place = data_location(data), Store(store_location(store, data, US))
     place.header()
     vintages, simulated = load_inputs(data, inputs_of(model))
     info = vintages.known_on(day or (today() if source == LIVE else vintages.newest_release))

@@ -8,7 +8,7 @@ from macrorisk.errors import MacroriskError
 
 from ..storage.schemas import TABLES
 from . import options
-from .display.terminal import deliver, note
+from .display.terminal import deliver, note, say_notice
 
 FORMATS = ("csv", "json", "parquet", "xlsx")
 
@@ -23,6 +23,7 @@ def export(
     run: options.RunNumber = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Write one of the store's tables, with the current version of each row.
 
@@ -36,8 +37,10 @@ def export(
     format = options.one_of(format or (suffix if suffix in FORMATS else "csv"), FORMATS, "--format")
     if suffix in (*FORMATS, "xls", "xlsm", "ods", "tsv") and suffix != format:
         raise MacroriskError(f"{output} is not a name for a {format} file; end it in .{format}")
-    place = options.open_store(store, data)
-    rows = read_table(place, find_run(place, run), table)
+    place = options.open_store(store, data, economy)
+    found = find_run(place, run)
+    rows = read_table(place, found, table)
+    say_notice(found, format)
     if place.simulated:
         rows = rows.assign(simulated=True)
         note("These results come from simulated data.")

@@ -4,7 +4,10 @@ from . import options
 from .display.terminal import say, show
 
 
-def models(models: options.Models = None) -> None:
+def models(
+    models: options.Models = None,
+    economy: options.Economy = None,
+) -> None:
     """Explain the models and their names.
 
     Example: macrorisk models --models 'spf-garch*-ccc'
@@ -14,7 +17,7 @@ def models(models: options.Models = None) -> None:
 
     from ..storage.settings import economy_setting
 
-    economy = economy_setting()
+    declared = economy_setting(economy)
     explained = {name: text for guide in GUIDES for name, text in guide.descriptions.items()}
 
     def describe(name: str) -> list[str]:
@@ -28,7 +31,7 @@ def models(models: options.Models = None) -> None:
                 show(block, left=len(block[0]))
 
     if models:
-        chosen = select_models(models, economy=economy)
+        chosen = select_models(models, economy=declared)
         show([["Model", "What it is"], *map(describe, chosen)], left=2)
         return
     for guide in (guide for guide in GUIDES if guide.descriptions):
@@ -39,5 +42,5 @@ def models(models: options.Models = None) -> None:
     say()
     for guide in (guide for guide in GUIDES if not guide.descriptions):
         explain(guide)
-    say(f"Default: {', '.join(economy.models)}.")
+    say(f"Default: {', '.join(declared.models)}.")
     say("--models takes names, patterns such as 'spf-*-ccc', default and all.")

@@ -1,6 +1,7 @@
 """`macrorisk serve` and `macrorisk fetch`."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -22,56 +23,61 @@ def serve(
     data: options.Data = None,
     store: options.StoreLocation = None,
     workers: options.Workers = None,
+    economy: options.Economy = None,
 ) -> None:
     """Run the weekly flow every Friday evening, and show all runs in the Prefect UI.
 
-    It starts a Prefect server, or joins the one at PREFECT_API_URL. Ctrl-C stops it.
+    It starts a Prefect server, or joins the one at PREFECT_API_URL or that of another economy's
+    serve. Ctrl-C stops it.
 
     Example: macrorisk serve --data sample
     """
     from macrorisk.sources.folder import is_simulated
 
-    from ..flows import choices
+    from ..flows.choices import Job
     from ..flows.runtime import own_server, session
+    from ..flows.runtime.hosting import share_server
     from ..flows.runtime.stopping import stoppable
-    from ..storage.settings import LIVE, SAMPLE, setting
+    from ..storage.settings import LIVE, SAMPLE, economy_setting, setting
+    from ..tasks.scope import Scope
 
-    options.require_us("serve")
-    job = choices.Job.of(None, data, store, models)
+    job = Job.of(economy_setting(economy), data, store, models)
     source, place = job.data, options.prepare_run(job, workers)
     simulated = source == SAMPLE or (source != LIVE and is_simulated(Path(source)))
     place.check_kind(simulated, job.economy)
+    name = Scope.of(job.economy, simulated).key("macrorisk")
     server = session.configure()
-    if server and not server.source:
-        raise MacroriskError(
-            f"macrorisk serve is running already; to join it, set PREFECT_API_URL={server.url}"
-        )
-    with (
-        suppress(KeyboardInterrupt),
-        stoppable(),
-        session.joined_server(server) if server else session.announced_server(port) as url,
-    ):
+    named = server if server and server.source else None
+
+    def work(url: str, hosted: bool, host_left: Callable[[], bool]) -> None:
         from prefect.settings import get_current_settings
 
         from ..flows.deployments import deployments
         from ..flows.runtime.serving import run_deployments
 
-        name = "macrorisk-simulated" if simulated else "macrorisk"
-
         def ready() -> None:
-            if server:
+            if named:
                 say(f"Prefect UI: {session.without_login(get_current_settings().ui_url or url)}")
             elif own_server.has_ui(url):
-                say(f"Prefect UI: {url.removesuffix('/api')}")
+                shared = " (shared with the serve that is running)" * (not hosted)
+                say(f"Prefect UI: {url.removesuffix('/api')}{shared}")
             else:
                 log = own_server.prefect_home() / own_server.LOG
                 note(f"Warning: Prefect's UI is switched off or did not start; see {log}", "yellow")
-            say(f"Serving {name}: weekly (Fridays at 18:00, New York time), backfill and evaluate")
+            zone = job.economy.timezone.key.rpartition("/")[2].replace("_", " ")
+            say(f"Serving {name}: weekly (Fridays at 18:00, {zone} time), backfill and evaluate")
             say(f"Data: {source}{' (simulated)' * simulated}. Store: {place.location}")
             say("Ctrl-C stops it.")
 
-        served = deployments(name, source, place.location, setting("models", models))
-        run_deployments(served, server is None, ready)
+        served = deployments(name, source, place.location, setting("models", models), job.economy)
+        run_deployments(served, not named, ready, host_left)
+
+    with suppress(KeyboardInterrupt), stoppable():
+        if named:
+            with session.joined_server(named) as url:
+                work(url, False, lambda: False)
+        else:
+            share_server(name, port, work)
     note("Stopped.")
 
 

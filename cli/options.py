@@ -28,14 +28,20 @@ Data = Annotated[
     _text("--data", metavar="live|sample|DIR", help="The data. Default: live."),
 ]
 Economy = Annotated[
-    str | None, _text("--economy", metavar="us|FILE", help="The economy's file. Default: us.")
+    str | None,
+    _text(
+        "--economy",
+        metavar="us|euro-area|FILE",
+        help="The economy. Default: us, or that of the --store that a command only reads.",
+    ),
 ]
 StoreLocation = Annotated[
     str | None,
     _text(
         "--store",
         metavar="DIR|URL",
-        help="The store. Default: macrorisk-store, or macrorisk-store-sample with --data sample.",
+        help="The store. Default: macrorisk-store; with --data sample, macrorisk-store-sample; "
+        "outside the US, macrorisk-store-ECONOMY.",
     ),
 ]
 Models = Annotated[
@@ -171,17 +177,14 @@ def is_compounded(units: str) -> bool:
     return one_of(units, ("log", "compounded"), "--units") == "compounded"
 
 
-def require_us(command: str) -> None:
-    """Stop a command that has only the US's data, if the settings name another economy."""
+def require_us(command: str, given: str | None = None) -> None:
+    """Stop a command that has only the US's data, if the flag or the settings name another."""
     from macrorisk.economy.reading import US
 
     from ..storage.settings import economy_setting
 
-    if (economy := economy_setting()) != US:
-        raise MacroriskError(
-            f"{command} is only for the US, and the setting economy names {economy.name};"
-            " to run it for the US, set MACRORISK_ECONOMY=us"
-        )
+    if (economy := economy_setting(given)) != US:
+        raise MacroriskError(f"{command} is only for the US, not {economy.name}; give --economy us")
 
 
 def set_workers(workers: int | None) -> None:
@@ -190,21 +193,24 @@ def set_workers(workers: int | None) -> None:
     export_settings(workers=number_setting("workers", workers, MAX_WORKERS))
 
 
-def open_store(store: str | None, data: str | None = None) -> "Store":
-    """The store that the flags and settings name, which must exist."""
-    from ..storage.settings import store_location
+def open_store(store: str | None, data: str | None = None, economy: str | None = None) -> "Store":
+    """The store that the flags and settings name, which must exist, and be `economy`'s if given."""
+    from ..storage.settings import economy_setting, store_location
     from ..storage.store import Store
 
-    found = Store(store_location(store, data))
-    found.require()
+    declared = economy_setting(economy) if economy else None
+    found = Store(store_location(store, data, declared))
+    header = found.require()
+    if declared:
+        found.check_kind(header.simulated, declared)
     return found
 
 
-def open_outlook(store: str | None, data: str | None) -> "Outlook":
+def open_outlook(store: str | None, data: str | None, economy: str | None = None) -> "Outlook":
     """That store's last weekly run. Its economy, not the settings', says what the variables are."""
     from ..tasks.stored.outlook import latest_outlook
 
-    return latest_outlook(open_store(store, data))
+    return latest_outlook(open_store(store, data, economy))
 
 
 def export_settings(**values: object) -> None:
@@ -260,5 +266,6 @@ def prepare_run(job: "Job", workers: int | None) -> "Store":
 
     set_workers(workers)
     place = Store(job.store)
-    place.header()
+    if header := place.header():
+        place.check_kind(header.simulated, job.economy)
     return place

@@ -50,6 +50,7 @@ def replicate(
     format: Annotated[str, typer.Option(metavar="table|csv")] = "table",
     report: ReportFile = None,
     data: options.Data = None,
+    economy: options.Economy = None,
 ) -> None:
     """Compute a paper's tables, and print each figure beside the published one.
 
@@ -61,11 +62,12 @@ def replicate(
 
     module, inputs, title, authors = PAPERS[options.one_of(paper, tuple(PAPERS), "the paper")]
     format = options.one_of(format, ("table", "csv"), "--format")
+    if inputs or economy:
+        options.require_us(f"replicate {paper}", economy)
     compute, simulated = import_module(f"macrorisk.replication.{module}").replication, False
     if inputs:
         from .loading import load_inputs
 
-        options.require_us(f"replicate {paper}")
         known, simulated = load_inputs(data, [*inputs, *["recessions"] * bool(report)])
         found = compute(known)
     else:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from . import options
-from .display.terminal import deliver, note, say
+from .display.terminal import deliver, note, say, say_notice
 
 if TYPE_CHECKING:
     from macrorisk.report.page import Report
@@ -24,6 +24,7 @@ def report(
     run: options.RunNumber = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Write a run's report again: one HTML file that opens offline.
 
@@ -31,9 +32,10 @@ def report(
     """
     from ..tasks.stored.report import keep_report, reported_run, stored_report
 
-    place = options.open_store(store, data)
+    place = options.open_store(store, data, economy)
     found = reported_run(place, run)
     made = stored_report(place, found)
+    say_notice(found, "html")
     if output:
         write_report(made, output)
     else:

@@ -8,7 +8,7 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .display.terminal import console, say
+from .display.terminal import console, say, say_notice
 from .report import ReportFile, write_report
 
 
@@ -36,14 +36,16 @@ def synthesize(
             help="For csv and json: the weights, or each density and distribution function.",
         ),
     ] = "synthesis",
+    economy: options.Economy = None,
 ) -> None:
     """Weigh your scenarios against a statistical forecast, and see what they miss.
 
     FILE has a column scenario, and any of p15, p50, p85, other percentiles, mean and
     sd. Without a row named Reference, the latest weekly run's leading model is the reference.
-    Without a row named Baseline, the SPF consensus is the baseline. With the columns variable and
-    target, a scenario may have several rows. A target may be a year. FILE may also be a
-    stress-test table of the Federal Reserve, or a year's folder of them.
+    Without a row named Baseline, the survey's consensus is the baseline, or else a normal around
+    the model's median. With the columns variable and target, a scenario may have several rows. A
+    target may be a year. FILE may also be a stress-test table of the Federal Reserve, or a year's
+    folder of them.
 
     Example: macrorisk synthesize examples/scenarios.csv --format json
     """
@@ -68,23 +70,24 @@ def synthesize(
         regularisation=regularisation,
         baseline_tails=baseline_tails,
     )
-    [source], economy = options.on_sheet(sheet, file), economy_setting()
-    scenarios, outlook = read_scenarios(source, economy), None
+    [source], declared = options.on_sheet(sheet, file), economy_setting(economy)
+    scenarios, outlook = read_scenarios(source, declared), None
     if scenarios.self_contained:
         rows, simulated = file_table(scenarios, file.name, chosen), False
     else:
         try:
-            outlook = options.open_outlook(store, data)
+            outlook = options.open_outlook(store, data, economy)
         except MacroriskError as error:
             lacking = " or ".join(role.title() for role in scenarios.lacking)
             raise MacroriskError(f"{file} has no {lacking} row, and {error}") from None
         info, forecasts, simulated = outlook.info, outlook.forecasts, outlook.simulated
-        if info.economy != economy:
+        if info.economy != declared:
             scenarios = read_scenarios(source, info.economy)
         with naming_further_models(outlook, model or outlook.reference):
             rows = synthesis_table(
                 info, forecasts, outlook.reference, file.name, scenarios, chosen, outlook.paths
             )
+        say_notice(outlook.run, format)
 
     if report:
         from ..tasks.stored.report import synthesis_report

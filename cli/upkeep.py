@@ -9,7 +9,7 @@ import typer
 from macrorisk.errors import MacroriskError
 
 from . import options
-from .display.terminal import console, literal, say, show
+from .display.terminal import console, literal, say, say_notice, show
 
 if TYPE_CHECKING:
     from ..storage.runs import Run
@@ -17,7 +17,11 @@ if TYPE_CHECKING:
     from ..storage.upkeep import Fault
 
 
-def runs(data: options.Data = None, store: options.StoreLocation = None) -> None:
+def runs(
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+    economy: options.Economy = None,
+) -> None:
     """List the store's runs, oldest first.
 
     Example: macrorisk runs --data sample
@@ -25,7 +29,7 @@ def runs(data: options.Data = None, store: options.StoreLocation = None) -> None
     from ..storage.runs import read_run, run_numbers
     from ..storage.store import Damaged
 
-    place, rows = options.open_store(store, data), []
+    place, rows = options.open_store(store, data, economy), []
     for number in run_numbers(place):
         try:
             run = read_run(place, number)
@@ -46,6 +50,7 @@ def trace(
     run: options.RunNumber = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Trace a forecast back to its code and to the publishers' files.
 
@@ -56,12 +61,14 @@ def trace(
     from ..storage.runs import find_run, part_name
     from ..storage.store import Artifact
 
-    place, day = options.open_store(store, data), options.parse_day(origin, "the origin")
-    held = find_run(place, run).artifact("attempts", part_name(model.lower(), week_of(day)))
+    place, day = options.open_store(store, data, economy), options.parse_day(origin, "the origin")
+    found = find_run(place, run)
+    held = found.artifact("attempts", part_name(model.lower(), week_of(day)))
     rows = place.read(held).loc[lambda rows: rows["origin"] == day.isoformat()] if held else None
     if held is None or rows is None or rows.empty:
         raise MacroriskError(f"the store has no forecast of {model!r} made on {day}")
     say(f"{model} on {day}{' (simulated data)' * place.simulated}", "bold")
+    say_notice(found)
     say(f"Stored in {place.files.address(Artifact('forecasts', held.key).path)}")
     for _, group in rows.groupby(["key", "raw_files"], sort=False):
         first = group.iloc[0]
@@ -86,7 +93,11 @@ def _kept_as(store: "Store", sha256: str) -> str:
     return f"raw/{sha256}"
 
 
-def verify(data: options.Data = None, store: options.StoreLocation = None) -> None:
+def verify(
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+    economy: options.Economy = None,
+) -> None:
     """Check every file of the store against its hash.
 
     Example: macrorisk verify --data sample
@@ -94,7 +105,7 @@ def verify(data: options.Data = None, store: options.StoreLocation = None) -> No
     from ..storage.runs import run_numbers
     from ..storage.upkeep import verify
 
-    place = options.open_store(store, data)
+    place = options.open_store(store, data, economy)
     finished, (count, faults) = run_numbers(place), verify(place)
     for fault in faults:
         advice, command = _remedy(fault)
@@ -135,6 +146,7 @@ def prune(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would go.")] = False,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Delete older runs, and the files that no kept run needs. No current row is lost.
 
@@ -142,7 +154,7 @@ def prune(
     """
     from ..storage.upkeep import prune
 
-    manifests, files = prune(options.open_store(store, data), keep, dry_run)
+    manifests, files = prune(options.open_store(store, data, economy), keep, dry_run)
     say(f"{'Would delete' if dry_run else 'Deleted'} {manifests} runs and {files} other files.")
 
 

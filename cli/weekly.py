@@ -15,8 +15,8 @@ def weekly(
         str | None,
         typer.Option(
             metavar="DATE",
-            help="Use only what was public by this day. Default: today for live data, and "
-            "otherwise the day of the newest release.",
+            help="Use only what was public by this day. Default: today for live data and "
+            "for your own recent table, and otherwise the day of the newest release.",
         ),
     ] = None,
     models: options.Models = None,
@@ -77,7 +77,7 @@ def weekly(
     asked = path, about if scenarios else None, conditional
     risks = target_band, risk_exponents, risk_weight
     Questions.of(declared, *asked, *risks)
-    job = Job.of(economy, data, store, models, own, reference, only_views=only_views)
+    job = Job.of(declared, data, store, models, own, reference, only_views=only_views)
     place = options.prepare_run(job, workers)
     with prefect_session():
         from ..flows.weekly import weekly

@@ -19,7 +19,7 @@ from macrorisk.forecasting.schedule import (
 from macrorisk.realtime.information import Data
 
 from ..storage.findings import Findings
-from ..storage.settings import LIVE, today
+from ..storage.settings import LIVE, economy_setting, today
 from ..tasks.ingest import ingest
 from ..tasks.publish import list_omissions, publish
 from . import naming
@@ -59,7 +59,8 @@ def backfill(
         years: Also make and score the targets' calendar years.
         only_views: The views that msar may use: names, patterns, or own. By default all.
     """
-    job = Job.of(economy, data, store, models, views, variables=variables, only_views=only_views)
+    declared = economy_setting(economy)
+    job = Job.of(declared, data, store, models, views, variables=variables, only_views=only_views)
     targets, wide = target_span(first_target, last_target), job.wide
     weeks, horizons = within(weeks, WEEKS, "week"), chosen_horizons(horizons, job.economy)
     require_reach(job.models, job.economy, job.variables, horizons)
@@ -80,7 +81,7 @@ def backfill(
         record = forecast_and_score(inputs, requests)
         started = start_years(inputs, record, wide, origins, years_of(targets))
         by_year = finish_years(inputs, started)
-    omitted = list_omissions(inputs.store, record.made, requests)
+    omitted = list_omissions(inputs, record.made, requests)
     if len(requests_until(inputs.as_of)) < len(requests_until(date.max)):
         omitted = [*omitted, f"Origins after {inputs.as_of}, where the data end, were left out."]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from macrorisk.economy.declaration import Economy
-from macrorisk.economy.reading import US
+from macrorisk.economy.reading import US, built_in_name
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.forecasting.schedule import chosen_variables, widened
@@ -15,7 +15,7 @@ from macrorisk.models.variants import configured, forget_variants, settings_of
 from macrorisk.realtime.surveys import survey_inputs
 from macrorisk.report.timeline import RECESSIONS
 
-from ..storage.settings import data_location, economy_setting, setting, store_location
+from ..storage.settings import data_location, setting, store_location
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Job:
     @classmethod
     def of(
         cls,
-        economy: str | None,
+        economy: Economy,
         data: str | None,
         store: str | None,
         models: str | None,
@@ -47,15 +47,16 @@ class Job:
         variables: str | None = None,
         only_views: str | None = None,
     ) -> Self:
-        declared = economy_setting(economy)
         reference = reference and reference.strip().lower()
-        chosen, left_out = choose_models(models, reference, views, declared, only_views)
-        place, source = store_location(store, data, declared), data_location(data, declared)
-        path = declared.path and str(declared.path)
+        chosen, left_out = choose_models(models, reference, views, economy, only_views)
+        place, source = store_location(store, data, economy), data_location(data, economy)
         flags = {"models": models, "reference": reference, "data": source, "views": views}
-        flags |= {"economy": path, "only_views": only_views}
-        names = chosen_variables(variables, declared)
-        return cls(declared, source, place, chosen, reference, left_out, flags, names)
+        flags |= {
+            "economy": None if economy == US else economy_flag(economy),
+            "only_views": only_views,
+        }
+        names = chosen_variables(variables, economy)
+        return cls(economy, source, place, chosen, reference, left_out, flags, names)
 
     @property
     def names(self) -> list[str]:
@@ -65,6 +66,11 @@ class Job:
     def wide(self) -> list[Model]:
         """The models and extensions that forecast the job's variables."""
         return widened(self.models, self.economy, self.variables)
+
+
+def economy_flag(economy: Economy) -> str:
+    """What `--economy` takes for it, from any folder."""
+    return str(economy.path or built_in_name(economy) or "us")
 
 
 def forecast_inputs(models: Iterable[Model], economy: Economy) -> list[str]:

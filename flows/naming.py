@@ -1,5 +1,6 @@
 """A flow run's name, and the day that its schedule gives it."""
 
+from contextlib import suppress
 from datetime import date
 
 from prefect.context import FlowRunContext
@@ -7,8 +8,11 @@ from prefect.runtime import flow_run
 
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
+from macrorisk.errors import MacroriskError
 
-from ..storage.settings import LIVE, SAMPLE, setting
+from ..storage.settings import LIVE, SAMPLE, data_location, economy_setting, setting, store_location
+from ..storage.store import Store
+from ..tasks.scope import Scope
 
 
 def scheduled_day(data: str, economy: Economy = US) -> date | None:
@@ -28,16 +32,28 @@ def scheduled_day(data: str, economy: Economy = US) -> date | None:
 
 
 def weekly_name() -> str:
-    data = _data()
-    day = flow_run.get_parameters().get("as_of") or scheduled_day(data) or "latest"
-    return f"weekly {day}{' (simulated)' * (data == SAMPLE)}"
+    day, scope = flow_run.get_parameters().get("as_of"), Scope()
+    # What is wrong with the parameters is for the flow to say.
+    with suppress(MacroriskError):
+        economy, scope = _asked()
+        day = day or scheduled_day(data_location(_given("data"), economy), economy)
+    return scope.run_name(f"weekly {day or 'latest'}")
 
 
 def window_name() -> str:
-    given = flow_run.get_parameters()
-    window = f"{given.get('first_target')} to {given.get('last_target')}"
-    return f"{flow_run.get_flow_name()} {window}{' (simulated)' * (_data() == SAMPLE)}"
+    name, scope = flow_run.get_flow_name(), Scope()
+    with suppress(MacroriskError):
+        if name == "evaluate":
+            scope = Scope(Store(store_location(_given("store"))).require().economy)
+        else:
+            _, scope = _asked()
+    return scope.run_name(f"{name} {_given('first_target')} to {_given('last_target')}")
 
 
-def _data() -> str:
-    return (setting("data", flow_run.get_parameters().get("data")) or LIVE).lower()
+def _asked() -> tuple[Economy, Scope]:
+    economy, data = economy_setting(_given("economy")), setting("data", _given("data")) or ""
+    return economy, Scope.of(economy, data.lower() == SAMPLE)
+
+
+def _given(name: str) -> str | None:
+    return flow_run.get_parameters().get(name)

@@ -1,13 +1,16 @@
 """The weekly run: ingest, refit, judge, weigh the scenarios, publish, report."""
 
+from dataclasses import replace
 from datetime import date
 from functools import cache, partial
 
 from prefect import flow
 
 from macrorisk.forecasting.schedule import weekly_requests, widened
+from macrorisk.realtime.default_day import why_not_today
 from macrorisk.scenarios.synthesis.weekly import Options
 
+from ..storage.settings import LIVE, economy_setting
 from ..tasks import outlook
 from ..tasks.announce import announce_outlook
 from ..tasks.changes import explain_changes
@@ -44,7 +47,7 @@ def weekly(
     """Forecast an economy's variables as of one day. Returns the run's number.
 
     Args:
-        as_of: The day. By default that of the schedule, or else of the newest data.
+        as_of: The day. By default that of the schedule, or else today or the newest data's.
         models: Names or patterns, separated by commas.
         reference: The model that leads, in place of the ranking's winner.
         scenarios: The path of a scenario file to weigh.
@@ -59,7 +62,8 @@ def weekly(
         economy: us, or the path of an economy's TOML file.
         only_views: The views that msar may use: names, patterns, or own. By default all.
     """
-    job = Job.of(economy, data, store, models, views, reference, only_views=only_views)
+    declared = economy_setting(economy)
+    job = Job.of(declared, data, store, models, views, reference, only_views=only_views)
     risk = target_band, risk_exponents, risk_weight
     asked = Questions.of(job.economy, scenarios, scenario_options, conditional, *risk)
     as_of = as_of or naming.scheduled_day(job.data, job.economy)
@@ -67,6 +71,8 @@ def weekly(
 
     day = partial(as_of_day, location=job.data, asked=as_of)
     inputs = ingest(job.data, job.store, report_inputs(job.models, job.economy), day, job.economy)
+    if not as_of and job.data != LIVE:
+        inputs = replace(inputs, warnings=(*why_not_today(inputs.data()), *inputs.warnings))
     wide = widened(job.models, job.economy, inputs.variables)
     fresh = outlook.check_freshness(inputs, outlook_inputs(wide, job.economy))
     requests = cache(lambda: weekly_requests(wide, inputs.as_of, job.economy))
@@ -76,7 +82,7 @@ def weekly(
         judged = judge_record(inputs, record, job.names)
         by_year = finish_years(inputs, years)
     today = outlook.lead(inputs, record.made, record.scored, judged, job.names, job.reference)
-    omitted = list_omissions(inputs.store, record.made, requests, inputs.as_of)
+    omitted = list_omissions(inputs, record.made, requests, inputs.as_of)
     steps = [
         *by_year,
         conditioned := outlook.condition(today, asked.conditional),

@@ -39,6 +39,8 @@ class Findings(Mapping[str, Any]):
     first_target: str = ""
     last_target: str = ""
     excluded: str = ""
+    #: The sentence that every output carries if some data lack vintages. Only then is it held.
+    pseudo_real_time: str = ""
 
     @classmethod
     def of(cls, recorded: Mapping[str, Any]) -> Self:
@@ -47,7 +49,7 @@ class Findings(Mapping[str, Any]):
 
     def __iter__(self) -> Iterator[str]:
         command = "weekly" if self.reference else "evaluate" if self.first_target else "backfill"
-        return iter(_HELD[command])
+        return iter([*_HELD[command], *["pseudo_real_time"] * bool(self.pseudo_real_time)])
 
     def __getitem__(self, name: str) -> Any:
         if name not in tuple(self):

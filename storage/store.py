@@ -109,7 +109,7 @@ class Store:
             return header
         raise MacroriskError(
             f"there is no store at {self.location}; run `macrorisk weekly` first, or name one "
-            "with --store (for the sample's, add --data sample)"
+            "with --store (for the sample's, add --data sample; for another economy's, --economy)"
         )
 
     def check_kind(self, simulated: bool, economy: Economy = US) -> None:

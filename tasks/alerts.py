@@ -7,36 +7,47 @@ from typing import Any
 import pandas as pd
 from prefect.events import emit_event
 
+from macrorisk.economy.declaration import Economy
+from macrorisk.economy.reading import US
 from macrorisk.report.summary import expected_inputs
 from macrorisk.scenarios.conditional.builtin import MARGINAL
 
 from ..storage.runs import Run
 from ..storage.store import Store
+from .scope import Scope
 
-STALE_DATA = "macrorisk.data.stale"
+_STALE = "data.stale"
+#: The event's whole name, for the US.
+STALE_DATA = Scope().dotted(_STALE)
 
 #: A move of this many percentage points, within this long, is announced.
 LARGE_MOVE_POINTS = 1.0
 _RECENT = timedelta(days=35)
 
 
-def emit_outages(problems: Iterable[str]) -> None:
-    resource = {"prefect.resource.id": "macrorisk.download"}
+def _emit(scope: Scope, event: str, subject: str, payload: dict[str, Any]) -> None:
+    named = {"economy": scope.economy} if scope.economy else {}
+    resource = {"prefect.resource.id": scope.dotted(subject)}
+    emit_event(scope.dotted(event), resource, payload=named | payload)
+
+
+def emit_outages(problems: Iterable[str], economy: Economy = US) -> None:
     for problem in problems:
-        emit_event(STALE_DATA, resource, payload={"problem": problem})
+        _emit(Scope.of(economy), _STALE, "download", {"problem": problem})
 
 
 def emit_alerts(store: Store, run: Run, scenarios: pd.DataFrame, freshness: pd.DataFrame) -> None:
     def emit(event: str, subject: str, payload: dict[str, Any]) -> None:
         about = {"as_of": run.findings.as_of, "run": run.number, "simulated": store.simulated}
-        emit_event(event, {"prefect.resource.id": f"macrorisk.{subject}"}, payload=about | payload)
+        about |= {"pseudo_real_time": True} if run.findings.pseudo_real_time else {}
+        _emit(Scope.of(run.economy), event, subject, about | payload)
 
     freshness = expected_inputs(freshness, run.economy)
     for row in freshness.loc[freshness["problem"].notna()].to_dict("records"):
-        emit(STALE_DATA, f"input.{row['series']}", {"problem": row["problem"]})
+        emit(_STALE, f"input.{row['series']}", {"problem": row["problem"]})
     if move := at_risk_move(store, run, scenarios):
         subject = f"{run.economy.main.name}-at-risk"
-        emit(f"macrorisk.{subject}.moved", subject, move)
+        emit(f"{subject}.moved", subject, move)
 
 
 def at_risk_move(store: Store, run: Run, scenarios: pd.DataFrame) -> dict[str, Any] | None:

@@ -9,10 +9,11 @@ from macrorisk.report import summary
 from macrorisk.report.brief import calibration_brief, outlook_brief
 from macrorisk.report.years import RECORD_NOTE, year_record_grid
 
-from ..storage.runs import read_run, read_table
+from ..storage.runs import Run, read_run, read_table
 from ..storage.store import Store
 from .alerts import emit_alerts
 from .base import step
+from .scope import Scope
 from .stored.history import judged_window
 from .stored.report import weekly_view
 
@@ -25,6 +26,7 @@ def announce_outlook(store: Store, number: int) -> None:
     day, leader, ages = found.as_of, found.reference, summary.freshness_grid(freshness, run.economy)
     _publish(
         store,
+        run,
         "outlook",
         f"Outlook as of {day}",
         f"From {leader}.",
@@ -33,13 +35,14 @@ def announce_outlook(store: Store, number: int) -> None:
     )
     _publish(
         store,
+        run,
         "ranking",
         f"Ranking as of {day}",
         f"{leader} leads: {found.reason}.",
         summary.leader_ranking_grid(ranking, found.ranked_on, run.economy),
         calibration_brief(view),
     )
-    _publish(store, "data-freshness", f"Data as of {day}", ages)
+    _publish(store, run, "data-freshness", f"Data as of {day}", ages)
     emit_alerts(store, run, scenarios, freshness)
 
 
@@ -52,6 +55,7 @@ def announce_ranking(store: Store, number: int) -> None:
     years = year_record_grid(record, run.economy.names, run.economy)
     _publish(
         store,
+        run,
         "evaluation",
         f"Ranking on {found.first_target} to {found.last_target}",
         f"Mean {variable} log score; lower is better. Excluded: {found.excluded}.",
@@ -62,21 +66,19 @@ def announce_ranking(store: Store, number: int) -> None:
     )
 
 
-def _publish(store: Store, key: str, title: str, *blocks: str | summary.Grid) -> None:
-    if store.simulated:
-        key, title = f"{key}-simulated", f"{title} (simulated data)"
-    texts = (_escape(block) if isinstance(block, str) else _table(block) for block in blocks)
-    create_markdown_artifact("\n\n".join([f"## {_escape(title)}", *texts]), key, title)
+def _publish(store: Store, run: Run, key: str, title: str, *blocks: str | summary.Grid) -> None:
+    scope = Scope.of(run.economy, store.simulated)
+    title, blocks = as_markdown(scope.title(title)), (run.findings.pseudo_real_time, *blocks)
+    texts = (as_markdown(b) if isinstance(b, str) else _table(b) for b in blocks if b)
+    create_markdown_artifact("\n\n".join([f"## {title}", *texts]), scope.key(key), title)
 
 
 def _table(grid: summary.Grid) -> str:
-    if not grid:
-        return ""
-    lines = [[_escape(cell.strip()) for cell in row] for row in grid]
+    lines = [[as_markdown(cell.strip()) for cell in row] for row in grid]
     lines.insert(1, [":--", *["--:"] * (len(grid[0]) - 1)])
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def _escape(text: str) -> str:
+def as_markdown(text: str) -> str:
     """Users' names and models' messages stay text."""
     return re.sub(r"([\\`*_\[\]<>|&#!~])", r"\\\1", " ".join(text.split()))

@@ -1,6 +1,7 @@
 """Record what a run left out, and make the run visible."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,12 +12,14 @@ from prefect.runtime import flow_run
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.forecasting.omissions import omissions
+from macrorisk.forecasting.omissions import brief_omissions, omissions
 from macrorisk.forecasting.running import MADE, Request
 from macrorisk.models.base import Model
+from macrorisk.report.hindsight import pseudo_real_time
 
 from ..storage.commit import commit
 from ..storage.findings import Findings
+from ..storage.inputs import Inputs, load_data
 from ..storage.runs import Parts, Run, read_run, stack
 from ..storage.store import Store
 from .base import step
@@ -24,26 +27,27 @@ from .base import step
 
 @step("list omissions")
 def list_omissions(
-    store: Store, made: Parts, requests: Callable[[], list[Request]], today: date | None = None
+    inputs: Inputs, made: Parts, requests: Callable[[], list[Request]], today: date | None = None
 ) -> list[str]:
     """Say which of the requested forecasts were not made: today's first, then the record's."""
-    columns = ["model", "origin", "horizon", "variable", "status", "reason"]
+    store, columns = inputs.store, ["model", "origin", "horizon", "variable", "status", "reason"]
     asked = {
         (model.name, origin.isoformat(), horizon, variable)
         for model, origin, horizon in requests()
         for variable in model.variables
     }
-    missed, any_made = [], False
+    attempts = []
     for artifact in (artifact for artifact in made.values() if artifact.table == "attempts"):
         rows = store.read(artifact, columns)
         units = zip(*(rows[column].tolist() for column in columns[:4]), strict=True)
-        rows = rows.loc[pd.Series([unit in asked for unit in units], dtype=bool)]
-        missed.append(rows.loc[rows["status"] != MADE])
-        any_made |= len(missed[-1]) < len(rows)
-    rows = stack(missed, "attempts")
-    now = rows["origin"] == (today.isoformat() if today else "")
-    sentences = omissions(rows.loc[now]) + omissions(rows.loc[~now])
-    if not any_made:
+        attempts.append(rows.loc[pd.Series([unit in asked for unit in units], dtype=bool)])
+    rows = stack(attempts, "attempts")
+    if inputs.economy == US:
+        now = rows["origin"] == (today.isoformat() if today else "")
+        sentences = omissions(rows.loc[now]) + omissions(rows.loc[~now])
+    else:
+        sentences = brief_omissions(rows, today and inputs.data().known_on(today))
+    if not (rows["status"] == MADE).any():
         why = sentences[0] if sentences else "Those quarters were published already."
         raise MacroriskError(f"no forecast could be made. {why}")
     for name, model in sorted({m.name: m.extends or m for m, _, _ in requests()}.items()):
@@ -78,8 +82,14 @@ def publish(
     parts = {place: artifact for result in results for place, artifact in result.items()}
     given = {name: value for name, value in parameters.items() if value is not None}
     declaration, flow = None if economy == US else economy.text, flow_run.get_id()
+    base = read_run(store, base_run) if base_run else Run()
+    if economy != US:
+        held = base.parts("vintages") | {p: a for (t, p), a in parts.items() if t == "vintages"}
+        held = {name: artifact for name, artifact in held.items() if store.has(artifact)}
+        notice = pseudo_real_time(load_data(store, held, {}, economy))
+        findings = replace(findings, pseudo_real_time=notice)
     draft = Run(0, command, given, prefect_run=flow, findings=findings, declaration=declaration)
-    run = commit(store, read_run(store, base_run) if base_run else Run(), parts, draft)
+    run = commit(store, base, parts, draft)
     log = get_run_logger()
     for warning in findings.warnings:
         log.warning("%s", warning)

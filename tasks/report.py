@@ -13,8 +13,10 @@ from macrorisk.scenarios.conditional.past_ranges import scenario_ranges
 from ..storage.keys import code_key, key_of
 from ..storage.runs import Parts, part_name, read_run, stack
 from ..storage.store import Artifact, Store
+from .announce import as_markdown
 from .base import step
 from .outlook import StepResult, TodaysForecasts
+from .scope import Scope
 from .stored.report import keep_report, report_link, stored_report
 
 
@@ -55,12 +57,15 @@ def write_report(store: Store, number: int) -> list[str]:
     for failure in report.failures:
         log.warning("%s", failure)
     log.info("The report is %s", address)
-    title = f"The report as of {run.findings.as_of}{' (simulated data)' * store.simulated}"
+    scope, notice = Scope.of(run.economy, store.simulated), run.findings.pseudo_real_time
+    title = as_markdown(scope.title(f"The report as of {run.findings.as_of}"))
+    # A browser follows no link from a web page to a file, so the command is given too.
+    economy = " --economy ECONOMY" * bool(scope.economy)
+    copy = f"For a copy: `macrorisk report{economy} --run {number} --output report.html`"
     create_link_artifact(
         report_link(store, run),
         title,
-        key=f"report{'-simulated' * store.simulated}",
-        # A browser follows no link from a web page to a file, so the command is given too.
-        description=f"{title}. For a copy: `macrorisk report --run {number} --output report.html`",
+        key=scope.key("report"),
+        description=" ".join(filter(None, [f"{title}.", as_markdown(notice), copy])),
     )
     return list(report.failures)

@@ -19,7 +19,7 @@ from ...storage.store import Store
 from ...tasks.stored.report import SHOWN_WEEK, shading
 from ...tasks.work.processes import offload_each, worker_count
 from ..report import write_report
-from .terminal import deliver_table, note, say, show
+from .terminal import deliver_table, note, say, say_notice, show
 
 #: With fewer pieces of work, other processes would take longer to start than they save.
 _MANY = 6
@@ -36,6 +36,7 @@ def show_history(
     weeks: Sequence[int] | None,
 ) -> None:
     """With `copulas`, their parameters are the table. The page has the `weeks`, or else one."""
+    say_notice(run, format)
     if copulas:
         deliver_table(copula_history(forecasts), format, store.simulated)
         if not report:
@@ -63,7 +64,8 @@ def show_history(
         sections = scenario_sections(history, models, weeks, view)
         sections |= copula_sections(copula_history(drawn), view)
         title, dateline = "Scenarios through History", f"Targets {span}"
-        write_report(page_of(title, sections, store.simulated, run.economy, dateline), report)
+        about = store.simulated, run.economy, dateline, run.findings.pseudo_real_time
+        write_report(page_of(title, sections, *about), report)
 
 
 def _spread(work: Callable[[Any], Any], batches: Sequence[Sequence[str]]) -> Iterable[Any]:

@@ -11,7 +11,7 @@ from macrorisk.report.brief import calibration_brief, outlook_brief
 from ...storage.runs import read_run, read_table
 from ...storage.store import Store
 from .synthesis import print_synthesis
-from .terminal import console, say, say_warnings, show
+from .terminal import console, say, say_notice, say_warnings, show
 
 
 def show_outlook(store: Store, number: int) -> None:
@@ -30,6 +30,7 @@ def show_outlook(store: Store, number: int) -> None:
     week = f"week {week_of(day)} of {quarter_name(quarter_of(day))}"
     scenarios_from = f"; scenarios from {correlated}" if correlated not in (None, leader) else ""
     say(f"Outlook as of {day}, {week}, from {leader}{scenarios_from}{mark}", "bold")
+    say_notice(run)
     for block in outlook_brief(view):
         say(block) if isinstance(block, str) else show(block)
     say()

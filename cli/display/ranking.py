@@ -18,7 +18,7 @@ from ...storage.runs import read_run, read_table
 from ...storage.store import Store
 from ...tasks.stored.history import judged_window, stored_ratios
 from .outlook import store_flag
-from .terminal import deliver_table, note, say, say_warnings, show
+from .terminal import deliver_table, note, say, say_notice, say_warnings, show
 
 
 def show_ranking(store: Store, number: int, variable: str | None) -> None:
@@ -34,6 +34,7 @@ def show_ranking(store: Store, number: int, variable: str | None) -> None:
     window = f"{found.first_target} to {found.last_target}"
     name = variable if variable in economy.usual else name_of(variable, economy)
     say(f"Mean {name} log score on {window}; lower is better{mark}", "bold")
+    say_notice(run)
     say(f"Excluded targets: {found.excluded}. Models compared: {len(set(rows['model']))}.")
     for grid in summary.ranking_grids(ranking, variable, economy).values():
         say()
@@ -83,6 +84,7 @@ def deliver_evaluation(
         rows = read_table(store, run, table, own=True)
     rows = rows.loc[rows["model"].isin(run.findings.models)]
     rows = rows.loc[rows["variable"] == variable] if variable and "variable" in rows else rows
+    say_notice(run, format)
     for warning in run.findings.warnings:
         note(f"Warning: {warning}", "yellow")
     if rows.empty:

@@ -16,6 +16,8 @@ from macrorisk.errors import MacroriskError, MacroriskWarning
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ...storage.runs import Run
+
 
 def literal(text: str, style: str = "") -> Text:
     """Text that neither rich nor the terminal will act on."""
@@ -39,6 +41,12 @@ def note(text: str, style: str = "") -> None:
 def say_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         say(f"Warning: {warning}", "yellow")
+
+
+def say_notice(run: "Run", format: str = "table") -> None:
+    """That the record is pseudo-real-time, if it is. Beside an export it goes to standard error."""
+    if notice := run.findings.pseudo_real_time:
+        (say if format == "table" else note)(notice, "yellow")
 
 
 def show(grid: Sequence[Sequence[str]], left: int = 1) -> None:

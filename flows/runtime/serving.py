@@ -22,9 +22,8 @@ from prefect.runner import Runner
 from prefect.states import Scheduled
 from prefect.utilities.processutils import command_to_string
 
-from macrorisk.errors import MacroriskError
-
 from ...tasks.work.processes import children_ignore_ctrl_c
+from .hosting import ServerLost
 
 #: How often to ask for due runs. Prefect's 10 s would be a long wait after a click in the UI.
 POLL_SECONDS = 3
@@ -32,12 +31,15 @@ _UNDER_WAY = ["PENDING", "RUNNING"]
 
 
 def run_deployments(
-    served: Sequence[RunnerDeployment], alone: bool, ready: Callable[[], None]
+    served: Sequence[RunnerDeployment],
+    alone: bool,
+    ready: Callable[[], None],
+    host_left: Callable[[], bool] = lambda: False,
 ) -> None:
     """Register them, call `ready`, and run them, one at a time and oldest first, until Ctrl-C.
 
     The schedule stays on when this stops, so that runs missed meanwhile are made up. `alone` says
-    that the server is this process's own, so a run that it shows as under way was cut short.
+    that no other process runs these, so a run that the server shows as under way was cut short.
     """
     # A flow's process must not take a folder named like a module for that module.
     os.environ["PYTHONSAFEPATH"] = "1"
@@ -55,7 +57,7 @@ def run_deployments(
         running = thread.submit(_run, runner, stop)
         try:
             ready()
-            while wait([running], 0.2).not_done:
+            while wait([running], 0.2).not_done and not host_left():
                 pass
         except KeyboardInterrupt:
             stopped = datetime.now(UTC)
@@ -68,7 +70,7 @@ def run_deployments(
         finally:
             stop.set()
     cause = type(running.exception()).__name__
-    raise MacroriskError(f"serve has lost its Prefect server ({cause}); start it again")
+    raise ServerLost(f"serve has lost its Prefect server ({cause}); start it again")
 
 
 def _run(runner: Runner, stop: threading.Event) -> None:

@@ -82,11 +82,13 @@ def charts_in(blocks: Iterable[Block]) -> Iterator[Chart]:
             yield block
 
 
-def marked(block: Block, simulated: bool) -> Block:
-    """The block, with its charts marked as simulated or not."""
+def marked(block: Block, simulated: bool, pseudo: bool = False) -> Block:
+    """The block, with its charts marked as simulated or pseudo-real-time, or not."""
     if isinstance(block, Tabs):
-        return Tabs({label: marked(panel, simulated) for label, panel in block.panels.items()})
-    return replace(block, simulated=simulated) if isinstance(block, Chart) else block
+        return Tabs({name: marked(one, simulated, pseudo) for name, one in block.panels.items()})
+    if isinstance(block, Chart):
+        return replace(block, simulated=simulated, pseudo_real_time=pseudo)
+    return block
 
 
 def or_why(what: str, make: Callable[..., Block], *arguments: object) -> Block:

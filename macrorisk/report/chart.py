@@ -66,6 +66,7 @@ class Chart:
     #: one is drawn only in that view.
     views: Mapping[str, Sequence[float]] = field(default_factory=dict)
     simulated: bool = False
+    pseudo_real_time: bool = False
 
     def spec(self) -> dict[str, Any]:
         """What Plotly draws, without the title, which a page sets as text."""
@@ -81,6 +82,7 @@ class Chart:
         """The title for a chart that stands alone, in a notebook or as a picture."""
         lines = [f"<b>{label(line)}</b>" for line in textwrap.wrap(self.title, 90)]
         about = self.subtitle + " (simulated data)" * self.simulated
+        about += " (pseudo-real-time)" * self.pseudo_real_time
         lines += [label(line) for line in textwrap.wrap(about, 110)]
         title = {"text": "<br>".join(lines), "font": {"size": 14}, "x": 0.01, "xanchor": "left"}
         room = 20 * len(lines) + 70

@@ -36,6 +36,8 @@ class Report:
     #: A sentence for each section that broke, as opposed to lacking data.
     failures: Sequence[str] = ()
     economy: Economy = US
+    #: That the record is pseudo-real-time, if it is.
+    notice: str = ""
 
     @property
     def charts(self) -> dict[str, Chart]:
@@ -68,6 +70,7 @@ def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
     """A section that lacks its data, or breaks, says so in its place, and the others go on."""
     sections, failures = {}, []
     items, absent = contents(run, kind)
+    notice = run.findings.get("pseudo_real_time", "")
     if absent:
         warnings = [*run.findings.get("warnings", ()), *absent]
         run = replace(run, findings={**run.findings, "warnings": warnings})
@@ -83,8 +86,9 @@ def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
             failures.append(f"The report's section {entry.topic!r} failed: {cause}.")
             section = Section("Not available", [Text(failures[-1], "missing")])
         if section is not None:
-            sections[entry] = _marked(section, run.simulated)
-    return Report(_TITLES[kind], _dateline(run), run.simulated, sections, failures, run.economy)
+            sections[entry] = _marked(section, run.simulated, notice)
+    heads = _TITLES[kind], _dateline(run), run.simulated
+    return Report(*heads, sections, failures, run.economy, notice)
 
 
 def page_of(
@@ -93,17 +97,19 @@ def page_of(
     simulated: bool = False,
     economy: Economy = US,
     dateline: str = "",
+    notice: str = "",
 ) -> Report:
     """A page of sections that are at hand, by topic."""
     placed = {
-        registry.Entry(f"part-{n}", topic): _marked(section, simulated)
+        registry.Entry(f"part-{n}", topic): _marked(section, simulated, notice)
         for n, (topic, section) in enumerate(sections.items(), 1)
     }
-    return Report(title, dateline, simulated, placed, economy=economy)
+    return Report(title, dateline, simulated, placed, economy=economy, notice=notice)
 
 
-def _marked(section: Section, simulated: bool) -> Section:
-    return replace(section, blocks=[marked(block, simulated) for block in section.blocks])
+def _marked(section: Section, simulated: bool, notice: str) -> Section:
+    blocks = [marked(block, simulated, bool(notice)) for block in section.blocks]
+    return replace(section, blocks=blocks)
 
 
 def _dateline(run: RunView) -> str:
