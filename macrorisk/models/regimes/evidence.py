@@ -15,7 +15,8 @@ from macrorisk.arrays import Floats
 from macrorisk.models.mcmc import effective_size
 from macrorisk.models.regimes.gibbs import log_likelihoods
 from macrorisk.models.regimes.posterior import Posterior, prior_arrays, regression_columns
-from macrorisk.models.regimes.views import LAGS, Prior
+from macrorisk.models.regimes.priors import Prior
+from macrorisk.models.regimes.views import LAGS
 
 #: Sweeps in the mixture, and the most parts that it may have with every order of the labels.
 _SWEEPS, _PARTS = 100, 1200

@@ -14,7 +14,7 @@ from macrorisk.models.base import Model
 from macrorisk.models.regimes.evidence import marginal_likelihood
 from macrorisk.models.regimes.posterior import Posterior, sample_posterior
 from macrorisk.models.regimes.predictive import COMPONENTS, growth_densities, next_yearly
-from macrorisk.models.regimes.views import Prior
+from macrorisk.models.regimes.priors import Prior
 from macrorisk.realtime.information import InformationSet, seeded
 
 #: From the oldest GDP that may be used to the farthest target.

@@ -8,7 +8,8 @@ import numpy as np
 from macrorisk.arrays import Floats, Ints, Numbers
 from macrorisk.models.mcmc import effective_size, split_rhat
 from macrorisk.models.regimes.gibbs import run_chain
-from macrorisk.models.regimes.views import LAGS, Prior, usual_transitions
+from macrorisk.models.regimes.priors import Prior, usual_transitions
+from macrorisk.models.regimes.views import LAGS
 
 #: The paper's: this many sweeps are dropped, and as many kept.
 DRAWS = 1000
