@@ -225,7 +225,7 @@ def run_chain(
     """Every sweep's coefficients, variances, transitions, regimes, last filter and likelihood.
 
     The coefficients' priors are independent normals with `means` and `precisions`, and each row of
-    transitions is Dirichlet with its row of `habits`. `shocks` holds the figures of `priors.Shocks`.
+    transitions is Dirichlet with its row of `habits`. `shocks` is `priors.Shocks` as an array.
     The chain starts from `variances`.
     """
     (width, quarters), count = columns.shape, len(variances)
