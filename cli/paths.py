@@ -100,6 +100,7 @@ def events(
     format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """The chance of a recession, or of any event that you describe.
 
@@ -118,12 +119,12 @@ def events(
     from macrorisk.paths.events import chance, standard_events
 
     [tilt] = options.on_sheet(sheet, tilt)
-    outlook = options.open_outlook(store, data)
-    economy = outlook.info.economy
-    named = dict(economy.events)
+    outlook = options.open_outlook(store, data, economy)
+    declared = outlook.info.economy
+    named = dict(declared.events)
     if not (questions or named):
-        example = f"{economy.main.name} < 0 in any quarter"
-        raise MacroriskError(f"{economy.name} declares no events; give one, such as '{example}'")
+        example = f"{declared.main.name} < 0 in any quarter"
+        raise MacroriskError(f"{declared.name} declares no events; give one, such as '{example}'")
     with _answering(outlook, model, draws, tilt, variance_share, units, format) as answer:
         if questions:
             chances, left_out = {text: chance(answer.paths, text) for text in questions}, {}
@@ -169,6 +170,7 @@ def bands(
     report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Bands that hold a whole path, beside those that hold one quarter at a time.
 
@@ -186,7 +188,7 @@ def bands(
     names = variables.lower().replace(",", " ").split() if variables else None
     [tilt] = options.on_sheet(sheet, tilt)
     table = options.chosen_table(table, ("bands", "densities"), options.table_format(format))
-    outlook = options.open_outlook(store, data)
+    outlook = options.open_outlook(store, data, economy)
     with _answering(outlook, model, draws, tilt, variance_share, units, format) as answer:
         both = partial(method.beside_untilted, paths=answer.paths, untilted=answer.untilted)
         tables = {"bands": both(lambda paths: method.bands(paths, shares, names, target))}
@@ -198,7 +200,9 @@ def bands(
     grid = bands_grid(tables["bands"].to_dict("records"))
     answer.give(table, tables[table].to_dict("records"), notes, grid, left=2)
     if report:
-        answer.page().write_bands(report, tables, grid)
+        from .display.paths_page import PathsPage
+
+        PathsPage.of(answer).write_bands(report, tables)
 
 
 def plausibility(
@@ -220,6 +224,7 @@ def plausibility(
     report: ReportFile = None,
     data: options.Data = None,
     store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """How far-fetched your path is, and which variable and quarter make it so.
 
@@ -231,7 +236,7 @@ def plausibility(
     from .display.paths import further_models, plausibility_record
 
     file, tilt = options.on_sheet(sheet, file, tilt)
-    outlook = options.open_outlook(store, data)
+    outlook = options.open_outlook(store, data, economy)
     stated = read_paths(file, options.is_compounded(units), outlook.info.economy)
     flags = model, draws, tilt, variance_share, units, format
     with _answering(outlook, *flags, other_files=True) as answer:
@@ -242,4 +247,6 @@ def plausibility(
         notes.append(f"To judge more quarters: {further}.")
     answer.give("paths", [*map(plausibility_record, found)], notes)
     if report:
-        answer.page(notes).write_judged(report, found)
+        from .display.paths_page import PathsPage
+
+        PathsPage.of(answer, notes).write_judged(report, found)

@@ -89,7 +89,7 @@ def show_held(
 
         facts = study.model.name, study.info, study.simulated, study.real_time
         page = PathsPage(*facts, [f"{title}.", *notes], study.paths)
-        page.write_held(report, [path.plausibility for path in held])
+        page.write_held(report, [path.plausibility for path in held], [grid for grid, _ in tables])
 
 
 def _give(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -15,10 +15,7 @@ from macrorisk.paths.plausibility import Plausibility
 from macrorisk.words import listed
 
 from ...tasks.stored.outlook import Outlook
-from .terminal import deliver_json, deliver_table, note, say, show
-
-if TYPE_CHECKING:
-    from .paths_page import PathsPage
+from .terminal import deliver_json, deliver_table, note, say, say_notice, show
 
 Records = Sequence[dict[Any, Any]]
 
@@ -41,14 +38,6 @@ class PathsAnswer:
     def notes(self) -> list[str]:
         return [*self.paths.notes, *(self.paths.beyond.notes() if self.paths.beyond else ())]
 
-    def page(self, notes: Sequence[str] = ()) -> "PathsPage":
-        from .paths_page import PathsPage
-
-        info, simulated = self.outlook.info, self.outlook.simulated
-        notes = [*notes, *self.notes, *units_notes(info.economy, self.paths.reach)]
-        facts = self.model, info, simulated, self.real_time
-        return PathsPage(*facts, notes, self.paths, self.untilted)
-
     def give(
         self,
         key: str,
@@ -60,6 +49,7 @@ class PathsAnswer:
         """Print the records as CSV, or JSON under `key`, or else the grid and their sentences."""
         outlook, paths, real_time = self.outlook, self.paths, self.real_time
         span, notes = Quantity("", paths.first, paths.last).target, [*notes, *self.notes]
+        say_notice(outlook.run, self.format)
         if self.format == "csv":
             facts = {"model": self.model, "origin": outlook.info.origin, "real_time": real_time}
             deliver_csv(pd.DataFrame(records), facts, notes, outlook.simulated)

@@ -69,7 +69,7 @@ def tilt_paths(
     else:
         shares = _by_variable(paths, variance_share)
         weights, piled = _tilt_to_shares(paths, shares, views, stated)
-        aims.append(_in_words(paths, shares))
+        aims.append(_in_words(paths, shares) + " whose spread no view states" * bool(views))
     size = 1 / (weights @ weights)
     note = f"Tilted to {', and to '.join(aims)}, which leaves {size:,.0f}"
     note += f" effective draws of {len(paths):,}."

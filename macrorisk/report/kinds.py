@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from macrorisk.report.chart import BLUE, GREY, INK, PALETTE, RED, Chart, Trace
@@ -108,7 +109,7 @@ def densities(
         # Room for three lines of legend keeps the charts of a row the same height.
         layout["margin"] = {"t": 70}
     traces = _traces(rows, numbers(rows["value"]), curves, bands)
-    top = top or max((rows[curve.column].max() for curve in curves), default=1)
+    top = top or max((np.nanmax(rows[curve.column]) for curve in curves), default=1)
     for n, (label, value) in enumerate((marks or {}).items()):
         upright = line(label, numbers([value] * 2), [0, top], GREY, _DASHES[n % len(_DASHES)], 1)
         traces.append(upright | {"hoverinfo": "skip"})
@@ -145,8 +146,7 @@ def _traces(
 ) -> list[Trace]:
     traces = []
     for label, lower, upper, colour, opacity, view in bands:
-        held = rows[lower].notna()
-        span = (held.cummax() & held[::-1].cummax()[::-1]).to_numpy()
+        span = (rows[lower].ffill().notna() & rows[lower].bfill().notna()).to_numpy()
         ends = rows[lower][span], rows[upper][span]
         area = band(label, list(compress(x, span)), *ends, tint(colour, opacity))
         traces += [trace | {"meta": view} for trace in area] if view else area

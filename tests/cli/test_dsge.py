@@ -1,7 +1,9 @@
 """`macrorisk dsge`, run in this process so that the sample is read only once."""
 
+import io
 import json
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -33,7 +35,9 @@ def test_the_posterior_is_stored_and_reused_until_the_data_change(dsge, tmp_path
     found = json.loads(dsge("estimate", "--as-of", "1995-02-20", "--draws=1000", "--format=json"))
     assert stored() == first and len(first) == 2
     assert sum(found["proposals"].values()) == 1000 and len(found["history"]) == 40
-    dsge("estimate", "--as-of", "1995-03-01", "--draws", "1000")
+    flags = "--draws=1000", "--format=csv", "--table=history"
+    history = pd.read_csv(io.StringIO(dsge("estimate", "--as-of", "1995-03-01", *flags)))
+    assert history["quarter"].iloc[0] == "1985Q1" and history["simulated"].all()
     assert len(stored()) == 4
 
 
@@ -42,7 +46,9 @@ def test_a_typed_path_and_a_file_give_the_same_answer(dsge, tmp_path):
     (tmp_path / "up.csv").write_text("quarter,Policy rate\n1995Q1,5\n1995Q2,9\n1995Q3,9\n")
     flags = "--as-of=1995-02-10", "--draws=1000", "--format=json"
     [typed] = json.loads(dsge("hold", "policy-rate=5,9", "--quarters=3", *flags))["paths"]
-    [read] = json.loads(dsge("hold", "up.csv", *flags))["paths"]
+    [read] = json.loads(dsge("hold", "up.csv", *flags, "--report=up.html"))["paths"]
+    page = (tmp_path / "up.html").read_text("utf-8")
+    assert 'data-chart="fan-policy_rate"' in page and 'data-chart="density-policy_rate"' in page
     assert typed["path"] == read["path"] and typed["percentile"] == read["percentile"]
     assert [row["value"] for row in read["path"] if row["held"]] == pytest.approx([5, 9, 9])
 
@@ -50,6 +56,8 @@ def test_a_typed_path_and_a_file_give_the_same_answer(dsge, tmp_path):
 def test_responses_at_the_published_mode(dsge):
     found = json.loads(dsge("responses", "policy", "--published", "--format", "json"))
     assert found["responses"][0]["inflation"] == pytest.approx(-0.9486, abs=1e-4)
+    rows = pd.read_csv(io.StringIO(dsge("responses", "policy", "--published", "--format=csv")))
+    pd.testing.assert_frame_equal(rows, pd.DataFrame(found["responses"]))
     assert "give --at-bound" in dsge("responses", "floor", "--published")
     assert "lower-bound regime" in dsge("responses", "demand", "--at-bound", "--as-of=1995-02-10")
 

@@ -1,5 +1,6 @@
 """`events`, `bands` and `plausibility`, on a made-up weekly run whose record is empty."""
 
+import io
 import json
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from macrorisk.errors import MacroriskError
 from macrorisk.storage.runs import Run
 from macrorisk.storage.store import Store
 from macrorisk.tasks.stored.outlook import Outlook
+from support.browser import charts_of
 from support.paths import MARGINALS, ORIGIN, day_forecasts, sample_data, wide_forecasts
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -68,11 +70,54 @@ def test_plausibility_ranks_the_example_and_keeps_names_as_text(run, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("words", "key"),
+    [
+        (("events",), "events"),
+        (("bands",), "bands"),
+        (("bands", "--table", "densities"), "densities"),
+        (("plausibility", EXAMPLES / "path.csv"), "paths"),
+    ],
+)
+def test_csv_has_the_rows_of_json(run, words, key):
+    words = *words, "--draws=5000", "--variance-share=growth=0.5"
+    rows = pd.read_csv(io.StringIO(run(*words, "--format=csv")))
+    records = pd.DataFrame(json.loads(run(*words, "--format=json"))[key])
+    pd.testing.assert_frame_equal(rows[records.columns], records)
+    assert rows["simulated"].all() and set(rows["origin"]) == {"2008-11-30"}
+
+
+def test_tilted_bands_carry_the_untilted_ones(run):
+    flags = "bands", "--variables=inflation", "--draws=20000", "--format=csv"
+    plain, tilted = (
+        pd.read_csv(io.StringIO(run(*flags, *more)))
+        for more in ((), ("--variance-share", "Inflation=0.25"))
+    )
+    assert tilted["untilted_joint_upper"].equals(plain["joint_upper"])
+    assert "untilted_median" not in plain
+    assert tilted["pointwise_upper"].tolist() == pytest.approx([3.5] * 4, abs=0.04)
+
+
+@pytest.mark.slow
+def test_the_pages_open_offline(run, browser, tmp_path):
+    flags = "--draws=5000", "--variance-share=growth=0.5", "--report", tmp_path / "page.html"
+    run("bands", "--variables=growth", *flags)
+    assert charts_of(browser, flags[-1]) == ["fan-growth", "density-growth"]
+    run("plausibility", EXAMPLES / "path.csv", *flags)
+    assert charts_of(browser, flags[-1]) == ["fan-growth", "fan-inflation"]
+    run("bands", "--target=2009", "--model=ar-garch", *flags)
+    assert "No fan chart of growth" in flags[-1].read_text("utf-8")
+
+
+@pytest.mark.parametrize(
     ("words", "message"),
     [
         (("events", "--model", "other"), "these did: ar-garch, spf-garch"),
         (("events", "--draws", "0"), "1,000 to"),
         (("events", "--units", "compounded"), "describes a --tilt file"),
+        (("bands", "--variance-share", "0,25"), "is not like 0.25"),
+        (("bands", "--variance-share", "growth=1,Growth=2"), "names a variable twice"),
+        (("bands", "--table", "densities"), "needs --format csv"),
+        (("bands", "--table=densities", "--format=csv", "--target=2008Q1"), "has no density"),
         (("bands", "--levels", "wide"), "not a list"),
         (("bands", "--target", "2012Q1"), "outside the forecast"),
         (("events", "growth < 0 in 2010"), "to 2009Q3; --model ar-garch goes on to 2010Q4"),

@@ -16,7 +16,7 @@ from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, 
 from macrorisk.report.drawing import line, off_scale
 from macrorisk.report.kinds import Band, Caption, Curve, through_time
 from macrorisk.report.timeline import days, scale
-from macrorisk.report.words import percent, sentence_case
+from macrorisk.report.words import does, percent, sentence_case
 
 POINTWISE, JOINT = "pointwise", "joint"
 #: What starts the columns of a stated path, and of the figures before a tilt.
@@ -59,7 +59,7 @@ def draw_fan(
         curves.append(Curve("Untilted median", f"{UNTILTED}median", GREY, "dash", 1.5))
     curves.append(Curve("Median", "median", BLUE, "solid"))
     for n, column in enumerate(c for c in fan.columns if c.startswith(PATH)):
-        style = "dots" if fan[column].count() == 1 else "solid" if n < 4 else "dash"
+        style = "dots" if len(rows[column].dropna()) == 1 else "solid" if n < 4 else "dash"
         values = (column, _PATH_COLOURS[n % 4], style, 3)
         curves.append(Curve(column.removeprefix(PATH), *values))
     beyond = any(trace["name"] == "Off the scale" for trace in extra)
@@ -108,21 +108,21 @@ def ends(kind: str, level: str) -> tuple[str, str]:
 
 def median_finding(short_label: str, fan: pd.DataFrame) -> str:
     first, last = fan.iloc[0], fan.iloc[-1]
-    name = sentence_case(short_label)
+    name = sentence_case(does(short_label, "is", "are"))
     end = f"{percent(last['median'])} in {last['target']}"
     if len(fan) == 1:
-        return f"{name} is put at {end}"
+        return f"{name} put at {end}"
     for verb, sign in (("peak", 1), ("bottom out", -1)):
         turn = fan.iloc[np.argmax(sign * fan["median"])]
         if min(sign * (turn["median"] - one["median"]) for one in (first, last)) >= _TURN:
             at = f"{percent(turn['median'])} in {turn['target']}"
-            return f"{name} is expected to {verb} at {at}, and is put at {end}"
+            return f"{name} expected to {verb} at {at}, and {name.split()[-1]} put at {end}"
     move = last["median"] - first["median"]
     if abs(move) < 0.25:
-        return f"{name} is put at {end}, much as in {first['target']}"
+        return f"{name} put at {end}, much as in {first['target']}"
     verb = "rise" if move > 0 else "fall"
     start = f"{percent(first['median'])} in {first['target']}"
-    return f"{name} is expected to {verb} from {start} to {end}"
+    return f"{name} expected to {verb} from {start} to {end}"
 
 
 def _opened(table: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
@@ -139,7 +139,7 @@ def _bands(fan: pd.DataFrame, kind: str) -> list[Band]:
     levels = levels_in(fan, kind)
     # The bands lie on one another, so more than three must each be paler.
     paler = min(1, 3 / len(levels)) ** 2
-    shades = [max(0.02, paler * (0.56 - 0.0045 * float(level))) for level in levels]
+    shades = [max(0.08, paler * (0.56 - 0.0045 * float(level))) for level in levels]
     bands = [
         Band(f"{level}% {kind}", *ends(kind, level), BLUE, round(shade, 2))
         for level, shade in zip(levels, shades, strict=True)

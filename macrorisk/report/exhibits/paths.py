@@ -12,6 +12,7 @@ from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.errors import Unavailable
 from macrorisk.paths.bands import bands_of, beside_untilted
 from macrorisk.paths.plausibility import VERDICTS, Plausibility
+from macrorisk.paths.targets import parse_year
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly
 from macrorisk.report.blocks import Section, Table, Text, or_why, tabbed
@@ -69,7 +70,7 @@ class PathExhibits:
         held = listed(self.about(variable).short_label for variable in by_variable)
         targets = sorted(set(rows["target"]))
         span = f"{targets[0]} to {targets[-1]}" if fan.are_consecutive(targets) else listed(targets)
-        scope = Text(f"A joint band holds {held} at once, in {span}.")
+        scope = Text(f"A joint band holds all of this at once: {held}, in {span}.")
         widest = rows.loc[rows["level"] == rows["level"].max()]
         level, joint = f"{100 * widest['level'].iloc[0]:g}%", _width(widest, JOINT)
         if self.untilted is not None:
@@ -125,6 +126,7 @@ class PathExhibits:
             label, short, units, _ = self.about(variable)
             subtitle = f"{label}: densities from the {self._source}"
             own = rows.loc[rows["variable"] == variable].drop(columns="variable")
+            units = "Percent" if any(map(parse_year, own["target"].unique())) else units
             chart = density_chart(f"density-{variable}", short, subtitle, own, units, size)
             charts[sentence_case(short)] = chart
         return Section(next(iter(charts.values())).title, tabbed(charts), terms("Density"))
@@ -146,12 +148,16 @@ class PathExhibits:
         variable = bands["variable"].iloc[0]
         label, short, units, history = self.about(variable)
         rows = fan.by_target(bands)
-        if not fan.are_consecutive(list(rows["target"])):
-            raise Unavailable("it needs two or more quarters in a row, and no years")
+        past = fan.recent(history, _HISTORY_QUARTERS)
+        rows = rows.loc[rows["target"] > max(past["target"], default="")]
+        if not (fan.are_consecutive(list(dict.fromkeys(bands["target"]))) and len(rows)):
+            raise Unavailable(
+                "it needs two or more quarters in a row, not all published, and no years"
+            )
         for path, values in stated.items():
             own = {c.target: value for c, value in values.items() if c.variable == variable}
             if own.keys() & set(rows["target"]):
-                rows[PATH + path] = [own.get(target, np.nan) for target in rows["target"]]
+                rows = rows.assign(**{PATH + path: [own.get(at, np.nan) for at in rows["target"]]})
         level = fan.levels_in(rows, JOINT)[0]
         if stated:
             title = _leaving(rows, short)
@@ -161,7 +167,6 @@ class PathExhibits:
             widths = (_width(rows, kind, f"_{level}") for kind in (JOINT, UNTILTED + JOINT))
             title = f"For {short}, tilting {_change(*widths, level=f'{level}%')}"
         subtitle = f"{label}, with the {self._source}"
-        past = fan.recent(history, _HISTORY_QUARTERS)
         below = variable == "policy_rate" and rows[fan.ends(JOINT, level)[0]].min() < 0
         caption, economy = (
             Caption(name, title, subtitle, _BELOW_ZERO * bool(below)),

@@ -39,20 +39,23 @@ def density_chart(
     values = table.index.to_numpy()
     width = values[1] - values[0]
     note = f"From {draws:,.0f} {'effective ' * tilted}draws, in bins of {width:g}."
-    peaks = {target: _peaks(table[target].to_numpy(), draws * width) for target in shown}
+    peaks = {target: _peaks(np.asarray(table[target]), draws * width) for target in shown}
     several = [target for target in shown if len(peaks[target]) > 1]
     target, top = several[-1] if several else shown[-1], None
-    near = listed(percent(values[place]) for place in peaks[target])
-    title = f"In {target}, {short_label} is most likely to be near {near}"
+    below = width * table.cumsum()
+    median = np.interp(0.5, below[target], values + width / 2)
+    title = f"In {target}, the density of {short_label} is centred on {percent(float(median))}"
     if several:
+        near = listed(percent(values[place]) for place in peaks[target])
         count = "two" if len(peaks[target]) == 2 else "several"
         title = f"In {target}, the density of {short_label} has {count} peaks, near {near}"
-        second = max(np.sort(table[one].to_numpy()[peaks[one]])[-2] for one in several)
-        if (tallest := table[shown].max()).max() > _HEADROOM * second:
+        second = max(np.sort(np.asarray(table[one])[peaks[one]])[-2] for one in several)
+        tallest = {one: float(np.max(table[one])) for one in shown}
+        if max(tallest.values()) > _HEADROOM * second:
             top = float(_HEADROOM * second)
             shares = (f"{width * tallest[one]:.0%} in {one}" for one in shown if tallest[one] > top)
             note += f" The scale cuts off the tallest bin, whose chance is {listed(shares)}."
-    caption, below = Caption(name, title, subtitle, note), width * table.cumsum()
+    caption = Caption(name, title, subtitle, note)
     body = (below.max(axis=1) > _TAIL) & (below.min(axis=1).shift(fill_value=0) < 1 - _TAIL)
     return densities(caption, table.loc[body].reset_index(), units, curves, top=top, height=320)
 

@@ -11,6 +11,8 @@ from macrorisk.economy.declaration import Variable
 from macrorisk.errors import Unavailable
 from macrorisk.paths.bands import LEVELS
 from macrorisk.realtime.predictors import consensus, survey_age
+from macrorisk.realtime.survey_path import survey_path
+from macrorisk.realtime.surveys import asks_by_quarter
 from macrorisk.report.blocks import Section, or_why
 from macrorisk.report.chart import INK, ORANGE, Chart
 from macrorisk.report.drawing import dots
@@ -26,7 +28,7 @@ from macrorisk.report.headline import by_variable, headline_forecasts
 from macrorisk.report.kinds import Caption
 from macrorisk.report.run_view import RunView
 from macrorisk.report.timeline import days
-from macrorisk.report.words import own_terms, percent, sentence_case, terms
+from macrorisk.report.words import does, own_terms, percent, sentence_case, terms
 
 HISTORY_QUARTERS = 12
 
@@ -36,8 +38,8 @@ def section(run: RunView) -> Section:
     variable = economy.variable(next(iter(headline_forecasts(run))))
     last = _fan(run, variable.name).iloc[-1]
     title = (
-        f"In {last['target']}, {variable.short_label} has a 90% chance of lying between "
-        f"{percent(last['pointwise_lower_90'])} and {percent(last['pointwise_upper_90'])}"
+        f"In {last['target']}, {does(variable.short_label, 'has', 'have')} a 90% chance of lying "
+        f"between {percent(last['pointwise_lower_90'])} and {percent(last['pointwise_upper_90'])}"
     )
     charts = {
         v: or_why(f"fan chart of {v.short_label}", fan_chart, run, v.name) for v in run.variables
@@ -52,7 +54,8 @@ def fan_chart(run: RunView, variable: str) -> Chart:
     declared = run.economy.variable(variable)
     marks = []
     if "survey" in fan:
-        name = f"{sentence_case(_survey_name(run, declared))} consensus"
+        kind = " consensus" if asks_by_quarter(run.data(), variable) else ", as a path"
+        name = sentence_case(_survey_name(run, declared)) + kind
         survey = dots(name, days(fan["target"]), fan["survey"], ORANGE, "diamond", 9)
         survey["marker"]["line"] = {"color": INK, "width": 1}
         marks.append(survey)
@@ -104,6 +107,9 @@ def _consensus(run: RunView, variable: Variable, horizon: int) -> float:
         last = info.quarterly(own).last
         if last != info.quarter - survey_age(info, variable.name):
             raise Unavailable(f"{run.economy.label_of(own)} ends at {quarter_name(last)}")
+    if not asks_by_quarter(info, variable.name):
+        path = info.once(("fan", variable.name), lambda: survey_path(info, variable.name))
+        return path.at(info.quarter + horizon)
     return consensus(info, variable.name, horizon).values[-1]
 
 
@@ -124,5 +130,7 @@ def _survey_note(run: RunView, variable: Variable) -> str:
         _consensus(run, variable, 0)
     except Unavailable as reason:
         return f"No {name} consensus: {reason}."
+    if not asks_by_quarter(run.data(), variable.name):
+        return f"The {name} is drawn as the smoothest path that meets its answers."
     taken = quarter_name(run.data().quarter - survey_age(run.data(), variable.name))
     return f"The {name} is that of {taken}{', converted to log changes' * variable.annualised}."
