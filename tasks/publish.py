@@ -12,7 +12,7 @@ from prefect.runtime import flow_run
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.forecasting.omissions import brief_omissions, omissions
+from macrorisk.forecasting.omissions import brief_omissions, omissions, too_early
 from macrorisk.forecasting.running import MADE, Request
 from macrorisk.models.base import Model
 from macrorisk.report.hindsight import pseudo_real_time
@@ -41,12 +41,14 @@ def list_omissions(
         rows = store.read(artifact, columns)
         units = zip(*(rows[column].tolist() for column in columns[:4]), strict=True)
         attempts.append(rows.loc[pd.Series([unit in asked for unit in units], dtype=bool)])
-    rows = stack(attempts, "attempts")
+    rows, start = stack(attempts, "attempts"), ""
     if inputs.economy == US:
         now = rows["origin"] == (today.isoformat() if today else "")
         sentences = omissions(rows.loc[now]) + omissions(rows.loc[~now])
     else:
         sentences = brief_omissions(rows, today and inputs.data().known_on(today))
+        # One of those sentences covers the origins up to this one, for pools' members too.
+        start = max(rows.loc[too_early(rows), "origin"], default="")
     if not (rows["status"] == MADE).any():
         why = sentences[0] if sentences else "Those quarters were published already."
         raise MacroriskError(f"no forecast could be made. {why}")
@@ -55,7 +57,7 @@ def list_omissions(
             own = (a for (t, p), a in made.items() if t == "forecasts" and p.startswith(f"{name}/"))
             rows = pd.concat([store.read(artifact) for artifact in own])
             due = pd.MultiIndex.from_frame(rows.loc[:, columns[:4]]).isin(asked)
-            sentences += _warnings_of(model, rows.loc[due])
+            sentences += _warnings_of(model, rows.loc[due & (rows["origin"] > start)])
     return sentences
 
 

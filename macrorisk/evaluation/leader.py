@@ -20,7 +20,7 @@ class Leaders:
     reference: str
     #: The model for conditional scenarios, if an eligible one has correlations today.
     correlated: str | None
-    #: 'joint' or the main variable, or None where no ranking chose the reference.
+    #: 'joint' or a variable, or None where no ranking chose the reference.
     ranked_on: str | None
     #: Why the reference leads, in words that can follow its name and a colon.
     reason: str
@@ -45,7 +45,8 @@ def choose(
     The leader has the best mean joint log score at horizon 1 in this week, among the models with
     a joint forecast today and a record that is all real-time. Failing those, the main variable
     takes the place of the joint; then records that are not real-time count too; then the economy's
-    default leads; and if it made no forecast, the model with the fullest one does.
+    default leads; and if it made no forecast, the model with the fullest one does. Outside the
+    US, if the main variable has no forecast today, the first that has one takes its place.
     """
     if forecasts_today.empty:
         raise MacroriskError("no model made a forecast, so none can lead")
@@ -57,8 +58,10 @@ def choose(
         for model, text in zip(joints["model"], joints["joint"], strict=True)
         if has_correlations(decode(text))
     }
-    by_record = _by_record(confidence_set, today, week, correlated, economy)
-    order, ranked_on, reason = by_record or _by_default(today, correlated, economy)
+    present = (name for name in economy.names if name in set(today["variable"]))
+    main = economy.main.name if economy == US else next(present, economy.main.name)
+    by_record = _by_record(confidence_set, today, week, correlated, main, economy)
+    order, ranked_on, reason = by_record or _by_default(today, correlated, main, economy)
     if named is not None:
         forecasting = sorted(set(forecasts_today["model"]))
         if named not in forecasting:
@@ -74,6 +77,7 @@ def _by_record(
     today: pd.DataFrame,
     week: int,
     correlated: set[str],
+    main: str,
     economy: Economy,
 ) -> tuple[list[str], str | None, str] | None:
     """The eligible models, best first, with what they were ranked on and the reason in words."""
@@ -85,7 +89,7 @@ def _by_record(
         raise MacroriskError("a leader is chosen from one window's ranking, and this has several")
     forecasting = {
         JOINT: set(today.loc[today["joint"].notna(), "model"]),
-        economy.main.name: set(today.loc[today["variable"] == economy.main.name, "model"]),
+        main: set(today.loc[today["variable"] == main, "model"]),
     }
     for strict in (True, False):
         for variable, present in forecasting.items():
@@ -113,13 +117,13 @@ def _by_record(
 
 
 def _by_default(
-    today: pd.DataFrame, correlated: set[str], economy: Economy
+    today: pd.DataFrame, correlated: set[str], main: str, economy: Economy
 ) -> tuple[list[str], str | None, str]:
     def preference(model: str) -> tuple[bool, bool, int, bool, bool, str]:
         own = today.loc[today["model"] == model]
         return (
             model != economy.default_leader,
-            economy.main.name not in set(own["variable"]),
+            main not in set(own["variable"]),
             -len(own),
             not own["real_time"].to_numpy(bool).all(),
             model not in correlated,

@@ -14,6 +14,7 @@ from macrorisk.economy.reading import US, read_economy
 from macrorisk.economy.years import years_of
 from macrorisk.errors import MacroriskError, Unavailable, warn
 from macrorisk.evaluation.scores import score, year_scores
+from macrorisk.forecasting.omissions import too_old
 from macrorisk.forecasting.running import MemberRecord, Request, Results, run_models
 from macrorisk.forecasting.schedule import (
     backfill_requests,
@@ -33,6 +34,7 @@ from macrorisk.machine.hashing import key_of
 from macrorisk.models.base import Model, require_declarations
 from macrorisk.models.registry import get_model, select_models
 from macrorisk.models.variants import bound, forget_variants
+from macrorisk.realtime.default_day import default_day, why_not_today
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcomes
 from macrorisk.realtime.year_outcomes import year_outcomes
@@ -69,15 +71,20 @@ def forecast(
     horizons: Iterable[int] | None = None,
     years: bool = False,
 ) -> Results:
-    """Each model's forecasts on one day, by default that of the newest release.
+    """Each model's forecasts on one day.
 
+    By default it is today for a user's table that is recent, and else that of the newest release.
     `variables` (names, or `"all"`) and `horizons` (from -1 to 8) default to the model's usual ones.
     With `years`, the result also has the calendar years, and the quarters behind them.
     """
-    origin = parse_day(as_of) if isinstance(as_of, str) else as_of or data.newest_release
+    origin = parse_day(as_of) if isinstance(as_of, str) else as_of or default_day(data)
+    for note in () if as_of else why_not_today(data):
+        warn(note)
     require_data_on(data, origin)
     ahead = None if horizons is None else chosen_horizons(horizons, data.economy)
     wide, names = _widen(data, models, variables, ahead or ())
+    for sentence in too_old(data.known_on(origin), names or data.economy.usual):
+        warn(sentence)
     usual = {one: (one.extends or one).horizons for one in wide}
     requests = [Request(m, origin, h) for m in wide for h in m.horizons if h in (ahead or usual[m])]
     results = _run_with_years(data, wide, requests, [origin] * _is_set(years))

@@ -1,11 +1,20 @@
 """What was left out or failed, in a few sentences."""
 
 import re
+from collections.abc import Container
 
 import pandas as pd
 
-from macrorisk.forecasting.running import FAILED, LEFT_OUT
+from macrorisk.forecasting.running import FAILED, LEFT_OUT, MADE
+from macrorisk.realtime.information import InformationSet
 from macrorisk.words import listed
+
+_UNIT = ["model", "variable", "horizon"]
+
+
+def cause_of(reason: str) -> str:
+    """Reasons that differ only in their dates and counts have one cause."""
+    return re.sub(r"\b\d+(Q\d)?", "#", reason)
 
 
 def omissions(attempts: pd.DataFrame) -> list[str]:
@@ -13,8 +22,7 @@ def omissions(attempts: pd.DataFrame) -> list[str]:
     rows = attempts.loc[attempts["status"].isin([FAILED, LEFT_OUT])].sort_values(
         ["status", "origin"], kind="stable"
     )
-    # Reasons that differ only in their dates have one cause.
-    causes = [re.sub(r"\d+", "#", reason) for reason in rows["reason"]]
+    causes = list(map(cause_of, rows["reason"]))
     sentences = []
     for _, group in rows.assign(cause=causes).groupby(["status", "cause"], sort=False):
         last, origins = group.iloc[-1], sorted(set(group["origin"]))
@@ -26,4 +34,45 @@ def omissions(attempts: pd.DataFrame) -> list[str]:
             what += f" on {origins[0]}, horizon{'s' * (len(horizons) > 1)} {listed(horizons)}"
         verb = "Failed" if last["status"] == FAILED else "Left out"
         sentences.append(f"{verb}: {what}: {last['reason']}.")
+    return sentences
+
+
+def too_old(info: InformationSet, asked: Container[str]) -> list[str]:
+    """The one warning for each of these variables that has no recent value."""
+    return [
+        f"Left out: {name}, and all that needs it"
+        f"{', such as the joint density and the scenarios' * (name in info.economy.joint)}: {why}."
+        for name, why in info.too_old.items()
+        if name in asked
+    ]
+
+
+def too_early(attempts: pd.DataFrame) -> pd.Series:
+    """Which were left out before their model's first forecast of that variable and horizon."""
+    made = attempts.loc[attempts["status"] == MADE]
+    firsts = dict(made.groupby(_UNIT)["origin"].min().items())
+    units = zip(*(attempts[column] for column in _UNIT), strict=True)
+    before = attempts["origin"].to_numpy(object) < [firsts.get(unit, "") for unit in units]
+    return (attempts["status"] == LEFT_OUT) & before
+
+
+def brief_omissions(attempts: pd.DataFrame, info: InformationSet | None = None) -> list[str]:
+    """`omissions` for short and ragged data, from all of a job's attempts, made or not.
+
+    One sentence covers the origins before a model's record could start. With `info`, a weekly
+    run's, the record does not repeat what is left out today.
+    """
+    today, old = (info.origin.isoformat(), list(info.too_old)) if info else ("", [])
+    now, left_out = attempts["origin"] == today, attempts["status"] == LEFT_OUT
+    units, early = pd.MultiIndex.from_frame(attempts.loc[:, _UNIT]), too_early(attempts)
+    said = left_out & attempts["variable"].isin(old)
+    again = left_out & units.isin(units[now & left_out])
+    sentences = too_old(info, set(attempts["variable"])) if info else []
+    sentences += omissions(attempts.loc[now & ~said])
+    sentences += omissions(attempts.loc[~(now | early | again | said)])
+    if len(rows := attempts.loc[early & ~now].sort_values("origin", kind="stable")):
+        sentences.append(
+            f"The record starts late: there were too few data for {listed(rows['model'])} to make"
+            f" every forecast until {rows['origin'].iloc[-1]} ({rows['reason'].iloc[-1]})."
+        )
     return sentences

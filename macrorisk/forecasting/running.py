@@ -134,6 +134,8 @@ def _attempt(model: Model, info: InformationSet, horizon: int) -> list[tuple[Any
         results = dict.fromkeys(model.variables, _no_density(LEFT_OUT, str(reason)))
     except Exception as error:
         results = dict.fromkeys(model.variables, _no_density(FAILED, describe(error)))
+    old = info.too_old
+    results |= {v: _no_density(LEFT_OUT, old[v]) for v in model.variables if v in old}
     results |= dict.fromkeys(published, _no_density(PUBLISHED, None))
     origin, week, target = info.origin.isoformat(), info.week, quarter_name(info.quarter + horizon)
     return [(model.name, origin, horizon, v, week, target, *row) for v, row in results.items()]
@@ -152,12 +154,13 @@ def _rows(
     together = info.economy.joint
     if forecast.joint and tuple(forecast.joint.marginals) != together:
         raise ValueError(f"a joint density needs the marginals {', '.join(together)}, in order")
-    joint = encode(forecast.joint) if forecast.joint else None
+    whole = info.too_old.keys().isdisjoint(together)
+    joint = encode(forecast.joint) if forecast.joint and whole else None
     details = orjson.dumps({k: float(v) for k, v in forecast.details.items()}).decode()
     members_real_time = all(rows["real_time"].to_numpy().all() for rows in info.forecasts.values())
     real_time = bool(forecast.real_time and info.real_time and members_real_time)
     for variable in model.variables:
-        if variable in forecast.marginals:
+        if variable in forecast.marginals and variable not in info.too_old:
             overlaps = info.history(variable).last < info.quarter + horizon - 1
             density = encode(forecast.marginals[variable])
             shared = joint if variable in together else None

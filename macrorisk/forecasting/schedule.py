@@ -12,13 +12,14 @@ from macrorisk.economy.calendar import (
 )
 from macrorisk.economy.declaration import ALL_HORIZONS, Economy
 from macrorisk.economy.reading import US
-from macrorisk.errors import MacroriskError
+from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.evaluation.window import Window
 from macrorisk.forecasting.running import Request, member_origins
 from macrorisk.models.base import Model
 from macrorisk.models.variants import extended
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.outcomes import outcome_day
+from macrorisk.sources.own.checks import require_length
 from macrorisk.words import listed
 
 #: Next year ends fewer quarters ahead than this.
@@ -26,14 +27,18 @@ YEAR_HORIZONS = 8
 
 
 def require_data_on(data: Data, origin: date) -> None:
-    """Stop unless every usual variable was known, and recent, on that day."""
+    """Stop unless a usual variable was known, and recent, on that day. The US needs them all."""
+    require_length(data)
     if origin < (first := data.economy.first_origin):
         raise MacroriskError(
             f"{origin} is outside the data: before {first} there are too few observations"
         )
     info = data.known_on(origin)
+    usual = data.economy.usual
     try:
-        for name in data.economy.usual:
+        if set(usual) <= info.too_old.keys():
+            raise Unavailable("; ".join(dict.fromkeys(info.too_old[name] for name in usual)))
+        for name in (name for name in usual if name not in info.too_old):
             info.release(data.economy.variable(name).series)
     except MacroriskError as reason:
         newest = f"the newest release is of {data.newest_release}"
@@ -191,6 +196,6 @@ def record_window(as_of: date, economy: Economy = US) -> Window | None:
     last = quarter_of(as_of) - 1
     while any(outcome_day(name, last, economy) > as_of for name in economy.usual):
         last -= 1
-    return (
-        Window(economy.record_from, last, economy.exclude) if last >= economy.record_from else None
-    )
+    if all(map(economy.excludes, range(economy.record_from, last + 1))):
+        return None
+    return Window(economy.record_from, last, economy.exclude)

@@ -20,7 +20,7 @@ from macrorisk.forecasting.continuation import Continuation, at_normal_scores
 from macrorisk.forecasting.running import inputs_of
 from macrorisk.models.base import Model
 from macrorisk.models.registry import get_model
-from macrorisk.paths.error_copula import PRIOR_QUARTERS, error_correlation
+from macrorisk.paths.error_copula import PRIOR_QUARTERS, autoregression, error_correlation
 from macrorisk.realtime.information import InformationSet
 
 #: No probability then has a Monte Carlo error above 0.0016.
@@ -120,7 +120,19 @@ def _joined(
         raise Unavailable(
             f"paths start in {quarter_name(info.quarter)}, which it does not forecast"
         )
-    variables = tuple(name for name in reach if reach[name] == quarters)
+    left_out = {
+        name: f"it has no forecast of {quarter_name(info.quarter + short)}"
+        for name, short in reach.items()
+        if short < quarters
+    }
+    for name in (name for name in reach if name not in left_out):
+        try:
+            autoregression(info, [(name, quarters - 1)])
+        except Unavailable as reason:
+            left_out[name] = str(reason)
+            if len(left_out) == len(reach):
+                raise
+    variables = tuple(name for name in reach if name not in left_out)
     correlation, origins = error_correlation(info, scores, variables, quarters)
     marginals = [decode(stored[name, h]) for name in variables for h in range(quarters)]
     before = deepcopy(rng)
@@ -132,11 +144,7 @@ def _joined(
         else "the errors of an autoregression alone, as its own record is too short"
     )
     notes = [f"Quarters and variables are joined by a Gaussian copula, from {source}."]
-    notes += [
-        f"The paths leave out {name}: it has no forecast of {quarter_name(info.quarter + short)}."
-        for name, short in reach.items()
-        if short < quarters
-    ]
+    notes += [f"The paths leave out {name}: {why}." for name, why in left_out.items()]
     shape = len(variables), quarters, draws
     paths = Paths(values.reshape(shape).T, variables, info.quarter, notes=tuple(notes))
     by_quarter = {(name, info.quarter + horizon): text for (name, horizon), text in every.items()}

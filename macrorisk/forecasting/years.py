@@ -14,6 +14,7 @@ from macrorisk.densities.paths import Paths
 from macrorisk.densities.tabulated import from_draws
 from macrorisk.economy.years import MEASURES, Year
 from macrorisk.errors import Unavailable
+from macrorisk.forecasting.omissions import cause_of
 from macrorisk.forecasting.running import describe
 from macrorisk.forecasting.simulation import model_paths
 from macrorisk.models.base import Model
@@ -68,12 +69,13 @@ def make_years(
         groups: Any = day.groupby(["model", "variable"])
         for (name, variable), own in groups:
             record = records.get((name, variable, info.week), pd.DataFrame())
+            place = variable, name, str(origin)
             try:
                 rows += list(_rows(info, by_name[name], variable, own, record, span))
             except Unavailable as reason:
-                missing["Left out", str(reason)].append((variable, name, str(origin)))
+                missing["Left out", cause_of(str(reason))].append((*place, str(reason)))
             except Exception as error:
-                missing["Failed", describe(error)].append((variable, name, str(origin)))
+                missing["Failed", cause_of(describe(error))].append((*place, describe(error)))
     table = TABLES["years"]
     rows = table.frame(rows).sort_values(list(table.key), ignore_index=True)
     return Years(rows, tuple(_sentences(missing)))
@@ -109,7 +111,7 @@ def _rows(
 
 
 def _sentences(missing: dict[tuple[str, str], list[tuple[str, ...]]]) -> Iterator[str]:
-    for (verb, reason), places in missing.items():
-        variables, models, origins = zip(*places, strict=True)
+    for (verb, _), places in missing.items():
+        variables, models, origins, (*_, reason) = zip(*places, strict=True)
         when = f"on {origins[0]}" if len(set(origins)) == 1 else f"at {len(set(origins))} origins"
         yield f"{verb}: the years of {listed(variables)} from {listed(models)} {when}: {reason}."

@@ -5,6 +5,10 @@
 `record` is the correlation of the normal scores of the model's PITs at `n` past origins. `history`
 is that of the errors of an autoregression on the origin's vintage, which exists even for a model
 without a record. Both are correlation matrices, so their mean is one too.
+
+The US has a long history, and uses the origins that all cells share. Elsewhere each cell uses its
+own, as series start and end apart. There may be more cells than origins, so correlations between
+variables are shrunk by `origins / (origins + variables)`, which keeps the matrix of full rank.
 """
 
 from collections.abc import Sequence
@@ -15,13 +19,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from macrorisk.arrays import Floats, Ints
+from macrorisk.arrays import Bools, Floats, Ints
 from macrorisk.economy.calendar import calendar_origin
+from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.predictors import lag
 
-#: The autoregression counts for this many origins of the record, and needs as many quarters.
+#: The autoregression counts for this many origins of the record. The US's needs as many quarters.
 PRIOR_QUARTERS = 20
 #: The ranks of fewer origins say nothing.
 LEAST_ORIGINS = 8
@@ -33,7 +38,7 @@ Cells = Sequence[tuple[str, int]]
 class Autoregression(NamedTuple):
     """Each cell's value on the latest one known at the origin, fitted on past origins."""
 
-    #: The past origins' quarters, and a row of errors for each.
+    #: The past origins' quarters, and a row of errors for each, with NaN where a cell has none.
     quarters: Ints
     errors: Floats
     #: Today's forecast of each cell.
@@ -52,7 +57,7 @@ def error_correlation(
     past = np.arange(info.economy.record_from, info.quarter)
     past = past[[not any(map(info.economy.excludes, range(q, q + quarters))) for q in past]]
     pits = _record_pits(info, scores, cells, past)
-    return _blended(autoregression(info, cells).errors, pits[~np.isnan(pits).any(axis=1)])
+    return _blended(info, cells, pits[~np.isnan(pits).any(axis=1)])
 
 
 def ragged_correlation(info: InformationSet, scores: pd.DataFrame, cells: Cells) -> Floats:
@@ -60,20 +65,28 @@ def ragged_correlation(info: InformationSet, scores: pd.DataFrame, cells: Cells)
     quarters, errors, _ = autoregression(info, cells)
     pits = _record_pits(info, scores, cells, quarters)
     scored = ~np.isnan(pits).all(axis=1) & (quarters > info.economy.record_from)
-    return _blended(errors, np.where(np.isnan(pits), _ranks(errors), pits)[scored])[0]
+    return _blended(info, cells, np.where(np.isnan(pits), _ranks(errors), pits)[scored])[0]
 
 
-def _blended(errors: Floats, pits: Floats) -> tuple[Floats, int]:
-    history = rank_correlation(errors)
-    if len(pits) < LEAST_ORIGINS:
-        return history, 0
-    share = len(pits) / (len(pits) + PRIOR_QUARTERS)
-    return share * rank_correlation(pits) + (1 - share) * history, len(pits)
+def _blended(info: InformationSet, cells: Cells, pits: Floats) -> tuple[Floats, int]:
+    errors = autoregression(info, cells).errors
+    matrix, origins = rank_correlation(errors), len(pits) if len(pits) >= LEAST_ORIGINS else 0
+    if origins:
+        share = origins / (origins + PRIOR_QUARTERS)
+        matrix = share * rank_correlation(pits) + (1 - share) * matrix
+    if info.economy != US:
+        names = np.array([name for name, _ in cells])
+        kept = len(errors) / (len(errors) + len(set(names)))
+        matrix = np.where(names == names[:, None], matrix, kept * matrix)
+    return matrix, origins
 
 
 def rank_correlation(errors: Floats) -> Floats:
-    """The correlation of the columns' normal scores, on which one outlier has little pull."""
-    normal = special.ndtri(_ranks(errors))
+    """The correlation of the columns' normal scores, on which one outlier has little pull.
+
+    A missing value counts as its column's mean.
+    """
+    normal = np.nan_to_num(special.ndtri(_ranks(errors)))
     normal = normal - normal.mean(axis=0)
     # The ridge keeps the matrix positive definite, even if a column is constant or repeated.
     products = normal.T @ normal / len(errors) + 1e-8 * np.eye(errors.shape[1])
@@ -82,7 +95,7 @@ def rank_correlation(errors: Floats) -> Floats:
 
 
 def _ranks(errors: Floats) -> Floats:
-    return pd.DataFrame(errors).rank().to_numpy() / (len(errors) + 1)
+    return pd.DataFrame(errors).rank().to_numpy() / (np.sum(~np.isnan(errors), axis=0) + 1)
 
 
 def _record_pits(
@@ -116,18 +129,27 @@ def _autoregression(info: InformationSet, cells: Cells) -> Autoregression:
             for name, h in cells
         ]
     )
-    # A row goes if a target is excluded, or its lag, which is up to two quarters old.
-    quarters, furthest = np.arange(first, last + 1), max(horizon for _, horizon in cells)
-    usable = ~np.isnan(pairs).any(axis=(0, 1))
-    for start, end in info.economy.exclude:
-        usable &= (quarters + furthest < start) | (quarters - 2 > end)
-    today, pairs = pairs[:, 1, -1], pairs[:, :, usable]
-    if pairs.shape[2] < PRIOR_QUARTERS:
-        raise Unavailable(
-            f"joining the quarters needs {PRIOR_QUARTERS} quarters of history, not {pairs.shape[2]}"
-        )
-    centres = pairs.mean(axis=2, keepdims=True)
+    quarters, today = np.arange(first, last + 1), pairs[:, 1, -1]
+    usable = _usable(info, cells, quarters, ~np.isnan(pairs).any(axis=1))
+    rows = usable.any(axis=0)
+    pairs = np.where(usable[:, None], pairs, np.nan)[:, :, rows]
+    centres = np.nanmean(pairs, axis=2, keepdims=True)
     value, known = np.moveaxis(pairs - centres, 1, 0)
-    slope = np.sum(value * known, axis=1) / np.maximum(np.sum(known**2, axis=1), 1e-300)
+    slope = np.nansum(value * known, axis=1) / np.maximum(np.nansum(known**2, axis=1), 1e-300)
     means = centres[:, 0, 0] + slope * (today - centres[:, 1, 0])
-    return Autoregression(quarters[usable], (value - slope[:, None] * known).T, means)
+    return Autoregression(quarters[rows], (value - slope[:, None] * known).T, means)
+
+
+def _usable(info: InformationSet, cells: Cells, quarters: Ints, whole: Bools) -> Bools:
+    """Each cell's origins: no excluded quarter lies between the lag and the target."""
+    shared, usable = info.economy == US, whole.copy()
+    for row, (name, horizon) in zip(usable, cells, strict=True):
+        age = 2 if shared else max(2, info.quarter - info.history(name).last)
+        for start, end in info.economy.exclude:
+            row &= (quarters + horizon < start) | (quarters - age > end)
+    if shared:
+        usable[:] = usable.all(axis=0)
+    least, count = PRIOR_QUARTERS if shared else LEAST_ORIGINS, usable.sum(axis=1).min()
+    if count < least:
+        raise Unavailable(f"joining the quarters needs {least} quarters of history, not {count}")
+    return usable

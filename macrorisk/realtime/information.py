@@ -92,6 +92,25 @@ class InformationSet:
         return tuple(v.name for v in self.economy.variables if not v.optional or v.input in held)
 
     @property
+    def too_old(self) -> dict[str, str]:
+        """The variables that are left out as they have no recent value, each with the reason.
+
+        The US has none: there, no forecast is made on such a day.
+        """
+
+        def compute() -> dict[str, str]:
+            found = {}
+            for variable in map(self.economy.variable, self.variables):
+                try:
+                    if variable.input in self.inputs:
+                        self.release(variable.series)
+                except Unavailable as reason:
+                    found[variable.name] = str(reason)
+            return found
+
+        return self.once("too old", dict if self.economy == US else compute)
+
+    @property
     def real_time(self) -> bool:
         """Whether no value in it is a later vintage's."""
         return not any(isinstance(v, Vintages) and v.backdated for v in self.inputs.values())

@@ -8,11 +8,14 @@ learns from forecasts exactly as hard as the one that it is about to make.
 
 import numpy as np
 
+from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import months_of, quarter_name
 from macrorisk.economy.rates import to_log_rate
+from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.series import Quarterly
+from macrorisk.realtime.survey_path import BACK, survey_paths
 from macrorisk.realtime.surveys import answers
 
 #: How many quarters past its own a survey looks.
@@ -74,6 +77,24 @@ def survey(
         label = info.economy.label_of(series or variable)
         raise Unavailable(f"{label} ends at {taken} and does not reach the target")
     return ending_at(info.quarter, _answers(info, variable, step, source))
+
+
+def survey_or_path(info: InformationSet, variable: str, horizon: int) -> Quarterly:
+    """The survey's answer for the target. Outside the US, its path where it has no such answer."""
+    try:
+        return survey(info, variable, horizon)
+    except Unavailable:
+        if info.economy == US:
+            raise
+    first = info.economy.history_from
+
+    def paths() -> Floats:
+        history = info.history(variable)
+        newest = history.last - info.quarter
+        seen = [history.span(first + newest - back, history.last - back) for back in range(BACK)]
+        return survey_paths(info, variable, np.column_stack(seen), newest)
+
+    return Quarterly(first, info.once(("survey paths", variable), paths)[:, BACK + horizon])
 
 
 def consensus(info: InformationSet, variable: str, horizon: int) -> Quarterly:

@@ -152,3 +152,29 @@ def _write(folder, name, declaration, rows):
     rows.to_csv(folder / f"{name}.csv", index=False)
     (folder / f"{name}.toml").write_text(declaration, encoding="utf-8")
     return folder / f"{name}.toml"
+
+
+def short_sheet(folder, count, quarters=60, more="", starts=(), ends=(), scales=(), seed=3):
+    """Brevia: `count` related variables `v0`, `v1`, ... up to 2019Q4, with no vintages.
+
+    The even ones are rates of growth, and the odd ones levels. `starts` and `ends` give the
+    quarters that a variable lacks at either end, and `scales` a level's unit, by its number.
+    `more` goes at the top of the declaration. The table also has a quarterly series `stress`.
+    """
+    rng, periods = np.random.default_rng(seed), QUARTERS[-quarters:]
+    common = _cycle(rng, periods, 0, 0.5, 1)
+    text = f'name = "Brevia"\nrecord_from = "{periods[4]}"\n{more}\n'
+    series = {"stress": _cycle(rng, periods, 0, 0.5, 0.5) - common}
+    for n in range(count):
+        if n % 2:
+            whole = (_cycle(rng, periods, 6, 0.9, 0.3) - 0.2 * common) * dict(scales).get(n, 1)
+        else:
+            whole = _index(_cycle(rng, periods, 2, 0.4, 1.5) + common, 4)
+        series[f"s{n}"] = whole.iloc[dict(starts).get(n, 0) : quarters - dict(ends).get(n, 0)]
+        measure, tail = ("level", "high") if n % 2 else ("log-change", "low")
+        text += f'[variables.v{n}]\nseries = "s{n}"\nmeasure = "{measure}"\nbad_tail = "{tail}"\n'
+    for name in series:
+        text += f'[series.{name}]\nfile = "brevia.csv"\nfrequency = "quarterly"\n'
+        text += f'where = {{ code = "{name}" }}\n'
+    rows = pd.concat(series, names=["code", "period"]).rename("value").reset_index()
+    return _write(folder, "brevia", text, rows)

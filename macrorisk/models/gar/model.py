@@ -1,6 +1,6 @@
 """Growth-at-Risk (Adrian, Boyarchenko and Giannone, 2019), for each variable.
 
-    quantile[level] = constant[level] + a[level] * lag + b[level] * NFCI
+    quantile[level] = constant[level] + a[level] * lag + b[level] * financial conditions
 
 The four quantiles are sorted where they cross, and a skew-t is fitted to them.
 """
@@ -19,6 +19,7 @@ from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model
 from macrorisk.models.financial_index import financial_index, first_row_with_index
 from macrorisk.models.quantile_regression import quantile_regression
+from macrorisk.models.us_model import without_us_sources
 from macrorisk.models.variants import adapted, changed, other_variables
 from macrorisk.realtime import predictors
 from macrorisk.realtime.information import InformationSet
@@ -39,7 +40,7 @@ class GrowthAtRisk(Model):
         self.name = name
 
     def for_economy(self, economy: Economy) -> Model:
-        return adapted(self, economy, financial_index(self, economy))
+        return adapted(without_us_sources(self, economy), economy, financial_index(self, economy))
 
     def forecast(self, info: InformationSet, horizon: int) -> Forecast:
         usual = info.economy.horizons

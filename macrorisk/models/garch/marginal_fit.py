@@ -53,7 +53,7 @@ def regression_table(
     in_mean = [predictors.lag(info, variable)]
     in_variance = []
     if recipe.survey:
-        in_mean.append(predictors.survey(info, variable, horizon))
+        in_mean.append(predictors.survey_or_path(info, variable, horizon))
     first, last = info.economy.history_from, info.quarter
     if recipe.extra == "iqr-var":
         in_variance.append(predictors.survey(info, variable, horizon, "spf_iqr"))
@@ -82,6 +82,8 @@ def fit_marginal(
         raise Unavailable(
             f"too few observations: {len(rows)} complete quarters, of {MIN_ROWS} needed"
         )
+    if not np.abs(fitted[:-1]).max() > 1e-9 * np.abs(table[0, rows]).max():
+        raise Unavailable(f"{variable} follows its past exactly, which leaves it no spread")
     regressor = table[-1, np.append(rows, -1)] if len(table) > 1 + in_mean else None
     garch = fit_garch(fitted[:-1], regressor, recipe.errors)
     if garch.variances[-1] > WIDEST**2 * (fitted[:-1] @ fitted[:-1]) / len(rows):

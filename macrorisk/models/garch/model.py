@@ -16,6 +16,7 @@ from macrorisk.models.garch.marginal_fit import GarchRecipe, MarginalFit, fit_ma
 from macrorisk.models.garch.names import NAMES
 from macrorisk.models.garch.predictive import garch_predictive
 from macrorisk.models.garch.t_copula import t_copula
+from macrorisk.models.us_model import without_us_sources
 from macrorisk.models.variants import adapted, changed, other_variables
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.surveys import survey_inputs
@@ -33,17 +34,13 @@ class GarchModel(Model):
 
     def for_economy(self, economy: Economy) -> "GarchModel":
         """The forms with a survey forecast the variables that have one."""
-        surveys = {
-            v.name: v.survey.partition(".")[0]
-            for v in economy.variables
-            if v.survey and not v.optional
-        }
+        surveys = {name: read for name in economy.usual if (read := survey_inputs(economy, name))}
         if self.recipe.survey and not surveys:
             raise lacks(self, economy, "a survey of forecasters")
-        more = list(surveys.values()) if self.recipe.survey else []
+        more = [name for read in surveys.values() for name in read] if self.recipe.survey else []
         if extra := self.recipe.extra:
             more.append("spf_iqr" if extra == "iqr-var" else financial_index(self, economy))
-        model = adapted(self, economy, *more)
+        model = adapted(without_us_sources(self, economy), economy, *more)
         able = (name for name in model.variables if name in surveys or not self.recipe.survey)
         return changed(model, variables=tuple(able))
 
