@@ -9,7 +9,10 @@ from .display.terminal import note, say
 
 
 def doctor(
-    models: options.Models = None, data: options.Data = None, store: options.StoreLocation = None
+    models: options.Models = None,
+    data: options.Data = None,
+    store: options.StoreLocation = None,
+    economy: options.Economy = None,
 ) -> None:
     """Check that this machine can do a weekly run, and say how to mend what cannot.
 
@@ -19,7 +22,7 @@ def doctor(
     """
     from ..flows.checkup import FAIL, WARNING, Checkup
 
-    checkup, failed = Checkup(data, store, models), []
+    checkup, failed = Checkup(data, store, models, economy), []
     for state, subject, text in checkup.lines():
         say(f"{state:<8}{subject}: {text}", {FAIL: "red", WARNING: "yellow"}.get(state, ""))
         failed += [subject] * (state == FAIL)

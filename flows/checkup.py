@@ -36,8 +36,10 @@ class Line(NamedTuple):
 class Checkup:
     """The arguments are those of the weekly flow."""
 
-    def __init__(self, data: str | None, store: str | None, models: str | None) -> None:
-        self._data, self._store, self._models = data, store, models
+    def __init__(
+        self, data: str | None, store: str | None, models: str | None, economy: str | None = None
+    ) -> None:
+        self._data, self._store, self._models, self._named = data, store, models, economy
         self._simulated: bool | None = None
         #: Whether a check was given up, and may be waiting still.
         self.abandoned = False
@@ -87,7 +89,7 @@ class Checkup:
     def _live(self) -> bool:
         from ..storage.settings import LIVE, setting
 
-        in_files = any(series.file for series in self._economy.series)
+        in_files = all(source.file for source in self._economy.live_sources)
         return not in_files and (setting("data", self._data) or LIVE).lower() == LIVE
 
     @cached_property
@@ -100,7 +102,7 @@ class Checkup:
     def _economy(self) -> "Economy":
         from ..storage.settings import economy_setting
 
-        return economy_setting()
+        return economy_setting(self._named)
 
     @property
     def _inputs(self) -> list[str]:
@@ -153,7 +155,7 @@ class Checkup:
         from ..storage.settings import store_location
         from ..storage.store import Store
 
-        store = Store(store_location(self._store, self._data))
+        store = Store(store_location(self._store, self._data, self._economy))
         return store_state(store, self._simulated, self._economy)
 
     def _check_cache(self) -> str | list[Line]:
@@ -174,7 +176,8 @@ class Checkup:
 
         from ..storage.settings import download_settings
 
-        return self._as_lines([proxy_in_use(download_settings()), certificates_in_use()])
+        proxy = proxy_in_use(download_settings(), self._economy)
+        return self._as_lines([proxy, certificates_in_use()])
 
     def _check_publishers(self) -> str | list[Line]:
         from macrorisk.sources.probe import probe

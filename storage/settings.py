@@ -5,16 +5,17 @@ import re
 import stat
 import tomllib
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from macrorisk.economy.calendar import today_in
 from macrorisk.economy.declaration import Economy
-from macrorisk.economy.reading import US, read_economy, toml_text
+from macrorisk.economy.reading import US, built_in_name, read_economy, toml_text
 from macrorisk.errors import MacroriskError
 from macrorisk.machine.disk import if_present
-from macrorisk.sources.download.publishers import FILES, PAGES, Publishers, fred_key
+from macrorisk.sources.download.publishers import ECB_SETTINGS, FILES, PAGES, Publishers, fred_key
 
 if TYPE_CHECKING:
     from macrorisk.risk.measures import Preferences
@@ -23,7 +24,7 @@ FILE = "macrorisk.toml"
 LIVE, SAMPLE = "live", "sample"
 MAX_WORKERS = 256
 
-_DOWNLOAD_TEXTS = ("philadelphia_url", "fred_url", *FILES, *PAGES, "user_agent")
+_DOWNLOAD_TEXTS = ("philadelphia_url", "fred_url", *FILES, *PAGES, *ECB_SETTINGS, "user_agent")
 #: Each with its largest value.
 _DOWNLOAD_NUMBERS = {"timeout": 3600, "requests_per_second": 1000}
 _RISK = ("target_band", "risk_exponents", "risk_weight")
@@ -51,15 +52,16 @@ def economy_setting(given: str | None = None) -> Economy:
 
 
 def data_location(given: str | None = None, economy: Economy = US) -> str:
-    """`live`, `sample`, or a folder's absolute path: by default that of the economy's files."""
-    beside = economy.path.parent if economy.path and any(s.file for s in economy.series) else None
-    text = setting("data", given) or str(beside or LIVE)
-    if (text.lower() == SAMPLE and economy != US) or (text.lower() == LIVE and beside):
+    """`live`, `sample`, or a folder's absolute path: that of the economy's file, if it has no
+    download."""
+    offline = all(source.file for source in economy.live_sources)
+    text = setting("data", given) or str(economy.path.parent if economy.path and offline else LIVE)
+    if (text.lower() == SAMPLE and economy != US) or (text.lower() == LIVE and offline):
         raise MacroriskError(
             f"{economy.name} has no {text.lower()} data; name a folder with --data"
         )
     if text.lower() == LIVE:
-        publishers()
+        publishers(economy)
     if text.lower() in (LIVE, SAMPLE):
         return text.lower()
     try:
@@ -80,7 +82,8 @@ def store_location(
     text = setting("store", given)
     if text is None:
         economy = economy or economy_setting()
-        kind = economy.path.stem if economy.path and economy != US else ""
+        kind = economy.path.stem if economy.path else built_in_name(economy)
+        kind = "" if economy == US else kind or ""
         kind = SAMPLE if (setting("data", data) or "").lower() == SAMPLE else kind
         text = f"macrorisk-store-{kind}".removesuffix("-")
     # As a plain folder, it gets the atomic writes that fsspec's local files lack.
@@ -92,9 +95,10 @@ def store_location(
     return text
 
 
-def publishers() -> Publishers:
-    """Where live data come from. It stops at once if there is no key to fetch them with."""
-    fred_key()
+def publishers(economy: Economy = US) -> Publishers:
+    """Where live data come from. It stops at once if FRED is needed, and there is no key."""
+    if any(source.fred for source in economy.live_sources):
+        fred_key()
     return download_settings()
 
 
@@ -122,7 +126,7 @@ def risk_preferences(
 
 
 def today(economy: Economy = US) -> date:
-    return datetime.now(economy.timezone).date()
+    return today_in(economy.timezone)
 
 
 def _from_file() -> dict[str, object]:

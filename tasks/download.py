@@ -17,7 +17,8 @@ from ..storage.store import Store
 
 def download(store: Store, base: Run, names: Sequence[str], economy: Economy = US) -> Refreshed:
     """Every file to hold from now on, and a warning for each that could not be fetched."""
-    refreshed = refresh(names, held_downloads(store, base), publishers(), today(), economy)
+    held = held_downloads(store, base)
+    refreshed = refresh(names, held, publishers(economy), today(economy), economy)
     if any(file.fetched for file in refreshed.files):
         store.create(False, economy)
         keep_downloads(store, refreshed.files)
@@ -37,6 +38,7 @@ def naming_outages(warnings: Sequence[str], economy: Economy = US) -> Iterator[N
         needed = sources(economy.required, economy)
         names = {series.code for source in needed for series in source.fred}
         names |= {name for source in needed for name in source.philadelphia}
+        names |= {feed.title for source in needed for feed in source.feeds}
         causes = [line for line in outages(warnings) if line.partition(FAILED)[0] in names]
         if not causes:
             raise

@@ -45,6 +45,16 @@ class Entries:
             yield name, entries
             entries.close()
 
+    def listed(self, key: str, most: int) -> Iterator["Entries"]:
+        """Each table in a list, if there is one. One table may stand without brackets."""
+        tables = self.take(key, lambda value: value if isinstance(value, list) else [value], [])
+        if len(tables) > most:
+            self.refuse(key, f"there may be {most}, not {len(tables)}")
+        for place, table in enumerate(tables, 1):
+            entries = Entries(table, self._source, f"{self._place}{key}.{place}.")
+            yield entries
+            entries.close()
+
     def close(self) -> None:
         """Refuse an entry that was never asked for, as it would be ignored."""
         for key in (key for key in self._table if key not in self._asked):

@@ -1,8 +1,9 @@
 """What every source has in common."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -35,6 +36,32 @@ class Download:
         return f"{self.stem}{day}.{self.name.rpartition('.')[2]}"
 
 
+class Coverage(NamedTuple):
+    """What a download holds, by which a later one is known to be cut short."""
+
+    #: Its periods, oldest first, or each period of each of its vintages.
+    dates: Sequence[Hashable]
+    last_period: date
+    has_vintages: bool = False
+
+
+@dataclass(frozen=True)
+class Feed:
+    """An address that needs no key. A reply with vintages replaces the last one, and any other is
+    kept beside the earlier copies, named for its day."""
+
+    title: str
+    stem: str
+    extension: str
+    #: The addresses to try, in order, before the settings redirect them.
+    urls: tuple[str, ...]
+    #: One for each series that is read from it. It raises `MacroriskError` for a bad file.
+    checks: tuple[Callable[[RawFile], Coverage], ...]
+    #: A last period that began so many days ago is a sign that the series has moved.
+    stale_days: int
+    accept: str = ""
+
+
 @dataclass(frozen=True)
 class Source:
     """How one input is made from the publishers' files.
@@ -59,3 +86,9 @@ class Source:
     download: Download | None = None
     #: Warnings about the files, given the vintages that were made from them.
     doubts: Callable[[Sequence[RawFile], Vintages], list[str]] = lambda files, vintages: []
+    feeds: tuple[Feed, ...] = ()
+    #: Tests of a file's name and first bytes, which find its files under any name.
+    shows: tuple[Callable[[str, bytes], bool], ...] = ()
+
+    def is_shown(self, name: str, head: bytes) -> bool:
+        return any(test(name, head) for test in self.shows)

@@ -1,12 +1,24 @@
-"""Which of a folder's files are a FRED series'."""
+"""Which of a folder's files are a source's, or a FRED series'."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from macrorisk.errors import MacroriskError, warn
 from macrorisk.sources.alfred import recognition
+from macrorisk.sources.base import Source
 from macrorisk.sources.fred_series import FredSeries
-from macrorisk.tables.files import RawFile, is_zip
+from macrorisk.tables.files import RawFile, is_zip, matches
 from macrorisk.words import listed
+
+
+def own_of(
+    source: Source, files: Sequence[RawFile], is_claimed: Callable[[str], bool] = lambda name: False
+) -> list[RawFile]:
+    """The files that are named for a source, and the unclaimed ones whose content shows it."""
+    own = {file.name for file in files if matches(file.name, source.patterns)}
+    free = [file for file in files if file.name in own or not is_claimed(file.name)]
+    own |= {file.name for series in source.fred for file in own_files(series, free)}
+    own |= {f.name for f in free if source.is_shown(f.name, f.content[: recognition.HEAD])}
+    return [file for file in files if file.name in own]
 
 
 def own_files(series: FredSeries, files: Sequence[RawFile]) -> list[RawFile]:

@@ -59,6 +59,7 @@ def candidates(folder: Path, wanted: Sequence[Source], economy: Economy) -> list
     """The files named for these inputs, and the unclaimed ones that mention a series of theirs."""
     patterns = [pattern for source in wanted for pattern in source.patterns]
     series = [each for source in wanted for each in source.fred]
+    showing = [source for source in wanted if source.shows]
     codes, usual = [each.code for each in series], within(patterns)
     # An archive unpacks into a folder of its own name, such as `UNRATE_1` or `fredgraph (2)`.
     unpacked = re.compile(rf"({'|'.join([*codes, '(al)?fredgraph'])})[\d_ ()]*", re.IGNORECASE)
@@ -66,7 +67,8 @@ def candidates(folder: Path, wanted: Sequence[Source], economy: Economy) -> list
     def is_candidate(name: str) -> bool:
         if matches(name, patterns) or any(each.is_named(name) for each in series):
             return True
-        if not codes or not recognition.may_be_data(name) or is_claimed(name, economy):
+        is_data = recognition.may_be_data(name.casefold().removesuffix(".gz"))
+        if not (codes or showing) or not is_data or is_claimed(name, economy):
             return False
         with _reading(folder / name):
             try:
@@ -79,7 +81,11 @@ def candidates(folder: Path, wanted: Sequence[Source], economy: Economy) -> list
             if not stat.S_ISREG(mode):
                 return False
             with (folder / name).open("rb") as stream:
-                return recognition.may_hold(stream, codes)
+                head = stream.read(recognition.HEAD) if showing else b""
+                if any(source.is_shown(name, head) for source in showing):
+                    return True
+                stream.seek(0)
+                return bool(codes) and recognition.may_hold(stream, codes)
 
     listed = names(folder, lambda name: usual(name) or bool(codes and unpacked.fullmatch(name)))
     return list(filter(is_candidate, listed))

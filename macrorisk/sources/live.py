@@ -1,10 +1,12 @@
 """Live data: bring the publishers' files up to date, and trust no download before it is checked."""
 
+import glob
 import hashlib
 from collections.abc import Callable, Iterable, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import orjson
 
@@ -12,16 +14,23 @@ from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.sources import archive, rtdsm, spf, spf_dates
-from macrorisk.sources.base import Download
+from macrorisk.sources.base import Download, Feed
 from macrorisk.sources.download.alfred import Alfred, KeyRefused
 from macrorisk.sources.download.failures import DownloadFailed
 from macrorisk.sources.download.links import linked
-from macrorisk.sources.download.publishers import FILES, FRED_NOTICE, Publishers, fred_key
+from macrorisk.sources.download.publishers import (
+    FILES,
+    FRED_NOTICE,
+    Publishers,
+    fred_key,
+    setting_of,
+)
 from macrorisk.sources.download.web import Web
-from macrorisk.sources.folder import SIMULATED
+from macrorisk.sources.folder import SIMULATED, read_folder
 from macrorisk.sources.fred_series import FredSeries
+from macrorisk.sources.international import feeds
 from macrorisk.sources.registry import sources
-from macrorisk.tables.files import RawFile
+from macrorisk.tables.files import RawFile, matches
 from macrorisk.tables.read import read_bytes
 
 __all__ = ["FRED_NOTICE", "Publishers", "Refreshed", "fred_key", "refresh"]
@@ -57,7 +66,9 @@ def refresh(
     `today` is the day by the clock, not a run's as-of date. Where a download fails, the copy held
     stays and a warning says how old it is. Only a missing or refused key is an error.
     """
-    wanted, alfred = sources(inputs, economy), Alfred(publishers, fred_key())
+    wanted = sources(inputs, economy)
+    needs_key = any(source.fred for source in economy.live_sources)
+    alfred = Alfred(publishers, fred_key() if needs_key else "")
     if any(file.name == SIMULATED for file in held):
         raise MacroriskError("live data cannot be added to simulated data")
     work = _Refresh({file.name: file for file in held}, _read_checks(held), today)
@@ -69,9 +80,21 @@ def refresh(
         work.update_file(name, publishers.address(name), web)
     for download in filter(None, (source.download for source in wanted)):
         work.update_copies(download, publishers)
+    for feed in _merged(feed for source in wanted for feed in source.feeds):
+        work.update_feed(feed, publishers)
+    work.update_tables([source.name for source in wanted], economy)
     checks = orjson.dumps(work.checks, option=orjson.OPT_INDENT_2 | orjson.OPT_SORT_KEYS)
     files = work.files | {CHECKS: RawFile(CHECKS, checks)}
     return Refreshed([files[name] for name in sorted(files)], work.warnings)
+
+
+def _merged(every: Iterable[Feed]) -> list[Feed]:
+    """Series that share an address share its download, which must suit them all."""
+    found: dict[str, Feed] = {}
+    for feed in every:
+        before = found[feed.stem].checks if feed.stem in found else ()
+        found[feed.stem] = replace(feed, checks=(*before, *feed.checks))
+    return list(found.values())
 
 
 @dataclass
@@ -80,6 +103,7 @@ class _Refresh:
     checks: dict[str, dict[str, str]]
     today: date
     warnings: list[str] = field(default_factory=list)
+    webs: dict[str, Web] = field(default_factory=dict)
 
     def update_series(self, series: FredSeries, alfred: Alfred) -> None:
         held = archive.files_of(series, list(self.files.values()))
@@ -143,8 +167,49 @@ class _Refresh:
             return
         self.checks[name] = tags | {"sha256": newest.sha256, "checked": self.today.isoformat()}
 
+    def update_feed(self, feed: Feed, publishers: Publishers) -> None:
+        held, setting = feeds.copies_of(feed, list(self.files.values())), setting_of(feed.urls[0])
+        urls, failures = publishers.redirected(feed.urls), list[MacroriskError]()
+        for url in urls:
+            try:
+                file = self._from_feed(feed, url, held[-1] if held else None, publishers)
+            except MacroriskError as error:
+                failures.append(error)
+                continue
+            if sign := feeds.staleness(feed, file, self.today):
+                self.warnings.append(f"{feed.title}{STALE}: {sign}; see whether it has moved")
+            return
+        unset = DownloadFailed(f"another address is a mirror's, and {setting} is not set")
+        publisher = "the ECB" if setting else str(urlsplit(feed.urls[0]).hostname)
+        self._warn(feed.title, publisher, [*failures, unset][0], held)
+
+    def _from_feed(
+        self, feed: Feed, url: str, held: RawFile | None, publishers: Publishers
+    ) -> RawFile:
+        web = self.webs.setdefault(urlsplit(url).netloc, Web(publishers, follow_redirects=True))
+        tags: dict[str, str] = {}
+
+        def get() -> bytes:
+            nonlocal tags
+            content, tags = self._get(feed.title, url, held, web, feed.accept)
+            return content
+
+        file = feeds.newest(feed, held, get, self.today, publishers.attempts)
+        self.files[file.name] = file
+        self.checks[feed.title] = tags | {"sha256": file.sha256, "checked": self.today.isoformat()}
+        return file
+
+    def update_tables(self, inputs: Sequence[str], economy: Economy) -> None:
+        """The user's own tables are read from beside the economy's file, and no copy stands in."""
+        for series in economy.live_sources:
+            if series.file and series.name in inputs and economy.path:
+                name = [glob.escape(series.file)]
+                found = read_folder(economy.path.parent, [series.name], economy)[series.name]
+                self.files = {n: file for n, file in self.files.items() if not matches(n, name)}
+                self.files |= {file.name: file for file in found if matches(file.name, name)}
+
     def _get(
-        self, name: str, url: str, held: RawFile | None, web: Web
+        self, name: str, url: str, held: RawFile | None, web: Web, accept: str = ""
     ) -> tuple[bytes, dict[str, str]]:
         """A file's content and tags, which are those held if it has not changed."""
         check = self.checks.get(name, {})
@@ -152,7 +217,8 @@ class _Refresh:
         address = hashlib.sha256(url.encode()).hexdigest()[:16]
         same = held and (check.get("sha256"), check.get("address")) == (held.sha256, address)
         tags = check if same else {}
-        reply = web.get(url, {ask: tags[tag] for tag, ask in _CONDITIONS.items() if tag in tags})
+        headers = {ask: tags[tag] for tag, ask in _CONDITIONS.items() if tag in tags}
+        reply = web.get(url, headers | ({"Accept": accept} if accept else {}))
         if reply.status == 304 and held and tags:
             return held.content, tags
         if reply.status != 200:

@@ -1,23 +1,25 @@
 """Can this machine reach the publishers? Nothing here raises for a fault, or shows a secret."""
 
+import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 import httpx
 
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
+from macrorisk.sources.base import Feed
 from macrorisk.sources.download import certificates
 from macrorisk.sources.download.alfred import KeyRefused, answer
 from macrorisk.sources.download.failures import Blocked, DownloadFailed
 from macrorisk.sources.download.links import linked
 from macrorisk.sources.download.proxies import proxy_for
-from macrorisk.sources.download.publishers import FILES, Publishers, fred_key, shown
+from macrorisk.sources.download.publishers import FILES, Publishers, fred_key, setting_of, shown
 from macrorisk.sources.download.request import request
 from macrorisk.sources.download.web import is_passing
 from macrorisk.sources.registry import sources
@@ -27,6 +29,7 @@ from macrorisk.tables.workbook import ZIP
 #: Seconds for each request. They all go out at once.
 DEADLINE = 10.0
 _FIRST_BYTES = 1024
+_SUBJECTS: dict[str | None, str] = {"ecb_url": "the ECB", "ecb_survey_url": "the ECB's survey"}
 
 
 @dataclass(frozen=True)
@@ -40,19 +43,20 @@ class Finding:
     needed: bool = True
 
 
-def proxy_in_use(publishers: Publishers) -> Finding:
-    """The way to FRED and to the Philadelphia Fed. It asks neither."""
-    urls = (publishers.fred_url, publishers.philadelphia_url)
+def proxy_in_use(publishers: Publishers, economy: Economy = US) -> Finding:
+    """The way to the economy's feeds, or else to FRED and the Philadelphia Fed. It asks none."""
+    feeds = (feed for source in sources(None, economy) for feed in source.feeds)
+    own = [url for feed in feeds for url in publishers.redirected(feed.urls)]
+    urls = own or [publishers.fred_url, publishers.philadelphia_url]
     try:
         proxies = dict.fromkeys(proxy_for(httpx.URL(url)) for url in urls)
     except Blocked as failure:
         return Finding("proxy", False, str(failure), failure.remedy)
     except httpx.InvalidURL:
-        return Finding(
-            "proxy", False, "an address is invalid", "check fred_url and philadelphia_url"
-        )
+        check = "the economy's addresses" if own else "fred_url and philadelphia_url"
+        return Finding("proxy", False, "an address is invalid", f"check {check}")
     ways = (f"{p}{', with a login' if p.login else ''}" if p else "none" for p in proxies)
-    return Finding("proxy", True, " for FRED, and otherwise ".join(ways))
+    return Finding("proxy", True, (", or " if own else " for FRED, and otherwise ").join(ways))
 
 
 def certificates_in_use() -> Finding:
@@ -95,6 +99,11 @@ def probe(
             cause = f"fred_url is set, and {setting} is not"
             finding = Finding(source.title, False, cause, f"set {setting}", source.required)
             jobs.append(partial(list, [finding]))
+    hosts: dict[str, tuple[Feed, bool]] = {}
+    for source in sorted(wanted, key=lambda source: not source.required):
+        for feed in source.feeds:
+            hosts.setdefault(urlsplit(feed.urls[0]).netloc, (feed, source.required))
+    jobs += [partial(_feed, feed, needed, publishers) for feed, needed in hosts.values()]
     with ThreadPoolExecutor(len(jobs) or 1) as pool:
         return [finding for found in pool.map(lambda job: job(), jobs) for finding in found]
 
@@ -120,6 +129,20 @@ def _fred(code: str, publishers: Publishers) -> list[Finding]:
     return [reached, Finding("FRED key", True, "accepted")] if reached.passed else [reached]
 
 
+def _feed(feed: Feed, needed: bool, publishers: Publishers) -> list[Finding]:
+    """One feed stands for its publisher. A whole history takes long, so it asks for one value."""
+    setting, found = setting_of(feed.urls[0]), list[Finding]()
+    subject = _SUBJECTS.get(setting) or str(urlsplit(feed.urls[0]).hostname)
+    for url in publishers.redirected(feed.urls):
+        small = re.sub("(?i)includeHistory=true", "lastNObservations=1", url)
+        ask = partial(_file, small, publishers, feed.accept)
+        found += _found(subject, url, setting or "sdmx in the economy's file", needed, ask)
+        if found[-1].passed:
+            return found[-1:]
+    cause = f"another address is a mirror's, and {setting} is not set"
+    return found[:1] or [Finding(subject, False, cause, f"set {setting}", needed)]
+
+
 def _page(url: str, setting: str, publishers: Publishers) -> None:
     page = request(url, {}, publishers, follow_redirects=True)
     if is_passing(page.status):
@@ -127,7 +150,7 @@ def _page(url: str, setting: str, publishers: Publishers) -> None:
     linked(setting, page)
 
 
-def _file(place: str, publishers: Publishers) -> None:
+def _file(place: str, publishers: Publishers, accept: str = "") -> None:
     if "://" not in place:
         try:
             if not read_bytes(Path(place).expanduser()):
@@ -137,14 +160,15 @@ def _file(place: str, publishers: Publishers) -> None:
                 str(error).removeprefix(f"{place}: "), "correct the path"
             ) from None
         return
-    first = {"Range": f"bytes=0-{_FIRST_BYTES - 1}"}
+    first = {"Range": f"bytes=0-{_FIRST_BYTES - 1}"} | ({"Accept": accept} if accept else {})
     reply = request(place, first, publishers, follow_redirects=True, enough=_FIRST_BYTES)
     _require_success(reply.status)
     if reply.content.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in (b"<", b""):
         what = "a web page" if reply.content.strip() else "nothing"
         raise DownloadFailed(f"the server answered {reply.status} with {what}, not the file")
-    if place.partition("?")[0].lower().endswith(".xlsx") and not reply.content.startswith(ZIP):
-        raise DownloadFailed(f"the server answered {reply.status} with text, not the workbook")
+    for ending, kind in (".xlsx", "workbook"), (".zip", "archive"):
+        if place.partition("?")[0].lower().endswith(ending) and not reply.content.startswith(ZIP):
+            raise DownloadFailed(f"the server answered {reply.status} with text, not the {kind}")
 
 
 def _require_success(status: int) -> None:

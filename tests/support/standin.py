@@ -184,6 +184,12 @@ class StandIn:
             return fred.releases(series, own_files(series, files))
         return []
 
+    def service(self, request, fault):
+        """The answer of the publisher's API, or None for the address of a file."""
+        if request.path.startswith("/fred/"):
+            return *self.api(request.path, request.query), {}
+        return None
+
     def api(self, path, query):
         if query.get("api_key") != self.key:
             return _error(400, "The value for variable api_key is not registered.")
@@ -296,8 +302,8 @@ class _Handler(BaseHTTPRequestHandler):
             return 200, PAGE, {}
         if fault == "redirect":
             return 302, b"", {"Location": f"/files/{request.path.rpartition('/')[2]}"}
-        if request.path.startswith("/fred/"):
-            return *standin.api(request.path, request.query), {}
+        if answer := standin.service(request, fault):
+            return answer
         if (content := standin.content(request.path)) is None:
             return 200, PAGE, {}
         tag = f'"{hashlib.sha256(content).hexdigest()[:16]}"'

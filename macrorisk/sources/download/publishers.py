@@ -38,6 +38,15 @@ PAGES = {
     "commodities_page_url": "https://www.worldbank.org/en/research/commodity-markets",
 }
 
+ECB = "https://data-api.ecb.europa.eu/service/data"
+#: Public code has both names for the survey's archive. The first is the more recent.
+ECB_SURVEY = tuple(
+    f"https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files/{name}.zip"
+    for name in ("SPF_individual_forecasts_by_round", "SPF_individual_forecasts")
+)
+
+ECB_SETTINGS = ("ecb_url", "ecb_survey_url")
+
 KEY_ADVICE = (
     "get a free key at https://fredaccount.stlouisfed.org/apikeys and set FRED_API_KEY, "
     "or try the simulated economy with --data sample"
@@ -74,10 +83,13 @@ class Publishers:
     requests_per_second: int = 2
     #: By default httpx's own, as FRED is reported to leave a product's or a browser's unanswered.
     user_agent: str | None = None
+    #: URLs in place of `ECB`, wherever an economy's address starts with it, and of `ECB_SURVEY`.
+    ecb_url: str | None = None
+    ecb_survey_url: str | None = None
 
     def __post_init__(self) -> None:
         given = (url for name in FILES if "://" in (url := getattr(self, name) or ""))
-        pages = filter(None, (getattr(self, name) for name in PAGES))
+        pages = filter(None, (getattr(self, name) for name in (*PAGES, *ECB_SETTINGS)))
         for url in (self.philadelphia_url, self.fred_url, *given, *pages):
             try:
                 parts = urlsplit(url)
@@ -109,6 +121,21 @@ class Publishers:
         """The page on which to look for one of `FILES`, if it moves and its address is not set."""
         page = setting.replace("_url", "_page_url")
         return self.place_of(page) if page in PAGES and not getattr(self, setting) else None
+
+    def redirected(self, urls: tuple[str, ...]) -> tuple[str, ...]:
+        """A feed's addresses under these settings. Beside a mirror, none is the ECB's own."""
+        if not (setting := setting_of(urls[0])):
+            return urls
+        if own := getattr(self, setting):
+            return (own if urls == ECB_SURVEY else own.rstrip("/") + urls[0].removeprefix(ECB),)
+        return urls if self.fred_url == Publishers.fred_url and not self.ecb_url else ()
+
+
+def setting_of(url: str) -> str | None:
+    """The setting that takes the place of a feed's address, if it is the ECB's."""
+    if url in ECB_SURVEY:
+        return "ecb_survey_url"
+    return "ecb_url" if url.startswith(f"{ECB}/") else None
 
 
 def shown(url: str) -> str:
