@@ -1,5 +1,6 @@
 """`macrorisk condition`."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -97,7 +98,7 @@ def condition(
     show_history(place, run, forecasts, scenarios, format, copulas, report, cells[0])
 
 
-def _refuse(flags: dict[str, object], why: str) -> None:
+def _refuse(flags: Mapping[str, object], why: str) -> None:
     for flag, value in flags.items():
         if value is not None and value != []:
             raise MacroriskError(f"{flag} {why}")
@@ -114,6 +115,7 @@ def _today(
 ) -> None:
     from macrorisk.forecasting.simulation import DRAWS
     from macrorisk.paths.path_tilting import FEW_DRAWS
+    from macrorisk.report.words import heading
     from macrorisk.scenarios.conditional.builtin import MARGINAL
     from macrorisk.scenarios.conditional.question import Question
 
@@ -140,7 +142,7 @@ def _today(
         return
     mark = " (simulated data)" if outlook.simulated else ""
     words = table["given"].max()
-    say(f"{question.variable.capitalize()} given {words}", "bold")
+    say(f"{heading(question.variable, outlook.info.economy)} given {words}", "bold")
     say(f"From {model} as of {outlook.info.origin}, in percent{mark}")
     levels = ["q05", "q10", "q50", "q90", "q95"]
     grid = [["Target", "", *(f"{int(level[1:])}%" for level in levels), "Chance of the condition"]]

@@ -168,6 +168,6 @@ class _Paper:
 
 
 def _reach(rows: pd.DataFrame, span: tuple[str, str]) -> list[Text]:
-    last = rows["target"].max()
+    last = str(rows["target"].max())
     note = f"The paper goes further, but these data give no joint forecast after {last}."
     return [Text(note, "note")] * (last < span[1])

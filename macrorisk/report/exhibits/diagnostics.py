@@ -16,7 +16,7 @@ from macrorisk.report.exhibits.scenario_history import by_cell
 from macrorisk.report.kinds import Band, Caption, Curve, contributions, densities, through_time
 from macrorisk.report.run_view import RunView
 from macrorisk.report.summary import SIGNIFICANCE
-from macrorisk.report.words import ahead, heading, name_of, number, sentence_case
+from macrorisk.report.words import does, ahead, heading, name_of, number, sentence_case
 
 CopulaChart = Callable[[str, pd.DataFrame, RunView], Chart]
 
@@ -50,7 +50,8 @@ def pit_curve(
     rows = rows.assign(band_lower=levels - width, band_upper=levels + width)
     rejected = p_value < SIGNIFICANCE
     shown = "p < 0.01" if p_value < 0.01 else f"p = {p_value:.{3 if 0.04 < p_value < 0.06 else 2}f}"
-    title = f"{sentence_case(variable.short_label)} {'fails' if rejected else 'passes'} ({shown})"
+    verdict = ("fails", "fail") if rejected else ("passes", "pass")
+    title = f"{sentence_case(does(variable.short_label, *verdict))} ({shown})"
     curves = [Curve("Diagonal", "pit", GREY, "dot", 1)]
     if both_bands:
         width = rossi_sekhposyan.band(pits, size=SIGNIFICANCE)
@@ -136,9 +137,9 @@ def degrees_of_freedom(name: str, rows: pd.DataFrame, run: RunView) -> Chart:
     curves = [Curve(heading(variable, run.economy), variable, width=1.5) for variable in own]
     curves.append(Curve("Copula", JOINT, INK, "solid"))
     chart = through_time(caption, table, "Degrees of freedom", curves, run=run)
-    return _with_axes(
-        chart, {}, {"type": "log", "tickformat": "d", "tickvals": [2, 3, 5, 10, 20, 50, 100, 200]}
-    )
+    ticks = [2, 3, 5, 10, 20, 50, 100, 200]
+    up = {"type": "log", "tickvals": ticks, "ticktext": list(map(str, ticks))}
+    return _with_axes(chart, {}, up)
 
 
 def copula_sections(rows: pd.DataFrame, run: RunView) -> dict[str, Section]:
@@ -163,7 +164,7 @@ def _by_target(rows: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
 
 def _whose(rows: pd.DataFrame) -> str:
     model, horizon, week = rows.iloc[0][["model", "horizon", "week"]]
-    return f"in the forecasts of {model}, {ahead(horizon)} in week {week}, by target quarter"
+    return f"in {model}, {ahead(horizon)} in week {week}, by target quarter"
 
 
 def _with_axes(chart: Chart, along: dict, up: dict) -> Chart:

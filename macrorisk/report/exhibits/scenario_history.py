@@ -145,7 +145,8 @@ def _bands(name: str, title: str, what: str, pair: dict[str, Any], run: RunView)
         ends = {f"{label} {end}": own.set_index("target")[end] for end in ("q10", "q90")}
         rows = rows.join(pd.DataFrame(ends), on="target")
         if 1 < len(own) == sum(rows["target"].between(min(own["target"]), max(own["target"]))):
-            bands.append(Band(label, *ends, colour, 0.3))
+            lower, upper = ends
+            bands.append(Band(label, lower, upper, colour, 0.3))
         else:  # An area would bridge the gaps.
             curves += [Curve(end, end, colour, "dots") for end in ends]
     rows = rows.merge(both.loc[:, ["target", "outcome"]].drop_duplicates("target"), how="left")

@@ -125,7 +125,7 @@ def mean_shifts(history: pd.DataFrame) -> pd.DataFrame:
     cell = ["scenario", "variable", "given", "model", "horizon", "week"]
     shifts = pd.concat([rows.loc[:, cell], rows.loc[:, SHIFTED] - before], axis=1)
     groups = shifts.groupby(cell, sort=False)
-    return groups.mean().assign(observations=groups.size()).reset_index()
+    return pd.DataFrame(groups.mean()).assign(observations=groups.size()).reset_index()
 
 
 def moved_tail(shifts: pd.DataFrame) -> str:
