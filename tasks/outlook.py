@@ -47,6 +47,11 @@ class TodaysForecasts:
     def forecasts(self) -> pd.DataFrame:
         return _rows_of_the_day(self.inputs, self.sources, "forecasts")
 
+    def lacks_joint(self) -> bool:
+        """Whether a variable of the joint is too old. Its warning speaks for the scenarios too."""
+        old = self.inputs.data().known_on(self.inputs.as_of).too_old
+        return not old.keys().isdisjoint(self.inputs.economy.joint)
+
     def paths_of(self) -> Callable[[str], Paths]:
         info = self.inputs.data().known_on(self.inputs.as_of)
         return partial(stored_paths, self.inputs.store, info, self.forecasts(), self.scores)
@@ -121,7 +126,7 @@ def condition(today: TodaysForecasts, extra: Sequence[Scenario]) -> StepResult:
     if absent and not correlated:
         reasons = ["No conditional scenarios: no model has a joint forecast with correlations."]
     parts = {("scenarios", today.inputs.as_of.isoformat()): artifact}
-    return StepResult(parts, (*reasons, *warnings))
+    return StepResult(parts, (*(() if today.lacks_joint() else reasons), *warnings))
 
 
 @step("weigh the built-in scenarios")
@@ -129,8 +134,7 @@ def weigh_built_in(today: TodaysForecasts, scenarios: StepResult) -> StepResult:
     """The main variable's scenarios for next quarter, against the leader."""
     economy = today.inputs.economy
     names = [one.name for one in economy.scenarios if one.variable == economy.main.name]
-    # The survey gives the baseline.
-    if not names or not economy.main.survey:
+    if not names or today.lacks_joint():
         return StepResult({})
     [source] = scenarios.parts.values()
     rows = today.inputs.store.read(source)

@@ -30,6 +30,9 @@ from macrorisk.words import listed
 WEEK = timedelta(days=7)
 #: The causes that are not inputs. The last two have their reason in `detail`.
 CALENDAR, NOTHING, NOT_SPLIT, NOT_COMPARED = "calendar", "nothing", "not split", "not compared"
+#: Each cause doubles the refits. So where more variables' series than this have news, the last
+#: of these causes stands for all that remain.
+MOST_SERIES, OTHERS = 3, "other series"
 
 
 def changes(
@@ -47,17 +50,22 @@ def changes(
     origin, since = info.origin, info.origin - WEEK
     old, new = (data.known_on(day, inputs_of(model, data.economy)) for day in (since, origin))
     released = [name for name in new.inputs if _digest(new, name) != _digest(old, name)]
+    series = [name for name in data.economy.required if name in released]
+    others = series[MOST_SERIES - 1 :] if len(series) > MOST_SERIES else []
+    cause_of = {name: OTHERS if name in others else name for name in released}
+    players = list(dict.fromkeys(cause_of.values()))
     replay = Replay(model, data, info, since, forecasts, scores)
 
     def knowing(news: frozenset[str]) -> Data:
-        late = {name: data.inputs[name].until(since) for name in released if name not in news}
+        late = {n: data.inputs[n].until(since) for n in released if cause_of[n] not in news}
         return replace(data, inputs={**data.inputs, **late})
 
     today = cache(lambda news: replay.figures(knowing(news), origin))
-    before, after = replay.figures(data, since), today(frozenset(released))
+    before, after = replay.figures(data, since), today(frozenset(players))
     shared = [figure for figure in after.values if figure in before.values]
-    parts, unsplit = _split(released, today, before, shared)
+    parts, unsplit = _split(players, today, before, shared)
     details = {name: _release(new, name) for name in released}
+    details[OTHERS] = "; ".join(details[name] for name in others)
     details[CALENDAR] = f"from week {old.week} to week {new.week} of the quarter"
 
     rows = []

@@ -29,7 +29,7 @@ from macrorisk.forecasting.schedule import widened
 from macrorisk.forecasting.simulation import DRAWS, continued, model_paths
 from macrorisk.models.base import Model
 from macrorisk.paths.event_tree import confined, reach
-from macrorisk.paths.events import chance, named_events
+from macrorisk.paths.events import chance, events_without
 from macrorisk.realtime.information import Data, InformationSet
 from macrorisk.realtime.outcomes import outcomes
 from macrorisk.tables.schemas import QUANTILES
@@ -86,11 +86,9 @@ class Replay:
             for row in results.attempts.to_dict("records")
             if row["status"] != MADE
         }
-        if not economy.events:
-            return Figures(origin, values, reasons)
-        events, first = named_events(economy), self.info.quarter
+        events, first = events_without(economy, self.info.too_old), self.info.quarter
         drawn = cache(lambda last: self._paths(data, origin, results.forecasts, last))
-        for name in dict.fromkeys([next(iter(events)), str(economy.headline)]):
+        for name in (n for n in events if n in (next(iter(events)), economy.headline)):
             quarters = reach(events[name], len(economy.horizons))
             # At the turn of a quarter, last week's forecast ends a quarter before today's.
             shared = quarter_of(self.since) + max(quarters, len(economy.horizons)) - 1

@@ -11,7 +11,7 @@ from macrorisk.economy.calendar import parse_quarter
 from macrorisk.errors import Unavailable
 from macrorisk.forecasting.running import describe
 from macrorisk.paths.bands import bands
-from macrorisk.paths.events import standard_events
+from macrorisk.paths.events import events_without, standard_events
 from macrorisk.realtime.information import InformationSet
 from macrorisk.tables.schemas import TABLES
 from macrorisk.words import listed
@@ -33,6 +33,8 @@ def path_tables(
     """One model's failure is recorded, and the others go on."""
     origin, week, defined = info.origin.isoformat(), info.week, dict(info.economy.events)
     events, ranges, failed = [], [], []
+    # A variable that is too old has its one warning.
+    due = events_without(info.economy, info.too_old)
     missing: dict[tuple[str, str], list[str]] = defaultdict(list)
     for model in sorted(models):
         try:
@@ -45,6 +47,7 @@ def path_tables(
             failed.append(model)
             continue
         chances, left_out = standard_events(paths)
+        left_out = {name: reason for name, reason in left_out.items() if name in due}
         events += [
             (model, origin, name, week, found.probability, found.error, len(paths), defined[name])
             for name, found in sorted(chances.items())

@@ -1,5 +1,6 @@
 """The probability of an event: the weighted share of the paths on which it holds."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -59,14 +60,18 @@ def standard_events(paths: Paths) -> tuple[dict[str, Chance], dict[str, str]]:
     """
     chances, left_out, economy = {}, {}, paths.economy
     absent = set(economy.names).difference(economy.usual, paths.reach)
-    for name, event in named_events(economy).items():
-        if absent.intersection(variables_in(event)):
-            continue
+    for name in events_without(economy, absent):
         try:
             chances[name] = chance(paths, name)
         except Unavailable as reason:
             left_out[name] = str(reason)
     return chances, left_out
+
+
+def events_without(economy: Economy, variables: Collection[str]) -> dict[str, Node]:
+    """The declared events that name none of these variables."""
+    events = named_events(economy).items()
+    return {name: e for name, e in events if set(variables).isdisjoint(variables_in(e))}
 
 
 def in_percent(probability: float) -> str:

@@ -12,7 +12,7 @@ from macrorisk.paths.event_tree import (
     Yearly,
     variables_in,
 )
-from macrorisk.paths.events import in_percent, named_events
+from macrorisk.paths.events import events_without, in_percent, named_events
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import spaced, span_words
 
@@ -41,7 +41,7 @@ def chances(run: RunView) -> list[EventChance]:
     If it has no chance of the headline event, as in a run made before that was declared, the
     economy's first event leads.
     """
-    rows, events = run.today("events", model=run.leader), named_events(run.economy)
+    rows, events = run.today("events", model=run.leader), _events(run)
     if not events:
         return []
     found = dict(zip(rows["event"], rows["probability"], strict=True)) if len(rows) else {}
@@ -54,7 +54,7 @@ def chances(run: RunView) -> list[EventChance]:
 
 def explained_chances(run: RunView) -> list[EventChance]:
     """The headline's and the first event's, whose changes a run explains."""
-    found, first = chances(run), next(iter(dict(run.economy.events)), None)
+    found, first = chances(run), next(iter(_events(run)), None)
     return found[:1] + [chance for chance in found[1:] if chance.event == first]
 
 
@@ -68,6 +68,10 @@ def counting(run: RunView, chance: EventChance) -> str:
     if chance.first > newest:
         return ""
     return f", counting the published {span_words(chance.first, min(newest, chance.last))}"
+
+
+def _events(run: RunView) -> dict[str, Node]:
+    return events_without(run.economy, run.info.too_old if run.info else ())
 
 
 def _published(run: RunView, node: Node) -> int:

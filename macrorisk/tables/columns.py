@@ -108,7 +108,9 @@ COLUMNS = COMMON | {
     **_each("joint_lower joint_upper", float, "The band for all variables and quarters at once."),
     # Changes
     "figure": Column(str, "`q50`, the variable's at-risk quantile, or an event's `probability`."),
-    "cause": Column(str, "An input; or `calendar`, `nothing`, `not split` or `not compared`."),
+    "cause": Column(
+        str, "An input; or `other series`, `calendar`, `nothing`, `not split` or `not compared`."
+    ),
     "since": Column(str, "Last week's date."),
     **_each("before after", float, "The figure then and now. `before` is empty if not compared."),
     "part": Column(float, "This cause's share of `after - before`. Empty if not compared."),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.errors import Unavailable
-from macrorisk.outlook.changes import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING
+from macrorisk.outlook.changes import CALENDAR, NOT_COMPARED, NOT_SPLIT, NOTHING, OTHERS
 from macrorisk.report.blocks import Block, Bullets, Section, Table, Text
 from macrorisk.report.chances import event_words, explained_chances
 from macrorisk.report.chart import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, Chart, label
@@ -28,6 +28,7 @@ from macrorisk.words import listed
 
 #: The causes that are not inputs.
 _CAUSES = {CALENDAR: ("the calendar", GREY), NOT_SPLIT: ("all together", RED)}
+_CAUSES[OTHERS] = "the other series", INK
 #: The economy's first series keep their colours from week to week.
 _COLOURS = (BLUE, ORANGE, GREEN, SKY, PURPLE)
 #: A smaller move rounds to nothing.
@@ -190,6 +191,8 @@ def _releases(run: RunView, compared: pd.DataFrame) -> list[str]:
         for row in run.today("freshness").to_dict("records")
         if pd.notna(row["known_from"]) and row["known_from"] > since
     }
+    if OTHERS in set(read["cause"]):
+        inputs -= set(run.economy.required)
     apart = inputs & run.economy.optional_inputs - set(read["cause"])
     unread = listed(_name(run, name) for name in sorted(inputs - apart - set(read["cause"])))
     if NOT_SPLIT in set(compared["cause"]) and not items:
