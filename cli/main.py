@@ -39,6 +39,7 @@ app = typer.Typer(
 
 COMMANDS = (
     weekly.weekly,
+    weekly.init,
     backfill.backfill,
     backfill.evaluate,
     synthesize.synthesize,

@@ -1,4 +1,4 @@
-"""`macrorisk weekly`."""
+"""`macrorisk weekly`, and `macrorisk init`, which readies a table for it."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from macrorisk.errors import MacroriskError
+from macrorisk.words import listed
 
 from . import options, risk
+from .display.terminal import say, say_warnings, show
 
 
 def weekly(
@@ -85,3 +87,43 @@ def weekly(
         places = job.data, job.store
         number = weekly(day, models, reference, *asked, *places, own, *risks, economy, only_views)
     show_outlook(place, number)
+
+
+def init(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Your data: a workbook, CSV or parquet.")
+    ],
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Default: the first that has periods.")
+    ] = None,
+) -> None:
+    """Write an economy's file for your table of data, beside it, and say what was guessed.
+
+    It never overwrites a file.
+
+    Example: macrorisk init my-data.xlsx
+    """
+    from macrorisk.economy.calendar import quarter_name
+    from macrorisk.sources.own import economy_file
+    from macrorisk.sources.own.proposal import propose
+
+    proposal = propose(file, sheet)
+    path = economy_file.write(proposal)
+    grid = [["Series", "Rows", "Quarters", "Taken as", "Measure", "Bad tail"]]
+    for made in filter(None, [*proposal.variables, proposal.index]):
+        rows = made.found.rows + ", with vintages" * made.found.has_vintages
+        span = f"{quarter_name(made.history.first)} to {quarter_name(made.history.last)}"
+        measure = made.measure + ", times 100" * (made.scale != 1)
+        how = [made.kind, "", ""] if made is proposal.index else [made.name, measure, made.bad_tail]
+        grid.append([made.label, rows, span, *how])
+    show(grid, left=6)
+    say(f"Models: {', '.join(proposal.models)}.")
+    say(f"The track record starts in {quarter_name(proposal.record_from)}.")
+    if proposal.pandemic:
+        say(f"It excludes the pandemic, {proposal.pandemic}.")
+    for reason in dict.fromkeys(reason for _, reason in proposal.spare):
+        labels = listed(made.label for made, own in proposal.spare if own == reason)
+        say(f"Written only as comments: {labels}, as {reason}.")
+    say_warnings(proposal.warnings)
+    say(f"These are guesses. Check them in {path}, and then run:")
+    say(f'macrorisk weekly --economy "{path}"')

@@ -11,6 +11,7 @@ from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.forecasting.schedule import require_data_on
 from macrorisk.paths.events import named_events
+from macrorisk.realtime.default_day import default_day
 from macrorisk.realtime.information import Data
 from macrorisk.risk.measures import Preferences
 from macrorisk.scenarios.conditional.builtin import check_names
@@ -58,8 +59,8 @@ class Questions:
 
 
 def as_of_day(data: Data, location: str, asked: date | None) -> date:
-    """The day asked for. By default today for live data, and else the newest release's."""
-    day = asked or (today(data.economy) if location == LIVE else data.newest_release)
+    """The day asked for. By default today for live data, and else the data's own."""
+    day = asked or (today(data.economy) if location == LIVE else default_day(data))
     require_data_on(data, day)
     return day
 

@@ -1,7 +1,7 @@
 """From the publishers' files to vintages in the store."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import pandas as pd
 from prefect import get_run_logger
 
 from macrorisk.economy.declaration import Economy
-from macrorisk.errors import Unavailable
+from macrorisk.errors import Unavailable, warn
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import folder
@@ -20,7 +20,7 @@ from macrorisk.words import listed
 from ..storage.inputs import Inputs, keep_raw, load_vintages
 from ..storage.keys import code_key, key_of
 from ..storage.runs import Run, head, require_newest_run, run_numbers
-from ..storage.settings import LIVE, SAMPLE
+from ..storage.settings import LIVE, SAMPLE, today
 from ..storage.store import Artifact, Store
 from .alerts import emit_outages
 from .base import step
@@ -69,7 +69,7 @@ def ingest(
     loaded: dict[str, Vintages] = {}
     failed = outages(collected.warnings)
     # Announced now, as an outage matters most when it stops the run.
-    emit_outages(failed)
+    emit_outages(failed, economy)
     with naming_outages(failed, economy):
         for name, files in collected.files.items():
             try:
@@ -127,7 +127,8 @@ def _vintages(
 ) -> tuple[Artifact, pd.DataFrame | None]:
     """An input's artifact, with its rows if the store does not hold them yet."""
     identities = [(file.name, file.sha256, file.fetched) for file in files]
-    key = key_of(name, economy.input_of(name).definition, identities, code_key(folder.__name__))
+    series = economy.input_of(name)
+    key = key_of(name, series.definition, identities, code_key(folder.__name__))
     held = base.artifact("vintages", name)
     intact = held is not None and store.has(held)
     if held and intact and held.key.startswith(key):
@@ -135,8 +136,18 @@ def _vintages(
     before = held if intact else _predecessor(store, held) if held else None
     if not sources([name], economy)[0].remembers:
         before = None
+    elif series.file or series.sdmx:
+        # The key keeps the day on which a user's table was seen, so that it can be rebuilt,
+        # and what its figures meant, as others are no revision of them.
+        meaning = key_of(repr(series.meaning), series.frequency)[:16]
+        again = held.key[len(key) : len(key) + 8] if held and held.key.startswith(key) else ""
+        seen = date.fromisoformat(again) if again else today(economy)
+        files, key = [replace(file, seen=seen) for file in files], f"{key}{seen:%Y%m%d}{meaning}"
+        before = before if before and meaning in before.key else None
     # What came before is an input too. It ends the key, so the same files still match above.
     artifact = Artifact("vintages", key + (_mark(before) if before else ""))
+    if series.file and held and not intact and artifact != held:
+        warn(f"the store's vintages of {name} are damaged, and some could not be made again")
     if store.has(artifact):
         return artifact, None
     return artifact, folder.parse(name, files, store.read(before) if before else None, economy)

@@ -7,7 +7,7 @@ and messages spell it `2008Q4`.
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 
 import numpy as np
 
@@ -36,6 +36,10 @@ def parse_span(text: str) -> tuple[int, int]:
     if first > last:
         raise MacroriskError(f"the span {text!r} ends before it starts")
     return first, last
+
+
+def today_in(zone: tzinfo | None) -> date:
+    return datetime.now(zone).date()
 
 
 def quarter_name(quarter: int) -> str:

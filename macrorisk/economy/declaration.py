@@ -64,13 +64,32 @@ class Series:
     short_label: str = ""
     #: A FRED index whose shorter vintages are carried back by the growth rates of earlier ones.
     linked: bool = False
+    #: The address of its SDMX-CSV, in place of a FRED code, a table or a reader.
+    sdmx: str | None = None
+    #: Whether a live run asks this source. If not, it is only read from a data folder.
+    live: bool = True
+    #: Further sources of the same series, whose vintages join its own.
+    also: tuple["Series", ...] = ()
+    #: The sheet of a `file` that is a workbook.
+    sheet: str | None = None
+    #: Whether its rows are days or weeks, of which each period takes the mean.
+    averaged: bool = False
+    #: A market price is not, so its plain history is real-time.
+    revised: bool = True
+
+    @property
+    def meaning(self) -> tuple[object, ...]:
+        """What its figures are. While this stays, a change in them is a revision."""
+        code = self.sdmx.partition("?")[0].split("/")[-2:] if self.sdmx else self.fred
+        return code, self.sheet, self.where, dict(self.columns).get("value"), self.scale
 
     @property
     def definition(self) -> str:
         """All that decides which vintages its files give."""
         source = self.fred, self.file, self.reader, self.where, self.columns, self.scale
         rules = self.frequency, self.bounds, self.release_lag, self.revised_within, self.linked
-        return repr((source, *rules))
+        others = self.sdmx, [other.definition for other in self.also]
+        return repr((source, *rules, self.sheet, self.averaged, self.revised, *others))
 
 
 @dataclass(frozen=True)
@@ -207,6 +226,11 @@ class Economy:
         return tuple(dict.fromkeys(v.input for v in self.variables if not v.optional))
 
     @cached_property
+    def live_sources(self) -> tuple[Series, ...]:
+        """What a live run reads: downloads, and any tables beside the economy's file."""
+        return tuple(one for series in self.series for one in (series, *series.also) if one.live)
+
+    @cached_property
     def optional_inputs(self) -> frozenset[str]:
         """The series and surveys of optional variables alone. Their absence is no warning."""
         inputs: dict[bool, set[str]] = {True: set(), False: set()}
@@ -251,17 +275,9 @@ class Economy:
         """The variables of an earlier declaration that now mean something else, or are gone."""
 
         def meanings(economy: Economy) -> dict[str, object]:
-            sources = ((v, economy.input_of(v.series)) for v in economy.variables)
             found = {
-                v.name: (
-                    v.measure,
-                    v.series,
-                    s.fred,
-                    s.where,
-                    dict(s.columns).get("value"),
-                    s.scale,
-                )
-                for v, s in sources
+                v.name: (v.measure, v.series, economy.input_of(v.series).meaning)
+                for v in economy.variables
             }
             return {**found, JOINT: economy.joint} if economy.joint else {**found}
 

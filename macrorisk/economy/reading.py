@@ -2,12 +2,15 @@
 
 import re
 import tomllib
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from importlib.resources import files
 from math import inf
 from pathlib import Path, PureWindowsPath
 from typing import Any, cast, get_args
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from macrorisk.economy.calendar import parse_day, parse_quarter, parse_span, quarter_start
@@ -23,6 +26,7 @@ from macrorisk.economy.declaration import (
     Variable,
 )
 from macrorisk.economy.entries import (
+    NEEDED,
     Entries,
     flag,
     list_of,
@@ -38,18 +42,31 @@ from macrorisk.errors import MacroriskError
 MOST_VARIABLES, MOST_SERIES, MOST_STORIES, MOST_BYTES = 20, 200, 100, 2**20
 #: The furthest quarter ahead that every model forecasts.
 LAST_HORIZON = 3
+BUILT_IN, MOST_SOURCES = ("us", "euro-area"), 10
 #: These mean something else in a table, an event or a scenario.
-_RESERVED = (JOINT, "and", "or", "not", "mean", "last", "given")
+RESERVED = (JOINT, "and", "or", "not", "mean", "last", "given")
 
 
 def read_economy(source: "str | Path | Economy") -> Economy:
-    """The built-in `us`, or the economy that a TOML file declares."""
+    """The built-in `us` or `euro-area`, or the economy that a TOML file declares."""
     if isinstance(source, Economy):
         return source
-    if str(source).strip().lower() == "us":
-        return US
+    if (name := re.sub(r"[\s_]", "-", str(source).strip().lower())) in BUILT_IN:
+        return US if name == "us" else _built_in(name)
     path = Path(source).expanduser().absolute()
     return parse_economy(toml_text(path), path.name, path)
+
+
+@lru_cache
+def _built_in(name: str) -> Economy:
+    declaration = (files("macrorisk.economy") / f"{name}.toml").read_text("utf-8")
+    return parse_economy(declaration, f"{name}.toml")
+
+
+def built_in_name(economy: Economy) -> str | None:
+    """What `--economy` calls it, if it is built in."""
+    names = () if economy.path else BUILT_IN
+    return next((name for name in names if economy.name == _built_in(name).name), None)
 
 
 def toml_text(path: Path) -> str:
@@ -81,7 +98,7 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
     usual = tuple(variable.name for variable in variables if not variable.optional)
     events = top.take("events", named(text, MOST_STORIES), ())
     history_from = top.take("history_from", _quarter, 4 * 1900)
-    models = top.take("models", list_of(text), ("ar-garch",))
+    models = top.take("models", list_of(text), ("house", "ar-garch"))
     economy = Economy(
         name=top.take("name", text),
         variables=tuple(variables),
@@ -129,8 +146,11 @@ def parse_economy(declaration: str, source: str, path: Path | None = None) -> Ec
     return economy
 
 
-def _series(name: str, entries: Entries) -> Series:
+def _series(name: str, entries: Entries, main: Series | None = None) -> Series:
+    """With `main`, it is a further source of that series."""
     readers = {
+        "sdmx": _address,
+        "live": flag,
         "fred": _code,
         "file": _file,
         "reader": text,
@@ -142,28 +162,60 @@ def _series(name: str, entries: Entries) -> Series:
         "short_label": text,
     }
     given = {key: entries.take(key, read, getattr(Series, key)) for key, read in readers.items()}
-    if sum(given[key] is not None for key in ("fred", "file", "reader")) != 1:
+    if main:
+        shared = "bounds", "release_lag", "too_old"
+        given |= {key: entries.take(key, readers[key], getattr(main, key)) for key in shared}
+    if sum(given[key] is not None for key in ("fred", "file", "reader", "sdmx")) != 1:
         entries.refuse("", 'it needs one source, such as file = "data.csv" or fred = "UNRATE"')
     if given["fred"]:
         given["revised_within"] = entries.take("revised_within", whole(1, 10_000), None)
         given["linked"] = entries.take("linked", flag, False)
         if given["linked"] and given["bounds"][0] <= 0:
             entries.refuse("linked", "only an index can be linked: give it bounds above zero")
-    if given["file"]:
+    if given["file"] or given["sdmx"]:
         given["where"] = entries.take("where", table_of(str), ())
-        given["columns"] = entries.take("columns", table_of(text), ())
         given["scale"] = entries.take("scale", number, 1.0) or entries.refuse("scale", "it is zero")
+    if given["file"]:
+        given["columns"] = entries.take("columns", table_of(text), ())
         for role in dict(given["columns"]).keys() - {"period", "value", "known_from"}:
             entries.refuse("columns", f"they are period, value and known_from, not {role!r}")
-    frequency = entries.take("frequency", one_of(get_args(Frequency)))
-    return Series(name, entries.take("label", text, name), frequency, **given)
+        given["file"], *sheet = re.split(
+            r"(?i)(?:(?<=\.xls)|(?<=\.xls[xm]))#", given["file"], maxsplit=1
+        )
+        given["sheet"] = entries.take("sheet", text, "".join(sheet) or None)
+    inherited = ("daily" if main.averaged else main.frequency) if main else NEEDED
+    rows = frequency = entries.take("frequency", one_of((*get_args(Frequency), "daily")), inherited)
+    if not given["fred"] and not given["reader"]:
+        given["revised"] = entries.take("revised", flag, True)
+        if not given["revised"]:
+            given["release_lag"] = entries.take("release_lag", whole(1, 1000), 1)
+        if rows in ("daily", "weekly"):
+            usual = main.frequency if main else "weekly"
+            frequency = entries.take("average", one_of(get_args(Frequency)), usual)
+            given["averaged"] = frequency != rows
+    elif rows == "daily":
+        entries.refuse("frequency", "only a file or an SDMX series can be daily")
+    if main:
+        if frequency != main.frequency:
+            entries.refuse(
+                "frequency", f"it must give {main.frequency} periods, as its series does"
+            )
+        return Series(name, main.label, frequency, **given)
+    series = Series(name, entries.take("label", text, name), frequency, **given)
+    also = tuple(_series(name, other, series) for other in entries.listed("also", MOST_SOURCES))
+    if also and any(source.reader for source in (series, *also)):
+        entries.refuse("also", "a reader stands alone")
+    return replace(series, also=also)
 
 
 def _variable(name: str, entries: Entries, series: dict[str, Series]) -> Variable:
     def declared(value: Any) -> str:
         source = series[one_of(list(series))(text(value).partition(".")[0])]
         if source.frequency == "weekly":
-            raise MacroriskError(f"{source.name} is weekly, and must be monthly or quarterly")
+            advice = '; give it average = "monthly"' * bool(source.file)
+            raise MacroriskError(
+                f"{source.name} is weekly, and must be monthly or quarterly{advice}"
+            )
         if "." in value and not source.reader:
             raise MacroriskError(f"{source.name} has no parts")
         return text(value).lower()
@@ -173,12 +225,15 @@ def _variable(name: str, entries: Entries, series: dict[str, Series]) -> Variabl
             raise MacroriskError('it must be a part of a survey\'s reader, such as "spf.growth"')
         return declared(value)
 
-    if name in _RESERVED or "-" in name:
-        entries.refuse("", f"a variable's name cannot hold a hyphen, or be {', '.join(_RESERVED)}")
+    if name in RESERVED or "-" in name:
+        entries.refuse("", f"a variable's name cannot hold a hyphen, or be {', '.join(RESERVED)}")
+    spelled = name.replace("_", " ")
+    label = entries.take("label", text, spelled.capitalize())
+    short = spelled if re.search(rf"\b{spelled}\b", label, re.IGNORECASE) else label
     return Variable(
         name=name,
-        label=entries.take("label", text, name.replace("_", " ").capitalize()),
-        short_label=entries.take("short_label", text, name.replace("_", " ")),
+        label=label,
+        short_label=entries.take("short_label", text, short),
         series=entries.take("series", declared),
         measure=entries.take("measure", one_of(get_args(Measure))),
         bad_tail=entries.take("bad_tail", one_of(get_args(Tail))),
@@ -195,6 +250,16 @@ def _code(value: Any) -> str:
     if not re.fullmatch(r"\w{1,40}", text(value), re.ASCII):
         raise MacroriskError(f"it must be a FRED code, such as UNRATE, not {value!r}")
     return text(value).upper()
+
+
+def _address(value: Any) -> str:
+    """Every run keeps the declaration, so it must hold no password."""
+    with suppress(ValueError):
+        parts = urlsplit(url := text(value))
+        whole = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        if whole and "@" not in parts.netloc and not re.search(r"\s", url):
+            return url
+    raise MacroriskError("it must be an address that starts with https://, with no login or space")
 
 
 def _file(value: Any) -> str:
@@ -235,4 +300,4 @@ def _bounds(value: Any) -> tuple[float, float]:
 
 
 #: The economy wherever none is named.
-US = parse_economy((files("macrorisk.economy") / "us.toml").read_text("utf-8"), "us.toml")
+US = _built_in("us")

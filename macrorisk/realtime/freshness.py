@@ -10,10 +10,13 @@ from macrorisk.realtime.vintages import Release
 
 
 def last_period(declared: Series, release: Release) -> str:
-    """The newest period of a release, spelled at the series' own frequency."""
-    last: date = release.periods[-1].item()
-    spellings = {"quarterly": quarter_name(quarter_of(last)), "monthly": f"{last:%Y-%m}"}
-    return spellings.get(declared.frequency, last.isoformat())
+    return period_name(declared, release.periods[-1].item())
+
+
+def period_name(declared: Series, day: date) -> str:
+    """A period, spelled at the series' own frequency."""
+    spellings = {"quarterly": quarter_name(quarter_of(day)), "monthly": f"{day:%Y-%m}"}
+    return spellings.get(declared.frequency, day.isoformat())
 
 
 def require_fresh(series: str, release: Release, origin: date, economy: Economy = US) -> None:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from macrorisk.arrays import Floats, Ints
-from macrorisk.economy.declaration import Economy, Variable
+from macrorisk.economy.declaration import Economy, Measure, Variable
 from macrorisk.realtime.vintages import Release
 
 
@@ -49,6 +49,11 @@ class Quarterly:
     def log_change(self) -> "Quarterly":
         """The annualised log change from the quarter before, in percent."""
         return Quarterly(self.first + 1, 400 * np.diff(np.log(self.values)))
+
+    def measured(self, measure: Measure) -> "Quarterly":
+        if measure == "year-on-year":
+            return Quarterly(self.first + 4, 100 * (self.values[4:] / self.values[:-4] - 1))
+        return self.log_change() if measure == "log-change" else self
 
 
 @dataclass(frozen=True)
@@ -108,7 +113,4 @@ def bridged(index: Floats) -> Floats:
 
 def measured(economy: Economy, variable: Variable, release: Release) -> Quarterly:
     """A variable's value in each whole quarter of one release of its series."""
-    level = levels(economy, variable, release)
-    if variable.measure == "year-on-year":
-        return Quarterly(level.first + 4, 100 * (level.values[4:] / level.values[:-4] - 1))
-    return level.log_change() if variable.measure == "log-change" else level
+    return levels(economy, variable, release).measured(variable.measure)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Days, Floats
-from macrorisk.economy.declaration import Frequency
-from macrorisk.realtime.vintages import BACKDATED, Release, changes
+from macrorisk.economy.declaration import Frequency, Series
+from macrorisk.realtime.vintages import BACKDATED, EXACT, Release, changes
 from macrorisk.tables.files import RawFile
 
 
@@ -49,6 +49,30 @@ def with_history(series: str, releases: Sequence[Release], days: Days) -> pd.Dat
         return joined([rows(series, first.periods, first.values, days, BACKDATED)])
     early = backdated(series, first.periods, first.values, days, first.known_from)
     return joined([early, changes(series, releases)])
+
+
+def unrevised(series: Series, release: Release) -> pd.DataFrame:
+    """A market price, each of whose values was known as it is once its period had ended."""
+    days = usual_days(release.periods, series.frequency, series.release_lag)
+    return joined([rows(series.name, release.periods, release.values, days, EXACT)])
+
+
+def averaged(release: Release, frequency: Frequency) -> Release:
+    """The mean of the days or weeks in each period, but for a last one that awaits more."""
+    days = release.periods
+    if frequency == "weekly":
+        periods = np.busday_offset(days, 0, "forward", weekmask="Fri")
+    else:
+        months = days.astype("datetime64[M]")
+        before = months.astype(np.int64) % (3 if frequency == "quarterly" else 1)
+        periods = (months - before).astype("datetime64[D]")
+    step = np.diff(days).min(initial=np.timedelta64(7, "D"))
+    # A market that is shut at weekends has its next day on Monday.
+    following = np.busday_offset(days[-1] + step, 0, "forward") if step == 1 else days[-1] + step
+    periods, slots = np.unique(periods, return_inverse=True)
+    means = np.bincount(slots, release.values) / np.bincount(slots)
+    whole = usual_days(periods, frequency, 0) < following
+    return replace(release, periods=periods[whole], values=means[whole])
 
 
 def linked(releases: Sequence[Release]) -> list[Release]:

@@ -15,8 +15,8 @@ from macrorisk.machine.disk import write_atomically
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import Vintages
 from macrorisk.sources import listing
-from macrorisk.sources.base import Source
-from macrorisk.sources.fred_files import own_files
+from macrorisk.sources.fred_files import own_of
+from macrorisk.sources.own import checks
 from macrorisk.sources.registry import sources
 from macrorisk.tables.files import RawFile, matches
 from macrorisk.tables.read import read_bytes
@@ -41,14 +41,10 @@ def select(
 ) -> dict[str, list[RawFile]]:
     """For each input, the files that it is made from, in the order of their names."""
     ordered = sorted(files, key=lambda file: file.name)
-    return {source.name: _own(source, ordered, economy) for source in sources(inputs, economy)}
-
-
-def _own(source: Source, files: Sequence[RawFile], economy: Economy) -> list[RawFile]:
-    own = {file.name for file in files if matches(file.name, source.patterns)}
-    free = [f for f in files if f.name in own or not listing.is_claimed(f.name, economy)]
-    own |= {file.name for series in source.fred for file in own_files(series, free)}
-    return [file for file in files if file.name in own]
+    return {
+        source.name: own_of(source, ordered, lambda name: listing.is_claimed(name, economy))
+        for source in sources(inputs, economy)
+    }
 
 
 def read_folder(
@@ -94,9 +90,9 @@ def measurable(data: Data) -> Data:
         if (release := vintages.latest(variable.series)) is None:
             cause = f"the data have no {variable.series}, only {listed(vintages.names)}"
             raise data.economy.error(f"{key}.series", cause)
-        if variable.measure != "level" and (low := release.values.min()) <= 0:
-            cause = f"{variable.measure} needs a positive level, and {variable.series} has {low:g}"
-            raise data.economy.error(f"{key}.measure", f'{cause}; for a rate, write "level"')
+        series = data.economy.input_of(variable.series)
+        if cause := checks.fault(series, variable.measure, release, data.economy.history_from):
+            raise data.economy.error(key, cause)
     return data
 
 
@@ -122,7 +118,7 @@ def is_simulated(folder: Path) -> bool:
 
 def ignored(folder: Path, economy: Economy = US) -> list[str]:
     """A sentence for each file that looks like a built-in reader's input and is not used."""
-    if not any(series.reader for series in economy.series):
+    if not any(source.philadelphia for source in sources(None, economy)):
         return []
     return [
         f"{name} is not used: {reason}"

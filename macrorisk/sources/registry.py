@@ -7,11 +7,12 @@ from functools import lru_cache
 from macrorisk.economy.declaration import Economy, Series
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
-from macrorisk.sources import fred, fred_qd, gdp, markets, spf
+from macrorisk.sources import fred, fred_qd, gdp, markets, spf, splicing
 from macrorisk.sources.base import Source
 from macrorisk.sources.fred_series import FredSeries
-from macrorisk.sources.own import long_table
-from macrorisk.tables.files import EXTENSIONS
+from macrorisk.sources.international import ecb_survey, sdmx
+from macrorisk.sources.own import source as own_table
+from macrorisk.tables.files import OWN_EXTENSIONS
 
 #: The publishers' files that need a parser of their own, by the name that `reader` gives.
 READERS = {
@@ -24,6 +25,7 @@ READERS = {
         spf.PRICE_SOURCE,
         fred_qd.SOURCE,
         *markets.SOURCES,
+        ecb_survey.SOURCE,
     )
 }
 
@@ -40,9 +42,18 @@ def sources(inputs: Iterable[str] | None = None, economy: Economy = US) -> list[
 @lru_cache(maxsize=8)
 def _declared(economy: Economy) -> dict[str, Source]:
     return {
-        series.name: replace(_source(series, economy), required=series.name in economy.required)
+        series.name: replace(_sources(series, economy), required=series.name in economy.required)
         for series in economy.series
     }
+
+
+def _sources(series: Series, economy: Economy) -> Source:
+    parts = []
+    for one in (series, *series.also):
+        source = _source(one, economy)
+        offline = {"fred": (), "philadelphia": (), "download": None, "feeds": ()}
+        parts.append(source if one.live else replace(source, **offline))
+    return splicing.combined(parts) if series.also else parts[0]
 
 
 def _source(series: Series, economy: Economy) -> Source:
@@ -51,9 +62,11 @@ def _source(series: Series, economy: Economy) -> Source:
     title = title[0].lower() + title[1:] if title[1:2].islower() else title
     key = f"series.{series.name}"
     if series.file:
-        if not series.file.casefold().endswith(EXTENSIONS):
-            raise economy.error(f"{key}.file", f"it must end in one of {', '.join(EXTENSIONS)}")
-        return long_table.source(series, title)
+        if not series.file.casefold().endswith(OWN_EXTENSIONS):
+            raise economy.error(f"{key}.file", f"it must end in one of {', '.join(OWN_EXTENSIONS)}")
+        return own_table.source(series, title, economy)
+    if series.sdmx:
+        return sdmx.source(series, title, economy)
     if series.fred:
         rules = series.frequency, series.release_lag, series.bounds, series.revised_within
         return fred.source(series.name, title, FredSeries(series.fred, *rules, series.linked))

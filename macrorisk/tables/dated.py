@@ -55,7 +55,7 @@ def _find(
     numeric = [n for n, row in enumerate(rows) if any(map(cells.is_number, row))]
     found = []
     for column in range(min(len(rows[0]), _COLUMNS)):
-        with_dates = [n for n in numeric if _is_date(rows[n][column])]
+        with_dates = [n for n in numeric if is_date(rows[n][column])]
         if 2 * len(with_dates) <= len(numeric) or _has_any([row[column] for row in rows], others):
             continue
         above = [
@@ -64,7 +64,7 @@ def _find(
             if any(rows[n][:column]) or any(rows[n][column + 1 :])
             if not table.has_figures(n)
         ]
-        sure = _are_surely_dates([rows[n][column] for n in with_dates])
+        sure = are_surely_dates([rows[n][column] for n in with_dates])
         # Other numbers pass for dates only in the first column, and only if no column is surer.
         if above and (sure or not column):
             # Of equals, the nearest to the figures.
@@ -73,11 +73,11 @@ def _find(
     return (min(found)[2], min(found)[1]) if found else None
 
 
-def _is_date(cell: Cell) -> bool:
+def is_date(cell: Cell) -> bool:
     return any(dates.readings(cell)) or numbered.parts(cell) is not None
 
 
-def _are_surely_dates(column: list[Cell]) -> bool:
+def are_surely_dates(column: list[Cell]) -> bool:
     """A level of GDP may look like a count of days, but a whole column of them not like `20084`."""
     with suppress(numbered.BadDate):
         column = list(numbered.respelled(column, quarterly=True))

@@ -4,11 +4,12 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
 
 from macrorisk.errors import MacroriskError
-from macrorisk.tables.cells import is_number
+from macrorisk.tables.cells import header_key, is_number
 from macrorisk.tables.limits import check_cells
 
 #: In order of preference: commas also occur inside the numbers of the other kinds of file.
@@ -20,6 +21,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = (
+    *(f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)),
+    *("cp850", "cp852", "cp866", "iso8859-2", "koi8-r", "mac-roman"),
 )
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _PERIOD = re.compile(r"\s*\d[\d./:\- Qq]*")
@@ -59,6 +64,22 @@ def decode(name: str, content: bytes) -> str:
     if _PAGE.match(decoded):
         raise MacroriskError(f"{name}: this is a web page, not data; download the file again")
     return decoded
+
+
+def recoded(content: bytes, words: Iterable[str]) -> bytes:
+    """Text in an old code page as UTF-8, if these words, which it must hold, show which it is."""
+    with suppress(UnicodeDecodeError):
+        content.decode()
+        return content
+    if b"\0" in content or content.startswith(codecs.BOM_UTF8):
+        return content
+    wanted = [header_key(word) for word in words if not word.isascii()]
+    for page in _CODE_PAGES:
+        decoded = content.decode(page, "replace")
+        letters = header_key(decoded) if wanted else ""
+        if all(word in letters for word in wanted):
+            return decoded.encode()
+    return content
 
 
 def _delimiter(text: str) -> str:

@@ -16,6 +16,8 @@ _MONTH = re.compile(
 )
 #: Only these count as data, so that a backup such as `UNRATE.csv.bak` is left alone.
 EXTENSIONS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".xlsm", ".xls")
+#: A table that an economy names may also be this.
+OWN_EXTENSIONS = (*EXTENSIONS, ".parquet")
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,14 @@ class RawFile:
     """A publisher's file, byte for byte.
 
     `name` is its path within the data folder, with forward slashes. `fetched` is the day on
-    which it was downloaded, where that was recorded.
+    which it was downloaded, where that was recorded. `seen` is the day on which a store first met
+    this copy of a user's table.
     """
 
     name: str
     content: bytes = field(repr=False)
     fetched: date | None = None
+    seen: date | None = None
 
     @cached_property
     def sha256(self) -> str:
@@ -38,9 +42,10 @@ class RawFile:
 def matches(name: str, patterns: Iterable[str]) -> bool:
     """Whether a data file's name fits a pattern, in any letter case. `*` stops at a slash."""
     name = name.casefold()
-    return name.endswith(EXTENSIONS) and any(
+    return any(
         name.count("/") == pattern.count("/") and fnmatchcase(name, pattern.casefold())
         for pattern in patterns
+        if name.endswith(EXTENSIONS) or pattern.casefold().endswith((*OWN_EXTENSIONS, ".zip"))
     )
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from macrorisk.errors import MacroriskError, warn
-from macrorisk.tables import delimited, workbook
+from macrorisk.tables import delimited, parquet, workbook
 from macrorisk.tables.cells import Cell
 from macrorisk.tables.limits import MAX_BYTES, check_cells, check_size
 from macrorisk.tables.table import Table
@@ -25,7 +25,7 @@ _WITH_SHEET = re.compile(r"(.+\.\w+|.+)#(.+)(?<!\.csv)(?<!\.xlsx)")
 def read_table(
     name: str, content: bytes, sheet: str | None = None, fit: Fit | None = None
 ) -> Table:
-    """Read delimited text or a workbook's sheet. `name` is for messages.
+    """Read delimited text, parquet or a workbook's sheet. `name` is for messages.
 
     Without `sheet`, it is the one that fits best, with a warning if others fit as well. Without
     `fit` too, it is the first that is not empty.
@@ -40,7 +40,11 @@ def read_sheets(
     """The first table of a file, and any further sheets that are visible and not empty."""
     check_size(name, len(content))
     if not workbook.is_workbook(content):
-        grid, numbers, delimiter = delimited.split(name, delimited.decode(name, content))
+        if parquet.is_parquet(content):
+            grid = parquet.grid(name, content)
+            numbers, delimiter = range(len(grid)), None
+        else:
+            grid, numbers, delimiter = delimited.split(name, delimited.decode(name, content))
         if table := _table(name, grid, numbers):
             return replace(table, delimiter=delimiter), ()
         raise MacroriskError(f"{name}: the file is empty")
@@ -53,14 +57,18 @@ def read_sheets(
 
 
 def read_file(path: Path | str, sheet: str | None = None, fit: Fit | None = None) -> Table:
-    """`book.xlsx#South` is a sheet of `book.xlsx`, unless a file has that very name."""
-    name = str(path)
-    if (parts := _WITH_SHEET.fullmatch(Path(path).name)) and _is_absent(Path(path)):
-        name, sheet = str(Path(path).parent / parts[1]), parts[2]
+    name, sheet = with_sheet(path, sheet)
     content = read_bytes(Path(name))
     if sheet is not None and not workbook.is_workbook(content):
         raise MacroriskError(f"{name}: this is not a workbook, so it has no sheet {sheet!r}")
     return read_table(name, content, sheet, fit)
+
+
+def with_sheet(path: Path | str, sheet: str | None) -> tuple[str, str | None]:
+    """`book.xlsx#South` is a sheet of `book.xlsx`, unless a file has that very name."""
+    if (parts := _WITH_SHEET.fullmatch(Path(path).name)) and _is_absent(Path(path)):
+        return str(Path(path).parent / parts[1]), parts[2]
+    return str(path), sheet
 
 
 def having(*headers: Callable[[list[str]], bool]) -> Fit:

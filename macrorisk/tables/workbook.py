@@ -4,13 +4,12 @@ import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from macrorisk.errors import MacroriskError
 from macrorisk.tables import marks, xls, xlsx
-from macrorisk.tables.cells import Cell
+from macrorisk.tables.cells import Cell, cell_of
 from macrorisk.tables.limits import MAX_UNPACKED_BYTES
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -88,12 +87,4 @@ def _archive(name: str, content: bytes) -> zipfile.ZipFile:
 def _cells(row: list) -> list[Cell]:
     if set(map(type, row)) <= {str, float}:
         return row
-    return [_cell(value) for value in row]
-
-
-def _cell(value: object) -> Cell:
-    if isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return str(value)
+    return [cell_of(value) for value in row]

@@ -18,7 +18,7 @@ def test_the_defaults():
     economy = parse_economy(ONE, "one.toml")
     assert (economy.names, economy.required, economy.joint) == (("harvest",), ("crops",), ())
     assert (economy.timezone.key, economy.horizons, economy.exclude) == ("UTC", (0, 1, 2, 3), ())
-    assert (economy.models, economy.default_leader) == (("ar-garch",), "ar-garch")
+    assert (economy.models, economy.default_leader) == (("house", "ar-garch"), "house")
     assert (economy.scenarios, economy.events, economy.targeted) == ((), (), None)
     variable, [series] = economy.main, economy.series
     assert (variable.label, variable.outcome_after, variable.outcome_month) == ("Harvest", 1, 3)
@@ -87,7 +87,7 @@ def test_a_bound_may_be_open():
         (FILE, f"{FILE}\nbounds = [0, nan]", "series.crops.bounds: it must be a number"),
         (FILE, f"{FILE}\ntoo_old = 3", "series.crops.too_old: write it like"),
         (FILE, f'{FILE}\ncolumns = {{ date = "d" }}', "series.crops.columns: they are period"),
-        (FILE, 'file = "a.parquet"', "series.crops.file: it must end in one of .csv"),
+        (FILE, 'file = "a.pdf"', "series.crops.file: it must end in one of .csv"),
         (FILE, 'reader = "gpd"', "series.crops.reader: there is no reader 'gpd'; choose from gdp"),
         (FILE, 'reader = "gdp"', "series.crops: its reader needs it to be [series.gdp]"),
     ],

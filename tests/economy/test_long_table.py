@@ -70,18 +70,18 @@ def test_where_columns_and_scale_in_a_table_as_a_spreadsheet_saves_it(read):
 @pytest.mark.parametrize(
     ("table", "keys", "said"),
     [
-        ("date,value\n2000Q1,1", "", "no header row with the columns period and value"),
+        ("date,tons\n2000Q1,1", "", "no column value or crops; name one of 'date' and 'tons'"),
         (PLAIN + "2000Q1,1", 'columns = { known_from = "out" }', "there is no column out"),
         (PLAIN + "2000Q1,1\n2000Q2,x", "", "row 3, column value: 'x' is not a number"),
         (PLAIN + "2000Q1,NA", "", "there are no values"),
-        (PLAIN + "2000Q1,1\n2000Q1,2", "", "row 3: row 2 has the same period; remove one"),
+        (PLAIN + "2000Q1,1\n2000Q1,2", "", "row 3: crops has 2000Q1 in row 2 too; remove one"),
         (PLAIN + "2000-01,1\n2000-02,2", "", "is crops really quarterly?"),
         ("period,value,id\n2000Q1,1,a\n2000Q1,2,b", "", "they differ in id"),
         ("period,value,id\n2000Q1,1,a", 'where = { id = "b" }', "id: no row has 'b', only 'a'"),
         (PLAIN + "2000Q1,2", "scale = 100\nbounds = [0, 100]", "row 2, column value: 200 is out"),
         (PLAIN + "".join(f"{y}-01-01,1\n" for y in range(1990, 2000)), "", "12 months apart"),
-        (PLAIN + "2190Q1,1", "", "row 2, column period: it has a value on"),
-        (DATED + "2000Q2,1,2000-03-31", "", "it has a value on 2000-03-31, long before it ended"),
+        (PLAIN + "2190Q1,1", "", "row 2, column period: crops has a value for 2190Q1"),
+        (DATED + "2000Q2,1,2000-03-31", "", "for 2000Q2 on 2000-03-31, long before it ended"),
         (DATED + "2000Q2,1,2000-04-01", "", "is that the day it was published"),
         (DATED + "2000Q1,1,2190-01-05", "", "2190-01-05 is later than the file itself"),
         (DATED + "2000Q1,1,2000-05-05\n2000Q2,1,", "", "row 3, column known_from"),
@@ -106,7 +106,7 @@ def test_the_first_of_a_month_is_a_day(read, day):
 
 
 def test_a_rate_has_no_log_change(read):
-    with pytest.raises(MacroriskError, match=r"harvest\.measure: log-change needs a positive"):
+    with pytest.raises(MacroriskError, match=r"harvest: log-change needs .* has -1 in 2000Q2"):
         read(f"{PLAIN}2000Q1,1\n2000Q2,-1\n")
 
 
@@ -132,5 +132,12 @@ def test_the_stored_vintages_follow_the_declaration(tmp_path):
         return ingest._vintages(Store(str(tmp_path)), Run(), "crops", files, economy)[0]
 
     assert artifact('label = "the crops"') == artifact("")
-    changes = ["", "scale = 2", "release_lag = 5", "bounds = [0, 9]", "where = { value = 1 }"]
+    changes = [
+        "",
+        "scale = 2",
+        "revised = false",
+        "release_lag = 5",
+        "bounds = [0, 9]",
+        "where = { value = 1 }",
+    ]
     assert len(set(map(artifact, changes))) == len(changes)

@@ -1,23 +1,22 @@
 """A user's long table: a row for each period, or for each period in each vintage."""
 
-import glob
 import re
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from macrorisk.arrays import Days, Floats
 from macrorisk.economy.declaration import Series
-from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.errors import MacroriskError
+from macrorisk.realtime.freshness import period_name
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
 from macrorisk.sources import dating
-from macrorisk.sources.base import Source
-from macrorisk.tables import cells
-from macrorisk.tables.files import RawFile
+from macrorisk.tables import cells, dates
 from macrorisk.tables.limits import check_cells
-from macrorisk.tables.read import Table, having, read_table
+from macrorisk.tables.table import Table
 from macrorisk.words import listed
 
 _PART = r"(\d+(?!\d)|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
@@ -29,47 +28,35 @@ _FLASH_DAYS = 14
 _FEW_PERIODS = 12
 
 
-def source(series: Series, title: str) -> Source:
-    return Source(series.name, title, (glob.escape(str(series.file)),), partial(_parse, series))
+def releases(
+    table: Table, series: Series, columns: tuple[int, int, int | None], today: date
+) -> list[Release]:
+    """`columns` has those of the period, of the value and of the day it was known from, if any."""
+    (when, what, vintage), now = columns, np.datetime64(today)
+    periods, values = periods_of(table, when, series), values_of(table, what, series)
+    if np.isnan(values).all():
+        return []
+    days = np.full(len(table), now) if vintage is None else _days(table, vintage, now)
+    require_ended(table, when, periods, values, days, series)
+    require_once(table, periods, days, series, columns)
+    return _releases(table.name, periods, values, days, BACKDATED if vintage is None else EXACT)
 
 
-def _parse(series: Series, files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFrame:
-    if not files:
-        raise Unavailable(f"there is no {series.file}")
-    if files[1:]:
-        raise MacroriskError(f"{listed(f.name for f in files)} have the same name; remove one")
-    headers = {"period": "period", "value": "value"} | dict(series.columns)
-    table = _picked(_table(files[0], headers["period"], headers["value"]), series)
-    when, what = table.require(headers["period"]), table.require(headers["value"])
-    named = headers.get("known_from")
-    vintage = table.require(named) if named else table.column("known_from")
-    periods, values = _periods(table, when, series), _values(table, what, series)
-    today = np.datetime64(dating.in_hand(files[0]))
-    days = np.full(len(table), today) if vintage is None else _days(table, vintage, today)
-    # A flash estimate may come a little before its period ends.
-    earliest = dating.usual_days(periods, series.frequency, -_FLASH_DAYS)
+def require_ended(
+    table: Table, when: int, periods: Days, values: Floats, days: Days, series: Series
+) -> None:
+    """A flash estimate may come a little before its period ends, and a price once it begins."""
+    flash = dating.usual_days(periods, series.frequency, -_FLASH_DAYS)
+    earliest = flash if series.revised else np.minimum(flash, periods)
+    earliest = periods if series.averaged else earliest
     for row in np.flatnonzero((earliest > days) & ~np.isnan(values)).tolist():
-        cause = f"it has a value on {days[row]}, long before it ended"
-        advice = f"is that the day it was published, and is {series.name} {series.frequency}?"
+        name = period_name(series, periods[row].item())
+        cause = f"{series.name} has a value for {name} on {days[row]}, long before it ended"
+        advice = f"is that the day it was published, and is it {series.frequency} and no forecast?"
         raise table.error(f"{cause}; {advice}", row, when)
-    _require_once(table, periods, days, series, (when, what, vintage))
-    found = _releases(table.name, periods, values, days, BACKDATED if vintage is None else EXACT)
-    usual = dating.usual_days(found[0].periods, series.frequency, series.release_lag)
-    return dating.with_history(series.name, found, usual)
 
 
-@lru_cache(maxsize=1)
-def _table(file: RawFile, period: str, value: str) -> Table:
-    """One file often holds all of an economy's series, and is read once for them."""
-
-    def is_header(keys: list[str]) -> bool:
-        return cells.header_key(period) in keys and cells.header_key(value) in keys
-
-    whole = read_table(file.name, file.content, fit=having(is_header))
-    return whole.under_header(is_header, f"the columns {period} and {value}")
-
-
-def _picked(table: Table, series: Series) -> Table:
+def picked(table: Table, series: Series) -> Table:
     """The rows that `where` names, in any letter case and with or without a full stop."""
     for header, wanted in series.where:
         column = table.require(header)
@@ -90,12 +77,18 @@ def _spelling(text: str) -> str:
     return cells.plain(text).casefold().removesuffix(".")
 
 
-def _periods(table: Table, column: int, series: Series) -> Days:
+def periods_of(table: Table, column: int, series: Series) -> Days:
     """Any day of a month or a quarter stands for it. A week is dated by its Friday."""
-    days = table.days(column)
+    if series.frequency == "quarterly" and not series.averaged:
+        days = (3 * table.quarters(column) - 12 * 1970).astype("M8[M]").astype("M8[D]")
+    else:
+        days = table.days(column)
+    if series.averaged:
+        return days
     if series.frequency == "weekly":
         for row in np.flatnonzero(~np.is_busday(days, weekmask="Fri")).tolist():
-            raise table.error(f"{days[row]} is not a Friday, which dates a week", row, column)
+            advice = 'if the rows are days, or weeks that end otherwise, write frequency = "daily"'
+            raise table.error(f"{days[row]} is not a Friday; {advice}", row, column)
         return days
     length = 3 if series.frequency == "quarterly" else 1
     months = days.astype("datetime64[M]").astype(np.int64) // length * length
@@ -106,7 +99,7 @@ def _periods(table: Table, column: int, series: Series) -> Days:
     return months.astype("datetime64[M]").astype("datetime64[D]")
 
 
-def _values(table: Table, column: int, series: Series) -> Floats:
+def values_of(table: Table, column: int, series: Series) -> Floats:
     values, (low, high) = series.scale * table.numbers(column), series.bounds
     for row in np.flatnonzero((values < low) | (values > high) | np.isinf(values)).tolist():
         cause = f"{values[row]:g} is outside the bounds of {series.name}, {low:g} to {high:g}"
@@ -114,11 +107,17 @@ def _values(table: Table, column: int, series: Series) -> Floats:
     return values
 
 
+def is_day(cell: cells.Cell) -> bool:
+    """Whether a date is spelled as a day, and not as a month or a quarter."""
+    spelled = cells.plain(cell)
+    return bool(_DAY.search(spelled)) and not dates.quarter_named(spelled)
+
+
 def _days(table: Table, column: int, today: np.datetime64) -> Days:
     days = table.days(column)
     # A month would stand for its first day, when the release was still to come.
     for row in np.flatnonzero(days == days.astype("datetime64[M]")).tolist():
-        if not _DAY.search(cells.plain(cell := table.rows[row][column])):
+        if not is_day(cell := table.rows[row][column]):
             cause = f"{cells.shown(cell)} is not a day; if that is unknown, give the last possible"
             raise table.error(cause, row, column)
     for row in np.flatnonzero(days > today).tolist():
@@ -126,7 +125,7 @@ def _days(table: Table, column: int, today: np.datetime64) -> Days:
     return days
 
 
-def _require_once(
+def require_once(
     table: Table, periods: Days, days: Days, series: Series, used: Sequence[int | None]
 ) -> None:
     for row in np.flatnonzero(pd.DataFrame({"period": periods, "day": days}).duplicated()).tolist():
@@ -139,7 +138,9 @@ def _require_once(
             advice = f"they differ in {listed(others)}, so name that in `where` or as `known_from`"
         else:
             advice = "remove one"
-        raise table.error(f"row {table.row_numbers[first]} has the same period; {advice}", row)
+        name = periods[row] if series.averaged else period_name(series, periods[row].item())
+        cause = f"{series.name} has {name} in row {table.row_numbers[first]} too"
+        raise table.error(f"{cause}; {advice}", row)
 
 
 def _releases(name: str, periods: Days, values: Floats, days: Days, basis: str) -> list[Release]:
