@@ -122,6 +122,7 @@ def _today(
     from .display.paths import naming_further_models, units_notes
 
     question = Question.parse(outlook.info, variable, given, target)
+    outlook.require(question.variable, *(one.variable for one in question.conditions))
     model, notes = model.strip().lower() if model else outlook.correlated, []
     if question.needs_paths(outlook.forecasts, model):
         model = model or outlook.reference

@@ -12,8 +12,10 @@ def models(
 
     Example: macrorisk models --models 'spf-garch*-ccc'
     """
+    from macrorisk.economy.reading import US
+    from macrorisk.errors import Unavailable
     from macrorisk.models.guide import Guide
-    from macrorisk.models.registry import GUIDES, load_model, model_names, select_models
+    from macrorisk.models.registry import GUIDES, get_model, load_model, model_names, select_models
 
     from ..storage.settings import economy_setting
 
@@ -21,7 +23,12 @@ def models(
     explained = {name: text for guide in GUIDES for name, text in guide.descriptions.items()}
 
     def describe(name: str) -> list[str]:
-        return [name, explained.get(name) or load_model(name).description]
+        if declared == US:
+            return [name, explained.get(name) or load_model(name).description]
+        try:
+            return [name, get_model(name, declared).description]
+        except Unavailable as reason:
+            return [name, f"left out: {reason}"]
 
     def explain(guide: Guide) -> None:
         for place, block in enumerate(guide.blocks):

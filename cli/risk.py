@@ -87,6 +87,7 @@ def risk(
     info, declared = outlook.info, outlook.info.economy
     usual = (declared.targeted or declared.main).name
     variable = options.one_of(variable or named or usual, declared.names, "the variable")
+    outlook.require(variable)
     given = target_band, risk_exponents, risk_weight
     targeted = [one.name for one in declared.variables if one.target is not None]
     if any(given) and variable not in targeted:

@@ -70,7 +70,7 @@ class Job:
 
 def economy_flag(economy: Economy) -> str:
     """What `--economy` takes for it, from any folder."""
-    return str(economy.path or built_in_name(economy) or "us")
+    return str(economy.path or built_in_name(economy))
 
 
 def forecast_inputs(models: Iterable[Model], economy: Economy) -> list[str]:

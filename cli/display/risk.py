@@ -31,7 +31,7 @@ def show_risks(summary: RiskSummary, format: str, simulated: bool, only: str | N
         for name, (title, table) in summary.tables.items():
             say(title + " (simulated data)" * simulated, "bold")
             # A ranking has scores in the target's units beside p-values.
-            _show(table, by_column=name == "confidence_set")
+            _show(table.rename(columns=summary.headings), by_column=name == "confidence_set")
             say()
         for remark in summary.notes:
             say(remark)

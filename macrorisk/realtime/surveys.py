@@ -8,6 +8,8 @@ Where a variable's own answer is missing, that of a stand-in takes its place, le
 between the two variables over the ten years before.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from macrorisk.arrays import Floats
@@ -69,6 +71,14 @@ def all_answers(info: InformationSet, variable: str) -> dict[str, Floats]:
         return found
 
     return info.once(("answers", variable), compute)
+
+
+def asks_by_quarter(info: InformationSet, variable: str) -> bool:
+    """Whether its survey answers for each quarter, and not only for years and a few dates."""
+    # One that is absent or too old is left to say so itself.
+    with suppress(Unavailable):
+        return "0" in all_answers(info, variable)
+    return True
 
 
 def long_run_mean(values: Floats) -> Floats:

@@ -19,7 +19,8 @@ def outlook_brief(run: RunView) -> list[str | Grid]:
     scenarios = run.today("scenarios")
     given = (scenarios["scenario"] != MARGINAL) & scenarios["horizon"].isin(economy.horizons)
     rows = pd.concat([usual, scenarios.loc[given]])
-    blocks = [*_chances(run), outlook_grid(rows, run.leader, run.correlated, economy)]
+    grid = outlook_grid(rows, run.leader, run.correlated, economy, run.left_out)
+    blocks = [*_chances(run), grid]
     if len(optional := near.loc[~near["variable"].isin(economy.usual)]):
         blocks += ["", _optional_grid(run, optional)]
     if len(years := run.today("years", model=run.leader)):

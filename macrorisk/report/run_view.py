@@ -51,12 +51,18 @@ class RunView:
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
     economy: Economy = US
 
+    @property
+    def left_out(self) -> Mapping[str, str]:
+        """The variables that were too old on the day of the outlook, each with the reason."""
+        return self.info.too_old if self.as_of and self.info else {}
+
     @cached_property
     def variables(self) -> tuple[Variable, ...]:
-        """The usual variables, and the optional ones that the leader forecasts."""
+        """The usual variables that are not left out, and the optional ones that the leader has."""
         rows = (self.today if self.as_of else self.table)("forecasts", model=self.leader)
         held = set(rows["variable"]) if len(rows) else set()
-        return tuple(v for v in self.economy.variables if not v.optional or v.name in held)
+        shown = held | ({*self.economy.usual} - {*self.left_out})
+        return tuple(v for v in self.economy.variables if v.name in shown)
 
     def table(self, name: str, **equal: object) -> pd.DataFrame:
         """The rows with those values, such as `table("scores", model="ar-garch", horizon=1)`."""

@@ -1,6 +1,6 @@
 """A run's results as short tables of text, for the terminal and for the Prefect UI."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 import pandas as pd
 
@@ -8,7 +8,7 @@ from macrorisk.economy.declaration import JOINT, Economy, Series
 from macrorisk.economy.reading import US
 from macrorisk.evaluation.calibration import calibrated
 from macrorisk.evaluation.leader import HORIZON
-from macrorisk.report.words import ahead, at_risk, name_of, sentence_case, tail_column
+from macrorisk.report.words import ahead, at_risk, name_of, series_case, tail_column
 from macrorisk.scenarios.conditional.builtin import MARGINAL
 from macrorisk.words import listed
 
@@ -20,7 +20,11 @@ SIGNIFICANCE = 0.05
 
 
 def outlook_grid(
-    scenarios: pd.DataFrame, reference: str, correlated: str | None, economy: Economy = US
+    scenarios: pd.DataFrame,
+    reference: str,
+    correlated: str | None,
+    economy: Economy = US,
+    left_out: Container[str] = (),
 ) -> Grid:
     """The leader's median, range and at-risk figure by target, and the bad scenario's tail."""
     rows = {
@@ -34,7 +38,7 @@ def outlook_grid(
     ranges = (
         {"10% to 90%": ["q10", "q90"]} if len(targets) <= 4 else {"10%": ["q10"], "90%": ["q90"]}
     )
-    for variable in map(economy.variable, economy.usual):
+    for variable in (economy.variable(name) for name in economy.usual if name not in left_out):
         name, risk = variable.name, f"{at_risk(variable.name, economy)} {variable.at_risk:.0%}"
         lines: list[tuple[str, str, str, list[str]]] = [
             (risk, reference, MARGINAL, [tail_column(variable)]),
@@ -174,7 +178,10 @@ def freshness_grid(freshness: pd.DataFrame, economy: Economy = US) -> Grid:
         groups.setdefault((row["series"].partition(".")[0], *cells), []).append(row["title"])
     return [
         ["Input", "Ends", "Released", "Age", "Dating"],
-        *([_together(own, economy.input_of(key[0])), *key[1:]] for key, own in groups.items()),
+        *(
+            [series_case(_together(own, economy.input_of(key[0])), economy), *key[1:]]
+            for key, own in groups.items()
+        ),
     ]
 
 
@@ -185,5 +192,5 @@ def _together(titles: list[str], series: Series) -> str:
     stems = ("".join(f"{word} " for word in first[:count]) for count in range(len(first)))
     stem = max((stem for stem in stems if all(t.startswith(stem) for t in titles)), key=len)
     if stem and titles[1:] and len(titles) == len(series.shown):
-        return sentence_case(series.label.removeprefix("the "))
-    return sentence_case(stem + listed(title.removeprefix(stem) for title in titles))
+        return series.label.removeprefix("the ")
+    return stem + listed(title.removeprefix(stem) for title in titles)

@@ -52,7 +52,9 @@ def at_risk_terms(economy: Economy, variables: Sequence[Variable] = ()) -> dict[
     for tail, one, many in (("low", "falls below", "fall below"), ("high", "exceeds", "exceed")):
         if names := [name_of(v.name, economy) for v in variables if v.bad_tail == tail]:
             term = listed((f"{sentence_case(name)}-" for name in names), len(names))
-            rate = f"rates that they {many}" if names[1:] else f"rate that {names[0]} {one}"
+            rate = (
+                f"rates that they {many}" if names[1:] else f"rate that {does(names[0], one, many)}"
+            )
             found[f"{term}at-Risk"] = f"The {rate} with a chance of 1 in 20."
     return found
 
@@ -116,6 +118,18 @@ def span_words(first: int, last: int) -> str:
 def ahead(horizon: int) -> str:
     names = {-1: "for the quarter before", 0: "for the current quarter", 1: "one quarter ahead"}
     return names.get(horizon, f"{horizon} quarters ahead")
+
+
+def series_case(text: str, economy: Economy) -> str:
+    """`sentence_case`, but a table's series that has no label is not "Gdp"."""
+    first = economy.input_of(text.partition(" ")[0])
+    return text if first.file and first.label == first.name else sentence_case(text)
+
+
+def does(label: str, one: str, many: str) -> str:
+    """A label with its verb: "inflation is", but "wages are" and "exports of goods are"."""
+    head = re.split(r" (?:of|in|for|per|to|at|on) |,| \(", label)[0]
+    return f"{label} {many if re.search('[a-hj-rtv-z]s$', head) else one}"
 
 
 def sentence_case(text: str) -> str:

@@ -20,7 +20,7 @@ from macrorisk.arrays import Numbers
 from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode
 from macrorisk.densities.partial_moments import ABOVE, BELOW, partial_moment
-from macrorisk.economy.declaration import Economy
+from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.parameters import require_number
@@ -114,6 +114,14 @@ def risk_measures(density: Density, preferences: Preferences) -> dict[str, Numbe
         return dict(zip(MEASURES, (-below, above, up - down, up + down), strict=True))
 
 
+def measure_names(variable: Variable) -> dict[str, str]:
+    """The words for each measure. The columns are named for inflation, whatever the variable."""
+    names = {measure: measure.replace("_", " ") for measure in (*MEASURES, *TAILS)}
+    if "inflation" not in f"{variable.name} {variable.label}".lower():
+        names |= {"deflation_risk": "downside risk", "excess_inflation_risk": "upside risk"}
+    return names
+
+
 def tail_means(density: Density, level: float = TAIL_LEVEL) -> dict[str, Numbers]:
     """The mean below the quantile at `level`, and that above the one at `1 - level`."""
     low, high = density.ppf(level), density.ppf(1 - level)
@@ -127,10 +135,11 @@ def risk_table(
 ) -> pd.DataFrame:
     """A row for each forecast and measure. A measure that is not finite has none."""
     rows, about = [], {name: preferences.about(name, economy) for name in economy.names}
+    no_band = {} if economy.targeted else {"low": math.nan, "high": math.nan}
     for forecast in forecasts.to_dict("records"):
         density, own = decode(forecast["density"]), about.get(forecast["variable"])
         found = risk_measures(density, own) if own else {}
-        shared = forecast | asdict(own or preferences)
+        shared = forecast | asdict(own or preferences) | no_band
         found |= tail_means(density)
         rows += [shared | {"measure": m, "value": v} for m, v in found.items() if np.isfinite(v)]
     return TABLES["risks"].frame(rows)

@@ -11,12 +11,13 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.base import Density
 from macrorisk.densities.codec import decode
 from macrorisk.economy.calendar import parse_quarter, quarter_name
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.evaluation.leader import HORIZON
 from macrorisk.models.registry import get_model, model_names
 from macrorisk.realtime.information import InformationSet
 from macrorisk.risk import drivers
-from macrorisk.risk.measures import Preferences, risk_measures, tail_means
+from macrorisk.risk.measures import Preferences, measure_names, risk_measures, tail_means
 from macrorisk.risk.predictive import Predictive
 from macrorisk.tables.schemas import QUANTILES
 
@@ -33,6 +34,8 @@ class RiskSummary:
     tables: dict[str, tuple[str, pd.DataFrame]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     _makers: dict[str, Callable[[], pd.DataFrame]] = field(default_factory=dict, repr=False)
+    #: The terminal's words for a column, where they are not its name.
+    headings: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def names(self) -> list[str]:
@@ -125,9 +128,9 @@ def summarise(
             raise MacroriskError(f"{model} forecasts {', '.join(densities)}, not {target}")
         quarter = parse_quarter(min(densities))
 
-    summary = RiskSummary()
     declared = info.economy.variable(variable)
-    name = declared.label if declared.optional else variable.capitalize()
+    summary = RiskSummary(headings=measure_names(declared))
+    name = declared.label if declared.optional or info.economy != US else variable.capitalize()
     title = f"{name} from {model} as of {info.origin}, in percent"
     summary.add_forecasts(title, densities, preferences)
     known = get_model(model, info.economy) if model in model_names() else None

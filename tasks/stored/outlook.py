@@ -31,6 +31,11 @@ class Outlook:
     run: Run
     store: Store
 
+    def require(self, *variables: str) -> None:
+        for name in variables:
+            if reason := self.info.too_old.get(name):
+                raise Unavailable(f"the run of {self.info.origin} left out {name}: {reason}")
+
     def paths(self, model: str | None = None, draws: int = DRAWS) -> Paths:
         """A model's paths, by default the leader's: the draws behind the run's events and bands."""
         scores, model = self.run.parts("scores"), model or self.reference

@@ -36,7 +36,7 @@ def one(inline, once):
 
 def test_risk_is_of_the_variable_with_a_target_or_else_of_the_first(five, one):
     text = five("risk")
-    assert text.startswith("Prices from") and "a target of 3," in text
+    assert text.startswith("Shop prices from") and "a target of 3," in text
     assert "a target of" not in five("risk", "loan_rate")
     assert "band is for prices;" in five("risk", "idle", "--target-band", "1", status=1)
     assert "one of output, wages" in five("risk", "inflation", status=1)
@@ -85,11 +85,12 @@ def test_upkeep_needs_no_word_of_the_economy(five):
 
 
 @pytest.mark.parametrize(
-    "words", ["dsge estimate", "replicate spf-garch", "shadow-rate", "regress", "serve"]
+    "words", ["dsge estimate", "replicate spf-garch", "shadow-rate", "regress", "views --forecast"]
 )
 def test_a_command_of_the_us_refuses_another_economy(inline, tmp_path, words):
     economy = str(one_variable(tmp_path / "data"))
     done = inline.run(*words.split(), "--data", "sample", MACRORISK_ECONOMY=economy)
     assert done.returncode == 1
-    assert "only for the US, and the setting economy names Solitaria" in done.stderr
+    assert done.stderr == inline.refusal(*words.split(), "--economy", economy)
+    assert "only for the US, not Solitaria" in done.stderr
     assert not list(tmp_path.glob("macrorisk-store*"))

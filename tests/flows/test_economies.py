@@ -2,31 +2,25 @@
 
 import html
 import re
-from pathlib import Path
 
 import httpx
 import pytest
 
 from macrorisk.tasks.stored.report import open_report
+from support import pages
 from support.commands import stored
 from support.economies import five_variables, one_variable
+from support.pages import words
 
 DAY = "2018-11-14"
 FIVE = ["output", "wages", "prices", "idle", "loan_rate"]
-US_WORDS = r"United States|\bU\.?S\b|GDP|SPF|NBER|FRED|NFCI|\b202[01]"
-US_WORDS += "|(?i:growth|unemployment|recession|pandemic|survey|federal)"
+US_WORDS = rf"{pages.US_WORDS}|\b202[01]"
 MARKUP = "<b>Yield</b> & </script> %{x} $y$ [a](b) *"
 
 
 def weekly(command, declaration):
     flags = "--economy", declaration, "--as-of", DAY, "--store", "store", "--workers", 1
     return command("weekly", *flags), command.folder / "store"
-
-
-def words(page):
-    """The text and the charts of a page, without Plotly's own code."""
-    text = Path(page).read_text("utf-8")
-    return html.unescape(text[text.index("<main>") : text.index("<script>")])
 
 
 def topics(report):
@@ -81,11 +75,12 @@ def test_five_variables_are_reported_in_their_own_words(five):
     printed, store = five
     report, page = open_report(store), words(store / "reports/000001.html")
     assert topics(report) == [
-        *("Outlook", "Fan charts", "What moved it", "Prices risk", "Scenarios", "Track record"),
+        *("Outlook", "Fan charts", "What moved it", "Prices risk", "Scenarios"),
+        *("Scenario weights", "Track record"),
         *("Model ranking", "Calibration", "Correlations", "Provenance"),
     ]
     assert not re.findall(f"Warning|{US_WORDS}", printed + page)
-    for said in ("Wages-at-Risk 5%", "Loan rate-at-Risk 95%", "10% in squeeze", "shrinking"):
+    for said in ("Pay-at-Risk 5%", "Loan rate-at-Risk 95%", "10% in squeeze", "shrinking"):
         assert said in printed
     for said in ("Pentland", "Chance of shrinking", "These counts include 2014Q2 to 2014Q3."):
         assert said in page
@@ -130,7 +125,7 @@ def test_five_variables_go_through_prefect(macrorisk, prefect_server, five, tmp_
     printed, store = weekly(macrorisk, five_variables(tmp_path / "data"))
     assert printed.partition("Results:")[0] == five[0].partition("Results:")[0]
     assert topics(open_report(store)) == topics(open_report(five[1]))
-    wanted = {"artifacts": {"key": {"any_": ["outlook"]}}}
+    wanted = {"artifacts": {"key": {"any_": ["outlook-pentland"]}}}
     found = httpx.post(f"{prefect_server['PREFECT_API_URL']}/artifacts/filter", json=wanted).json()
     shown = [artifact["data"] for artifact in found if "Loan rate-at-Risk 95%" in artifact["data"]]
     assert shown and not re.findall(US_WORDS, shown[0])

@@ -17,6 +17,7 @@ import pytest
 from macrorisk.storage.runs import read_run
 from macrorisk.storage.store import Store
 from support.commands import Macrorisk, clean_environment, contents
+from support.economies import five_variables
 from support.operations import (
     MODEL,
     PATIENCE,
@@ -61,8 +62,8 @@ class Served:
 
         return until(enough, f"{count} runs to end")
 
-    def deployment(self, flow):
-        return httpx.get(f"{self.url}/deployments/name/{flow}/macrorisk", trust_env=False).json()
+    def deployment(self, flow, name="macrorisk"):
+        return httpx.get(f"{self.url}/deployments/name/{flow}/{name}", trust_env=False).json()
 
 
 @contextmanager
@@ -153,6 +154,26 @@ def test_it_listens_on_loopback_only_and_a_second_serve_is_refused(served):
     sockets = [s for process in family(served.process) for s in process.net_connections()]
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     assert "running already" in served.command.refusal("serve", "--port", free_port())
+
+
+@pytest.mark.slow
+def test_another_economy_is_served_beside_it_and_stops_alone(served, tmp_path):
+    flags = "--economy", five_variables(tmp_path), "--store", tmp_path / "store"
+    with running(served.command.start("serve", *flags, "--models", "ar-garch")) as process:
+        said = "".join(process.stdout.readline() for _ in range(2))
+        assert said.startswith(f"Prefect UI: {served.ui} (shared"), process.communicate()[1]
+        assert "macrorisk-pentland: weekly (Fridays at 18:00, Auckland time)" in said
+        assert stop(process, signal.SIGINT) == "Stopped.\n"
+    both = [served.deployment("weekly", name) for name in ("macrorisk", "macrorisk-pentland")]
+    # Its runs would otherwise be counted among the others'.
+    httpx.delete(f"{served.url}/deployments/{both[1]['id']}", trust_env=False)
+    schedules = [(s["schedule"]["timezone"], s["active"]) for one in both for s in one["schedules"]]
+    assert schedules == [("America/New_York", True), ("Pacific/Auckland", True)]
+    assert [one["parameters"]["economy"] for one in both] == ["us", str(flags[1])]
+    assert (
+        served.deployment("backfill", "macrorisk-pentland")["parameters"]["first_target"]
+        == "2012Q1"
+    )
 
 
 @pytest.mark.slow

@@ -17,7 +17,7 @@ from macrorisk.densities.statement import Statement
 from macrorisk.economy.calendar import parse_span
 from macrorisk.economy.rates import to_log_rate
 from macrorisk.economy.reading import US, parse_economy
-from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.errors import MacroriskError
 from macrorisk.flows.weekly_choices import Questions
 from macrorisk.models.base import Forecast, Model
 from macrorisk.outlook.changes import changes
@@ -108,8 +108,6 @@ def test_what_an_economy_does_not_declare_is_absent_without_a_warning(tmp_path):
     today = today_in(SOLITARIA, tmp_path, None)
     assert not (made := outlook.condition.fn(today, [])).warnings
     assert outlook.weigh_built_in.fn(today, made) == outlook.StepResult({})
-    without_survey = today_in(PENTLAND, tmp_path, "m")
-    assert outlook.weigh_built_in.fn(without_survey, made) == outlook.StepResult({})
 
 
 def test_only_a_variable_with_scenarios_has_a_past_range():
@@ -179,15 +177,13 @@ def test_what_moved_follows_the_first_event(window, day, target, probability):
     assert [*rows["before"], *rows["after"]] == pytest.approx([probability] * 2, abs=0.01)
 
 
-def test_without_a_survey_a_file_needs_its_own_baseline(tmp_path):
+def test_a_files_own_baseline_names_its_variable_in_any_case(tmp_path):
     def weigh(text, **options):
         (tmp_path / "mine.csv").write_text(f"scenario,variable,mean,sd\n{text}")
         file = read_scenarios(tmp_path / "mine.csv", PENTLAND)
         info, forecasts = InformationSet(ORIGIN, {}, economy=PENTLAND), day_forecasts("m", NORMALS)
         return synthesis_table(info, forecasts, "m", "mine", file, Options(**options)).iloc[0]
 
-    with pytest.raises(Unavailable, match=r"output has no survey .* add a Baseline row"):
-        weigh("Low,,-1,1")
     row = weigh("Baseline,Loan rate,0,1\nLow,LOAN_RATE,-1,1", variable="Loan_Rate")
     assert (row["variable"], row["units"]) == ("loan_rate", "percent")
 

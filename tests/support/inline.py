@@ -38,6 +38,10 @@ def _call(self, *arguments, wait_for=None, **named):
     return self.fn(*map(_resolved, arguments), **named)
 
 
+def announce(*given, **named):
+    """Stands in for Prefect's artifacts and events. A test may patch it, to see them."""
+
+
 @contextlib.contextmanager
 def without_prefect():
     from prefect import Flow, Task
@@ -54,9 +58,9 @@ def without_prefect():
         "macrorisk.flows.runtime.runner": {"worker_processes": nothing},
         "macrorisk.flows.steps": {"finished": finished},
         "macrorisk.flows.evaluate": {"finished": finished},
-        "macrorisk.tasks.alerts": {"emit_event": nothing},
-        "macrorisk.tasks.announce": {"create_markdown_artifact": nothing},
-        "macrorisk.tasks.report": {"create_link_artifact": nothing},
+        "macrorisk.tasks.alerts": {"emit_event": announce},
+        "macrorisk.tasks.announce": {"create_markdown_artifact": announce},
+        "macrorisk.tasks.report": {"create_link_artifact": announce},
     }
     with contextlib.ExitStack() as stack:
         for module, names in stand_ins.items():

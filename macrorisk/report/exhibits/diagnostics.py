@@ -16,7 +16,7 @@ from macrorisk.report.exhibits.scenario_history import by_cell
 from macrorisk.report.kinds import Band, Caption, Curve, contributions, densities, through_time
 from macrorisk.report.run_view import RunView
 from macrorisk.report.summary import SIGNIFICANCE
-from macrorisk.report.words import does, ahead, heading, name_of, number, sentence_case
+from macrorisk.report.words import ahead, does, heading, name_of, number, sentence_case
 
 CopulaChart = Callable[[str, pd.DataFrame, RunView], Chart]
 

@@ -9,6 +9,7 @@ import pandas as pd
 from macrorisk.economy.declaration import Economy, Variable
 from macrorisk.errors import Unavailable
 from macrorisk.forecasting.running import PUBLISHED
+from macrorisk.models.house.equations import turbulence_inputs
 from macrorisk.models.house.model import NO_SURVEY
 from macrorisk.report.blocks import Block, Section, Table, Text, tabbed
 from macrorisk.report.run_view import RunView
@@ -36,10 +37,8 @@ _STEPS = {
     "last_year": "Last year's inflation",
     "constant": "Usual error",
 }
-_TERM = (
-    "Risk multiplier",
-    "How much today's conditions widen a forecast. Turbulence in the labour market raises it, and "
-    "so does a rate that is far from where its forecast starts.",
+_RISK = (
+    "How much today's conditions widen a forecast. {} that is far from where its forecast starts."
 )
 
 
@@ -70,7 +69,11 @@ def section(run: RunView) -> Section | None:
             if len(own := rows.loc[rows["variable"] == variable.name])
         }
     )
-    return Section("How the house model builds its forecasts, step by step", blocks, [_TERM])
+    causes = "It may rise with a rate"
+    if turbulence_inputs(run.economy):
+        causes = "Turbulence in the labour market raises it, and so does a rate"
+    term = "Risk multiplier", _RISK.format(causes)
+    return Section("How the house model builds its forecasts, step by step", blocks, [term])
 
 
 def _table(variable: Variable, rows: pd.DataFrame, economy: Economy) -> Table:
@@ -103,7 +106,7 @@ def _table(variable: Variable, rows: pd.DataFrame, economy: Economy) -> Table:
         line("Risk multiplier", "risk"),
     ]
     monthly = variable.annualised and economy.input_of(variable.series).frequency == "monthly"
-    notes = [_MONTHS] * monthly
+    notes = [worded(_MONTHS)] * monthly
     if others := " or else ".join(name_of(name, economy) for name in variable.stand_ins):
         notes.append(f"Without a recent survey, that for {others} stands in, less its past gap.")
     return Table(heading(variable.name, economy), grid, " ".join(notes))

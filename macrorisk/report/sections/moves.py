@@ -20,6 +20,7 @@ from macrorisk.report.words import (
     name_of,
     number,
     sentence_case,
+    series_case,
     series_name,
     tail_column,
     terms,
@@ -118,7 +119,7 @@ def _name(run: RunView, cause: str) -> str:
 
 
 def _heading(run: RunView, cause: str) -> str:
-    return sentence_case(_name(run, cause).removeprefix("the "))
+    return series_case(_name(run, cause).removeprefix("the "), run.economy)
 
 
 def _title(run: RunView, moves: list[Move]) -> str:
@@ -184,7 +185,7 @@ def _table(run: RunView, moves: list[Move], causes: list[str]) -> Table:
 
 def _releases(run: RunView, compared: pd.DataFrame) -> list[str]:
     read = compared.loc[~compared["cause"].isin([CALENDAR, NOT_SPLIT, NOTHING])]
-    items = [f"{sentence_case(detail)}." for detail in dict.fromkeys(read["detail"])]
+    items = [f"{series_case(detail, run.economy)}." for detail in dict.fromkeys(read["detail"])]
     since = compared["since"].iloc[0]
     inputs = {
         row["series"].partition(".")[0]

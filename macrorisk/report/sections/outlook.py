@@ -18,6 +18,7 @@ from macrorisk.report.run_view import RunView
 from macrorisk.report.words import (
     at_risk,
     at_risk_terms,
+    does,
     name_of,
     number,
     own_terms,
@@ -61,7 +62,9 @@ def section(run: RunView) -> Section:
 
 def _title(run: RunView, rows: dict[str, Row]) -> str:
     variable, row = next(iter(rows.items()))
-    start = f"{sentence_case(run.economy.variable(variable).short_label)} is put at"
+    start = sentence_case(
+        does(run.economy.variable(variable).short_label, "is put at", "are put at")
+    )
     now = run.today("forecasts", model=run.leader, variable=variable, horizon=0)
     if row["horizon"] == 1 and len(now):
         return f"{start} {percent(now['q50'].iloc[0])} this quarter and {percent(row['q50'])} next"
@@ -109,15 +112,13 @@ def _sentence(run: RunView, variable: Variable, row: Row | None) -> str:
     # What should grow is spoken of by its series, if that has a label.
     if variable.annualised and low and level != variable.input:
         pace = f"{'shrink' if round(median, 1) < 0 else 'grow'} at an annual rate of"
-        expected = f"is expected to {pace} {percent(abs(median))}"
-        return f"{sentence_case(level)} {expected} in {target}, {risk}."
+        expected = f"expected to {pace} {percent(abs(median))}"
+        return f"{sentence_case(does(level, 'is', 'are'))} {expected} in {target}, {risk}."
     last, when = _latest(run, variable)
     move = "rise to" if median > last else "fall to"
     move = "stay near" if abs(median - last) < 0.15 else move
-    return (
-        f"{sentence_case(variable.short_label)}, {percent(last)} in {when}, "
-        f"is expected to {move} {percent(median)} in {target}, {risk}."
-    )
+    now = f"{sentence_case(variable.short_label)}, {percent(last)} in {when},"
+    return f"{does(now, 'is', 'are')} expected to {move} {percent(median)} in {target}, {risk}."
 
 
 def _latest(run: RunView, variable: Variable) -> tuple[float, str]:

@@ -2,19 +2,20 @@
 
 import pandas as pd
 
+from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable
 from macrorisk.models.registry import risk_explainer
 from macrorisk.report.blocks import Block, Section, Table, Text, tabbed
 from macrorisk.report.exhibits.risk import CONTRIBUTION, course_chart, drivers_chart
 from macrorisk.report.run_view import RunView
 from macrorisk.report.words import heading, name_of, number, sentence_case
-from macrorisk.risk.measures import BALANCE, MEASURES, TAILS, Preferences
+from macrorisk.risk.measures import BALANCE, MEASURES, TAILS, Preferences, measure_names
 
 #: The charts go back twenty years. The 1970s would flatten all that came after.
 QUARTERS = 80
 _BALANCE = (
     "The expected cost of {0} above the target less that of {0} below it, each "
-    "weighted. It is positive when too much {0} is the greater risk."
+    "weighted. It is positive when an overshoot is the greater risk."
 )
 _TERMS = [
     ("Expected loss", "The same two costs, added."),
@@ -30,6 +31,8 @@ def topic(run: RunView) -> str:
 def section(run: RunView) -> Section | None:
     if (variable := run.economy.targeted) is None:
         return None
+    if reason := run.left_out.get(variable.name):
+        raise Unavailable(reason)
     name = name_of(variable.name, run.economy)
     terms = [("Balance of risk", _BALANCE.format(name)), *_TERMS]
     history, risks = run.today("risk_history"), run.today("risks", variable=variable.name)
@@ -72,16 +75,17 @@ def _tables(run: RunView, model: str) -> list[Block]:
     for name in (v.name for v in run.economy.variables if v.target is not None):
         found = (run.today("risks", variable=name, model=one) for one in (model, run.leader))
         if (risks := next(filter(len, found), None)) is not None:
-            tables[heading(name, run.economy)] = _table(risks, name_of(name, run.economy))
+            tables[heading(name, run.economy)] = _table(risks, name, run.economy)
     return tabbed(tables)
 
 
-def _table(risks: pd.DataFrame, variable: str) -> Table:
+def _table(risks: pd.DataFrame, name: str, economy: Economy) -> Table:
+    variable, words = name_of(name, economy), measure_names(economy.variable(name))
     wide = risks.pivot(index="measure", columns="target", values="value")
     grid = [["", *map(str, wide.columns)]]
     for measure, values in wide.reindex([*MEASURES, *TAILS]).iterrows():
         figures = ("n/a" if pd.isna(value) else number(value, 2) for value in values)
-        grid.append([sentence_case(str(measure).replace("_", " ")), *figures])
+        grid.append([sentence_case(words[str(measure)]), *figures])
     note = f"From {risks['model'].iloc[0]}, with {_preferences(risks)}."
     note += " Shortfall and longrise are in percent."
     return Table(f"Measures of {variable} risk", grid, note)

@@ -18,6 +18,7 @@ from macrorisk.report.run_view import RunView
 from macrorisk.report.words import (
     at_risk,
     heading,
+    name_of,
     number,
     percent,
     sentence_case,
@@ -100,7 +101,7 @@ def _table(groups: dict[Variable, list[Row]], target: str, economy: Economy) -> 
             grid.append(
                 [
                     name,
-                    _given(row["given"]) or "nothing (marginal)",
+                    _given(row["given"], economy) or "nothing (marginal)",
                     _odds(row["probability"]) * own,
                     *figures,
                 ]
@@ -109,9 +110,11 @@ def _table(groups: dict[Variable, list[Row]], target: str, economy: Economy) -> 
     return Table(f"The scenarios for {target}", grid, note, left=2)
 
 
-def _given(conditions: str) -> str:
+def _given(conditions: str, economy: Economy) -> str:
+    names = rf"(?:^|(?<= and ))(?:{'|'.join(economy.names)})\b"
     conditions = re.sub(r"at or below its ([\d.]+%) quantile", r"in its lowest \1", conditions)
-    return conditions.replace("at or above its 90% quantile", "in its highest 10%")
+    conditions = conditions.replace("at or above its 90% quantile", "in its highest 10%")
+    return re.sub(names, lambda name: name_of(name[0], economy), conditions)
 
 
 def _odds(probability: float) -> str:

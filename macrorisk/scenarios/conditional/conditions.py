@@ -24,7 +24,6 @@ _RELATIONS = {
     "≤": "<=",
 }
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+)"
-_EXAMPLES = "write it like 'inflation >= q90', 'growth = -2' or 'unemployment > 7'"
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,9 @@ def parse_condition(text: str, economy: Economy | None = US) -> Condition:
     plain = text.lower().replace("−", "-").replace("–", "-")
     parts = [part.strip() for part in re.split(r"([<>=≥≤!≠]+)", plain)]
     if len(parts) != 3 or not all(parts) or parts[1] not in _RELATIONS:
-        raise MacroriskError(f"{text!r} is not a condition; {_EXAMPLES}")
+        name = economy.usual[-1] if economy else "inflation"
+        examples = f"'{name} >= q90', '{name} = 4' or '{name} > 7'"
+        raise MacroriskError(f"{text!r} is not a condition; write it like {examples}")
     variable, relation = parts[0], _RELATIONS[parts[1]]
     threshold, *when = re.split(r"\s+in\s+", parts[2], maxsplit=1)
     target = parse_target(when[0]) if when else None

@@ -41,7 +41,7 @@ class Question:
     def parse(cls, info: InformationSet, variable: str, given: str, target: str | None) -> Self:
         conditions = parse_conditions(given, info.economy)
         if not conditions:
-            raise MacroriskError("give a condition, such as 'inflation >= q90'")
+            raise MacroriskError(f"give a condition, such as '{info.economy.usual[-1]} >= q90'")
         name = info.economy.variable(variable.strip().lower()).name
         return cls(info, name, given, conditions, parse_target(target) if target else None)
 

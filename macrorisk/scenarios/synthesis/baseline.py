@@ -1,4 +1,4 @@
-"""The default baseline: the survey's consensus, as uncertain as its own record."""
+"""The default baseline: the survey, or else an autoregression, as uncertain as its own record."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,8 +11,10 @@ from macrorisk.arrays import Floats
 from macrorisk.densities.families import Normal
 from macrorisk.densities.paths import Quantity
 from macrorisk.economy.calendar import calendar_origin, quarter_name
+from macrorisk.economy.declaration import ALL_HORIZONS
 from macrorisk.economy.years import Year, from_quarters
 from macrorisk.errors import Unavailable
+from macrorisk.models.house.anchors import autoregression
 from macrorisk.paths.targets import Subject
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.outcomes import outcome
@@ -25,6 +27,8 @@ from macrorisk.realtime.year_outcomes import base_year, year_outcome
 LEAST_ERRORS, MOST_ERRORS = 20, 40
 #: A year has one error a year, so its record reaches further back.
 LEAST_YEARS, MOST_YEARS = 8, 20
+#: The paths that a baseline can lie on, as messages name them.
+SURVEY, AUTOREGRESSION = "the survey's path", "an autoregression"
 
 
 def survey_baseline(info: InformationSet, variable: str, horizon: int, quarters: int = 1) -> Normal:
@@ -69,32 +73,40 @@ def survey_errors(info: InformationSet, variable: str, horizon: int, quarters: i
     return errors[~np.isnan(errors)]
 
 
-def path_baseline(info: InformationSet, subject: Subject) -> Normal:
-    """The same for what the survey does not answer itself, from its whole path.
+def path_baseline(info: InformationSet, subject: Subject, source: str = SURVEY) -> Normal:
+    """The same for what the survey does not answer itself, from the whole path of `source`.
 
     The errors are those of the path as it stood in the same week of past quarters, or of past
     years for a year.
     """
     yearly = isinstance(subject, Year)
     least, most = (LEAST_YEARS, MOST_YEARS) if yearly else (LEAST_ERRORS, MOST_ERRORS)
-    if np.isnan(centre := _on_path(info, subject)):
-        end = quarter_name(_path(info, subject.variable).last)
-        raise Unavailable(f"the survey's path gives no baseline for {subject}: it ends in {end}")
-    errors = np.array(list(islice(_path_errors(info, subject), most)))
+    if np.isnan(centre := _on_path(info, subject, source)):
+        end = quarter_name(_path(info, subject.variable, source).last)
+        raise Unavailable(f"{source} gives no baseline for {subject}: it ends in {end}")
+    errors = np.array(list(islice(_path_errors(info, subject, source), most)))
     if len(errors) < least:
         raise Unavailable(
-            f"the survey's path has {len(errors)} past errors for {subject}, and a baseline needs"
+            f"{source} has {len(errors)} past errors for {subject}, and a baseline needs"
             f" {least}; add a Baseline row to the file"
         )
     return Normal(centre, float(np.sqrt(np.mean(errors**2))))
 
 
-def _path(info: InformationSet, variable: str) -> Quarterly:
-    return info.once(("baseline path", variable), lambda: survey_path(info, variable))
+def _path(info: InformationSet, variable: str, source: str) -> Quarterly:
+    make = survey_path if source == SURVEY else _autoregression_path
+    return info.once(("baseline path", variable, source), lambda: make(info, variable))
 
 
-def _on_path(info: InformationSet, subject: Subject) -> float:
-    path = _path(info, subject.variable)
+def _autoregression_path(info: InformationSet, variable: str) -> Quarterly:
+    history = info.history(variable)
+    horizons = range(history.last + 1 - info.quarter, ALL_HORIZONS[-1] + 1)
+    ahead = [autoregression(info, variable, horizon)[-1] for horizon in horizons]
+    return Quarterly(history.first, np.append(history.values, ahead))
+
+
+def _on_path(info: InformationSet, subject: Subject, source: str) -> float:
+    path = _path(info, subject.variable, source)
     if isinstance(subject, Quantity):
         return float(path.span(subject.first, subject.last).mean())
     declared = info.economy.variable(subject.variable)
@@ -102,7 +114,7 @@ def _on_path(info: InformationSet, subject: Subject) -> float:
     return float(from_quarters(subject, declared.measure, path.span, base))
 
 
-def _path_errors(info: InformationSet, subject: Subject) -> Iterator[float]:
+def _path_errors(info: InformationSet, subject: Subject, source: str) -> Iterator[float]:
     """The newest first."""
     variable, step = subject.variable, 4 if isinstance(subject, Year) else 1
     for back in range(step, info.quarter - info.economy.history_from, step):
@@ -121,5 +133,5 @@ def _path_errors(info: InformationSet, subject: Subject) -> Iterator[float]:
         # The survey, or the series' vintages, may have begun later.
         with suppress(Unavailable):
             then = info.once(("earlier", day), partial(info.earlier, day))
-            if not np.isnan(error := truth - _on_path(then, past)):
+            if not np.isnan(error := truth - _on_path(then, past, source)):
                 yield error

@@ -16,12 +16,15 @@ from macrorisk.densities.paths import Paths, Quantity
 from macrorisk.densities.skewt_fit import fit_skew_t
 from macrorisk.economy.calendar import quarter_name
 from macrorisk.economy.declaration import Variable
+from macrorisk.economy.reading import US
 from macrorisk.economy.years import Year
 from macrorisk.errors import MacroriskError, Unavailable
 from macrorisk.paths.error_copula import rank_correlation
 from macrorisk.paths.targets import Subject, is_annualised
 from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.surveys import asks_by_quarter
 from macrorisk.scenarios.synthesis.baseline import (
+    AUTOREGRESSION,
     MOST_ERRORS,
     MOST_YEARS,
     path_baseline,
@@ -76,24 +79,29 @@ class Defaults:
 
     def baseline(self, quantity: Subject) -> Fitted:
         self._require_unpublished(quantity)
-        if not self._declared(quantity.variable).survey:
-            raise Unavailable(
-                f"{quantity.variable} has no survey to give a baseline; add a Baseline row to the"
-                " file"
-            )
-        survey, source = self._survey(quantity)
+        found, warnings = None, ()
+        if self._declared(quantity.variable).survey:
+            try:
+                found = self._survey(quantity)
+            except Unavailable as reason:
+                if self.info.economy == US:
+                    raise
+                warnings = (f"An autoregression gives the baseline, as {reason}.",)
+        normal, source = found or (
+            path_baseline(self.info, quantity, AUTOREGRESSION),
+            AUTOREGRESSION,
+        )
         most = MOST_YEARS if isinstance(quantity, Year) else MOST_ERRORS
         note = f"{source}, with the spread of its latest errors, {most} at most"
         if begun := [span for span in self.info.economy.exclude if span[0] <= self.info.quarter]:
             note += f", leaving out targets in {listed(map(_in_words, begun))}"
-        return Fitted(
-            BASELINE, self.in_units(quantity, survey), note, figure=f"sd {survey.scale:.2f}"
-        )
+        density, figure = self.in_units(quantity, normal), f"sd {normal.scale:.2f}"
+        return Fitted(BASELINE, density, note, figure=figure, warnings=warnings)
 
     def _survey(self, quantity: Subject) -> tuple[Normal, str]:
         """The survey's own answer for a usual variable's quarters, and else its whole path."""
         info, variable, first, last = self.info, quantity.variable, quantity.first, quantity.last
-        usual = variable in info.economy.usual
+        usual = variable in info.economy.usual and asks_by_quarter(info, variable)
         if usual and isinstance(quantity, Quantity) and first >= info.quarter:
             source = (self._declared(variable).survey or "").partition(".")[0].upper()
             try:
