@@ -23,8 +23,6 @@ from typing import Any, ParamSpec, TypeVar
 
 from macrorisk.errors import MacroriskError
 
-from ...storage.settings import MAX_WORKERS, number_setting
-
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -63,6 +61,9 @@ def all_cores() -> int:
 
 
 def worker_count() -> int:
+    # Every command imports this module, and the settings bring NumPy with them.
+    from ...storage.settings import MAX_WORKERS, number_setting
+
     return number_setting("workers", None, MAX_WORKERS) or min(all_cores(), DEFAULT_WORKERS)
 
 
