@@ -2,8 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Self
 from urllib.parse import parse_qsl, unquote, urlsplit
 
@@ -66,15 +67,20 @@ class Query:
             return [row for row, key in enumerate(keys) if key in own]
         if (column := table.column("DATAFLOW", "STRUCTURE_ID")) is None:
             return list(range(len(table)))
-        stop = table.require("TIME_PERIOD")
-        heads = [tuple(row[column:stop]) for row in table.rows]
-        own = {head for head in set(heads) if head and self._covers(*map(cells.text, head))}
+        others = {table.require("TIME_PERIOD"), table.require("OBS_VALUE")}
+        # As it is served, the flow comes first and the key's codes follow in their order.
+        ordered = column < 2 and column < min(others)
+        kept = [n for n in range(min(others) if ordered else len(table.header)) if n not in others]
+        heads = list(map(itemgetter(column, *kept), table.rows))
+        own = {head for head in set(heads) if self._covers(head, ordered)}
         return [row for row, head in enumerate(heads) if head in own]
 
-    def _covers(self, flow: str, *dimensions: str) -> bool:
-        """The codes stand in the key's order, with labels between them or after a colon."""
-        codes: Iterable[str] = (cell.partition(":")[0].upper() for cell in dimensions)
-        named = flow.partition("(")[0].rpartition(":")[2].upper() == self.flow.upper()
+    def _covers(self, head: Sequence[cells.Cell], ordered: bool) -> bool:
+        """Labels may stand between the codes, or after a colon."""
+        flow, *dimensions = (cells.plain(cell).upper() for cell in head)
+        found = [cell.partition(":")[0].removesuffix(".") for cell in dimensions]
+        codes = iter(found) if ordered else found
+        named = flow.partition("(")[0].rpartition(":")[2] == self.flow.upper()
         return named and all(any(_fits(part, code) for code in codes) for part in self.key)
 
 

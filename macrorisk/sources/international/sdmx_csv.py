@@ -87,9 +87,10 @@ def _picked(table: Table, series: Series, query: Query | None) -> tuple[Table, i
         raise table.error(f"it holds {several}; name one of them in the address of {series.name}")
     table = long_table.picked(table.take(rows), series)
     for column in [] if keys else _dimensions(table):
-        if len(codes := dict.fromkeys(table.texts(column))) > 1:
+        codes = list(dict.fromkeys(table.texts(column)))
+        if len(set(map(cells.header_key, codes))) > 1:
             cause = f"it tells {len(codes)} series apart: {listed(codes, 4)}"
-            pick = f'where = {{ {table.label(column)} = "{next(iter(codes))}" }}'
+            pick = f'where = {{ {table.label(column)} = "{codes[0]}" }}'
             raise table.error(f"{cause}; give {series.name} one, as in {pick}", None, column)
     return table, columns[0]
 
@@ -98,9 +99,9 @@ def _dimensions(table: Table) -> list[int]:
     """The columns before `TIME_PERIOD`, but for those that describe a vintage or a row."""
     dated = [n for n, key in enumerate(table.keys) if key in _WHEN]
     labels = [n + 1 for n in dated if "structurename" in table.keys]
-    others = ("action", "lastupdate", "validto", "obsvalue")
+    others = ("action", "lastupdate", "validto", "obs", "confstatus")
     before = range(table.require("TIME_PERIOD"))
-    own = [n for n in before if n not in dated + labels and table.keys[n] not in others]
+    own = [n for n in before if n not in dated + labels and not table.keys[n].startswith(others)]
     # The whole key is a poor name for what differs.
     return sorted(own, key=lambda column: table.keys[column] == "key")
 

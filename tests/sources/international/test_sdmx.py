@@ -102,6 +102,8 @@ def test_an_edition_is_known_from_its_months_last_day(read):
     [
         (EUROSTAT, "F/Q.A", ""),
         (EUROSTAT, "dataflow/ESTAT/F/1.0/*.A", ""),
+        (EUROSTAT.replace("A,2019-Q2", "a,2019-Q2"), "F/Q.A", ""),
+        ("\n".join(",".join(row.split(",")[::-1]) for row in EUROSTAT.splitlines()), "F/Q.A", ""),
         (EUROSTAT, "F", 'where = { geo = "a" }'),
         (EUROSTAT.replace(",", ";").replace(".5", ",5"), "F/Q.A", ""),
         (EUROSTAT.replace(",A,", ",A: Area,").replace("IOD", "IOD: Time"), "F/Q.A", ""),
