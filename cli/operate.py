@@ -49,7 +49,7 @@ def serve(
     server = session.configure()
     named = server if server and server.source else None
 
-    def work(url: str, hosted: bool, host_left: Callable[[], bool]) -> None:
+    def work(url: str, hosted: bool, closing: Callable[[], bool]) -> None:
         from prefect.settings import get_current_settings
 
         from ..flows.deployments import deployments
@@ -70,7 +70,7 @@ def serve(
             say("Ctrl-C stops it.")
 
         served = deployments(name, source, place.location, setting("models", models), job.economy)
-        run_deployments(served, not named, ready, host_left)
+        run_deployments(served, not named, ready, closing)
 
     with suppress(KeyboardInterrupt), stoppable():
         if named:
@@ -111,7 +111,7 @@ def fetch(
     except OSError as error:
         raise MacroriskError(f"cannot read {folder}: {error.strerror}") from None
     held = folders.read_all(folder) if present else []
-    refreshed = refresh(None, held, publishers(), today(), chosen)
+    refreshed = refresh(None, held, publishers(chosen), today(chosen), chosen)
     folders.save(folder, refreshed.files)
     with naming_outages(refreshed.warnings, chosen):
         folders.load(folder, chosen.required, chosen)
@@ -121,4 +121,5 @@ def fetch(
         (f.name, f.sha256) for f in held
     }
     say(f"Saved {len(new)} new files in {folder}. Use them with --data {folder}")
-    say(FRED_NOTICE)
+    if any(source.fred for source in chosen.live_sources):
+        say(FRED_NOTICE)

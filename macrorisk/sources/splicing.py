@@ -31,7 +31,7 @@ def spliced(series: str, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         return tables[longest]
     true.sort(key=lambda found: (found[0].known_from, -found[0].months[-1], found[1]))
     (first, origin), *others = true
-    early = tables[origin][tables[origin]["basis"] == BACKDATED]
+    early = tables[origin].loc[tables[origin]["basis"] == BACKDATED]
     chosen = [first]
     for release, own in others:
         follows = own == origin or release.periods[-1] >= chosen[-1].periods[-1]

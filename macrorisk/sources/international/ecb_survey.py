@@ -133,7 +133,10 @@ def _parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFr
     if calendars[1:]:
         raise MacroriskError(f"{listed(f.name for f in calendars)} date the same survey; keep one")
     published = publication_days(calendars[0]) if calendars else {}
-    first_seen = {} if previous is None else dict(previous.groupby("period")["known_from"].min())
+    first_seen: dict[date, date] = {}
+    if previous is not None:
+        days = previous[["period", "known_from"]].to_numpy("datetime64[D]").tolist()
+        first_seen = dict(sorted(days, reverse=True))
     rows, held = {}, {}
     for archive in archives:
         in_hand = dating.in_hand(archive)
@@ -141,7 +144,7 @@ def _parse(files: Sequence[RawFile], previous: pd.DataFrame | None) -> pd.DataFr
             period, answers = quarter_start(quarter), means(quarter, file)
             if period > in_hand:
                 raise MacroriskError(f"{file.name}: its quarter had not begun on {in_hand}")
-            seen = first_seen.get(pd.Timestamp(period), pd.Timestamp(in_hand)).date()
+            seen = first_seen.get(period, in_hand)
             day = min(published.get(quarter) or min(quarter_end(quarter), seen), in_hand)
             # A later copy's correction counts from that copy's day.
             day = in_hand if quarter in held else day

@@ -140,7 +140,7 @@ def _history(
     """The series after each day's changes, however few or many they are."""
     periods = long_table.periods_of(table, columns[0], series)
     log = _changes(table, periods, long_table.values_of(table, columns[1], series), zone)
-    for row, day in log[log["day"] > today][["row", "day"]].itertuples(index=False):
+    for row, day in log.loc[log["day"] > today, ["row", "day"]].itertuples(index=False):
         raise table.error(f"{day} is later than the file itself ({today})", row)
     rows, values = log["row"].to_numpy(), log["value"].to_numpy(float)
     periods, days = periods[rows], np.array(log["day"].tolist(), "datetime64[D]")
