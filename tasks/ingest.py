@@ -146,7 +146,7 @@ def _vintages(
         before = before if before and meaning in before.key else None
     # What came before is an input too. It ends the key, so the same files still match above.
     artifact = Artifact("vintages", key + (_mark(before) if before else ""))
-    if series.file and held and not intact and artifact != held:
+    if series.file and series.revised and held and not intact and artifact != held:
         warn(f"the store's vintages of {name} are damaged, and some could not be made again")
     if store.has(artifact):
         return artifact, None

@@ -1,5 +1,6 @@
 """The docs' examples work: the tutorial and all Python are run, and every command is parsed."""
 
+import contextlib
 import re
 import shlex
 import shutil
@@ -29,16 +30,23 @@ def after_tutorial(tmp_path_factory):
     folder, page = tmp_path_factory.mktemp("tutorial"), ROOT / "docs" / "tutorial.md"
     shutil.copytree(ROOT / "examples", folder / "examples")
     (folder / "stories.csv").write_text(blocks(page, "csv")[0])
-    macrorisk = Inline.at(folder)
-    return folder, {words[0]: macrorisk(*words) for words in commands(page, "sh")}
+    with contextlib.chdir(folder):
+        exec(blocks(page, "python")[0], {})
+    macrorisk, printed = Inline.at(folder), {}
+    for words in commands(page, "sh"):
+        printed["own" if "--economy" in words else words[0]] = macrorisk(*words)
+    return folder, printed
 
 
 @pytest.mark.slow
 def test_the_tutorial(after_tutorial):
     folder, printed = after_tutorial
-    assert [name for name, text in printed.items() if "simulated" not in text] == ["export"]
+    real = [name for name, text in printed.items() if "simulated" not in text]
+    assert real == ["export", "init", "own"]
+    assert "as of 2009-11-29" in printed["own"] and "pseudo-real-time" in printed["own"]
     assert "Oil shock" in printed["synthesize"] and "Models compared: 3" in printed["evaluate"]
-    assert Path(printed["weekly"].splitlines()[-1].partition(": ")[2]).is_file()
+    for run in ("weekly", "own"):
+        assert Path(printed[run].splitlines()[-1].partition(": ")[2]).is_file()
     assert (folder / "forecasts.xlsx").stat().st_size > 10_000
 
 

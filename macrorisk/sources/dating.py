@@ -66,7 +66,7 @@ def averaged(release: Release, frequency: Frequency) -> Release:
         months = days.astype("datetime64[M]")
         before = months.astype(np.int64) % (3 if frequency == "quarterly" else 1)
         periods = (months - before).astype("datetime64[D]")
-    step = np.diff(days).min(initial=np.timedelta64(7, "D"))
+    step = np.diff(days).astype(int).min(initial=7)
     # A market that is shut at weekends has its next day on Monday.
     following = np.busday_offset(days[-1] + step, 0, "forward") if step == 1 else days[-1] + step
     periods, slots = np.unique(periods, return_inverse=True)

@@ -105,9 +105,14 @@ def test_too_many_series_and_a_twin_are_written_as_comments(inline, init):
         ("Year,GDP\n" + "".join(f"{2000 + n},{100 + n * n}\n" for n in range(20)), "are years"),
         ("Date,GDP\n2020Q1,100\n2020Q2,102\n2020Q3,103\n", "GDP is too short: 2020Q1 to 2020Q3"),
         ("Date,GDP\n2020Q1,100\n2020Q1,102\n2020Q2,103\n", "GDP has 2020Q1 in row 2 too"),
+        (
+            "Date,Rain,GDP\n"
+            + "".join(f"{q},{n % 3},{n or 'x'}\n" for n, q in enumerate(quarters())),
+            "row 2, column GDP: 'x' is not a number",
+        ),
         ("Name,Town\nAda,Bath\n", "no column of periods"),
     ],
-    ids=["years", "short", "twice", "text"],
+    ids=["years", "short", "twice", "gdp", "text"],
 )
 def test_a_table_that_will_not_do_gets_one_line_and_no_file(inline, table, said):
     Path(inline.folder, "bad.csv").write_text(table)

@@ -61,10 +61,14 @@ class Guess:
         return named and not self.found.has_vintages
 
 
+def kind_of(header: str) -> str:
+    return next((kind for kind, words in _KINDS.items() if re.search(words, _words(header))), "")
+
+
 def guess(found: Found) -> Guess:
     """Raises `MacroriskError` if no measure suits the series."""
     series, release, words = found.series, found.release, _words(found.series.label)
-    kind = next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), "")
+    kind = kind_of(series.label)
     monthly = series.frequency == "monthly"
     levels = Monthly.of(release).whole_quarters() if monthly else Quarterly.of(release)
     measure, reason = "level", "it looks like a rate, in percent"

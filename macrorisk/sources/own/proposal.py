@@ -12,7 +12,7 @@ from macrorisk.economy.reading import MOST_SERIES, MOST_VARIABLES
 from macrorisk.errors import MacroriskError
 from macrorisk.sources.own import finding, sheets
 from macrorisk.sources.own.checks import FEWEST_QUARTERS
-from macrorisk.sources.own.guesses import CORE, GROWTH, INDEX, Guess, guess, with_names
+from macrorisk.sources.own.guesses import CORE, GROWTH, INDEX, Guess, guess, kind_of, with_names
 from macrorisk.sources.own.sheets import Sheet
 from macrorisk.tables.files import OWN_EXTENSIONS, RawFile
 from macrorisk.tables.read import read_bytes, with_sheet
@@ -115,6 +115,10 @@ def _guesses(sheet: Sheet, file: str) -> tuple[list[Guess], list[str]]:
             guesses.append(guess(finding.read(sheet, series, rows, when, today_in(None))))
         except MacroriskError as error:
             faults.append((series.label, str(error)))
+    # Without GDP, another series would become the main one.
+    for cause in (cause for label, cause in faults if kind_of(label) == GROWTH):
+        if all(made.kind != GROWTH for made in guesses):
+            raise MacroriskError(cause)
     if not guesses:
         raise MacroriskError(faults[0][1]) if faults else sheet.table.error("no column has numbers")
     warnings = [f"{label} is left out: {cause}" for label, cause in faults]
@@ -131,4 +135,4 @@ def _are_twins(one: Guess, other: Guess) -> bool:
     )
     pair = np.array([made.history.span(first, last) for made in (one, other)])
     pair = pair[:, np.isfinite(pair).all(axis=0)]
-    return pair.shape[1] > 8 and pair.std(axis=1).all() and abs(np.corrcoef(pair)[0, 1]) > 0.995
+    return pair.shape[1] > 8 and pair.std(axis=1).all() and np.abs(np.corrcoef(pair)).min() > 0.995

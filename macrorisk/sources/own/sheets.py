@@ -34,9 +34,12 @@ class Sheet:
     def require(self, header: str) -> int:
         found = self.column(header)
         if found is None:
-            headers = listed(map(cells.shown, filter(None, self.table.header)), 12)
-            raise self.table.error(f"there is no column {header}, only {headers}")
+            raise self.table.error(f"there is no column {header}, only {self.headers}")
         return found
+
+    @property
+    def headers(self) -> str:
+        return listed(map(cells.shown, filter(None, self.table.header)), 12)
 
     def dates_of(self, value: int, but: int | None = None) -> list[int]:
         """The columns that may hold a column's periods, as tables may stand side by side."""
@@ -126,7 +129,13 @@ def _top(whole: Table, dates: dict[int, int], headers: Collection[str]) -> int |
         words = [name for name in names if not cells.is_number(name) or len(cells.text(name)) == 8]
         adjoins = whole.row_numbers[start] - whole.row_numbers[top] == start - top
         named = _has([row[when]], _PERIOD_NAMES)
-        return _has(row, headers) * bool(names), len(words), named, adjoins, not whole.has_units(top)
+        return (
+            _has(row, headers) * bool(names),
+            len(words),
+            named,
+            adjoins,
+            not whole.has_units(top),
+        )
 
     return max(range(start), key=merit, default=None)
 

@@ -73,8 +73,7 @@ def on_sheet(sheet: sheets.Sheet, series: Series, today: date) -> list[Release]:
     what = named["value"] if "value" in named else next((n for n in usual if n is not None), None)
     wide = vintage_columns.headers(sheet) if what is None else {}
     if what is None and not wide:
-        headers = listed(map(cells.shown, filter(None, table.header)), 12)
-        advice = f'name one of {headers} in columns = {{ value = "..." }}'
+        advice = f'name one of {sheet.headers} in columns = {{ value = "..." }}'
         raise table.error(f"there is no column value or {series.name}; {advice}")
     figures = list(wide) if what is None else [what]
     when = named["period"] if "period" in named else _periods(sheet, series, figures[0], vintage)

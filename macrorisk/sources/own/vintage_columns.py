@@ -26,7 +26,8 @@ def headers(sheet: Sheet) -> dict[int, str]:
             for start in starts
         )
         spelled = next((end for end in ends if any(dates.readings(end))), None)
-        if spelled and column not in sheet.dates:
+        # Five digits are a series' code sooner than a spreadsheet's count of days.
+        if spelled and not re.fullmatch(r"\d{5}", spelled) and column not in sheet.dates:
             found[column] = spelled
     figures = [n for n in range(len(sheet.table.header)) if n in found or sheet.has_numbers(n)]
     return found if found and set(figures) <= {*found, *sheet.dates} else {}
