@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
-from macrorisk.forecasting.omissions import omissions
+from macrorisk.forecasting.omissions import brief_omissions, omissions
 from macrorisk.models.registry import get_model, load_model, model_names, select_models
 from macrorisk.models.variants import extended, settings_of
 from macrorisk.words import listed
@@ -41,7 +42,7 @@ def select_holdings(
     parts = run.parts("forecasts")
     models = select_models(wanted, run.models(), run.economy) if wanted else run.models()
     forecasts: dict[int, dict[tuple[str, str], Artifact]] = defaultdict(dict)
-    missed, outdated, superseded, installed = [], [], [], model_names()
+    attempts, outdated, superseded, installed = [], [], [], model_names()
     data = load_data(store, run.parts("vintages"), {}, run.economy)
     key, unheld = forecast_keys(data), set(horizons or ())
     for part, artifact in sorted(parts.items()):
@@ -52,7 +53,7 @@ def select_holdings(
         if len(rows):
             forecasts[int(week)]["forecasts", part] = artifact
             unheld -= set(rows["horizon"])
-            missed.append(rows.loc[rows["reason"].notna()])
+            attempts.append(rows)
             pieces = (
                 extended(get_model(model, run.economy), run.economy) if model in installed else ()
             )
@@ -66,7 +67,7 @@ def select_holdings(
     known = run.artifact("outcomes", "all")
     if not forecasts or known is None:
         raise MacroriskError(nothing_held(window, weeks, horizons, "forecasts of"))
-    warnings = omissions(stack(missed, "attempts"))
+    warnings = (omissions if run.economy == US else brief_omissions)(stack(attempts, "attempts"))
     if unheld:
         warnings.append(
             f"Not ranked: {nothing_held(window, weeks, sorted(unheld), 'forecasts of')}."

@@ -44,6 +44,13 @@ from macrorisk.sources import folder
 Models = str | Model | Iterable[str | Model]
 
 
+class _Unnamed(str):
+    """The released default of `forecast`. Outside the US it stands for the default leader."""
+
+
+_UNNAMED = _Unnamed("spf-garch-t")
+
+
 def load_data(
     source: str | Path = "sample",
     inputs: Iterable[str] | None = None,
@@ -65,7 +72,7 @@ def load_data(
 
 def forecast(
     data: Data,
-    models: Models = "spf-garch-t",
+    models: Models = _UNNAMED,
     as_of: date | str | None = None,
     variables: str | Iterable[str] | None = None,
     horizons: Iterable[int] | None = None,
@@ -77,6 +84,8 @@ def forecast(
     `variables` (names, or `"all"`) and `horizons` (from -1 to 8) default to the model's usual ones.
     With `years`, the result also has the calendar years, and the quarters behind them.
     """
+    if models is _UNNAMED and data.economy != US:
+        models = data.economy.default_leader
     origin = parse_day(as_of) if isinstance(as_of, str) else as_of or default_day(data)
     for note in () if as_of else why_not_today(data):
         warn(note)

@@ -148,7 +148,7 @@ class Continuation:
         if (key := ("factor", len(further))) not in self._memory:
             cells = [(name, quarter - self.info.quarter) for name, quarter in usual + further]
             correlation = ragged_correlation(self.info, self.scores, cells)
-            self._memory[key] = np.linalg.cholesky(correlation)
+            self._memory[key] = np.linalg.cholesky(correlation).astype(np.float64)
         place = further.index(cell)
         weights, score = self._memory[key][len(usual) + place], np.zeros(len(self.drawn))
         if usual:

@@ -5,6 +5,7 @@ from collections.abc import Container
 
 import pandas as pd
 
+from macrorisk.arrays import Bools
 from macrorisk.forecasting.running import FAILED, LEFT_OUT, MADE, PUBLISHED
 from macrorisk.realtime.information import InformationSet
 from macrorisk.words import listed
@@ -47,13 +48,13 @@ def too_old(info: InformationSet, asked: Container[str]) -> list[str]:
     ]
 
 
-def too_early(attempts: pd.DataFrame) -> pd.Series:
+def too_early(attempts: pd.DataFrame) -> Bools:
     """Which were left out before their model's first forecast of that variable and horizon."""
     made = attempts.loc[attempts["status"].isin([MADE, PUBLISHED])]
     firsts = dict(made.groupby(_UNIT)["origin"].min().items())
     units = zip(*(attempts[column] for column in _UNIT), strict=True)
     before = attempts["origin"].to_numpy(object) < [firsts.get(unit, "") for unit in units]
-    return (attempts["status"] == LEFT_OUT) & before
+    return (attempts["status"] == LEFT_OUT).to_numpy(bool) & before
 
 
 def brief_omissions(attempts: pd.DataFrame, info: InformationSet | None = None) -> list[str]:

@@ -130,7 +130,7 @@ def _autoregression(info: InformationSet, cells: Cells) -> Autoregression:
         ]
     )
     quarters, today = np.arange(first, last + 1), pairs[:, 1, -1]
-    usable = _usable(info, cells, quarters, ~np.isnan(pairs).any(axis=1))
+    usable = _usable(info, cells, quarters, ~np.isnan(pairs.sum(axis=1)))
     rows = usable.any(axis=0)
     pairs = np.where(usable[:, None], pairs, np.nan)[:, :, rows]
     centres = np.nanmean(pairs, axis=2, keepdims=True)

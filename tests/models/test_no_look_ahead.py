@@ -1,6 +1,8 @@
 """The first law, for every registered model: a forecast sees no data published after its date."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,8 +11,10 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from macrorisk.economy.calendar import parse_quarter
 from macrorisk.economy.declaration import ALL_HORIZONS
-from macrorisk.economy.reading import US
+from macrorisk.economy.reading import US, read_economy
+from macrorisk.errors import Unavailable
 from macrorisk.forecasting.backtest import forecast, remembering, run
 from macrorisk.forecasting.running import FAILED, Request, inputs_of
 from macrorisk.forecasting.schedule import widened
@@ -19,6 +23,7 @@ from macrorisk.models.registry import get_model, model_names
 from macrorisk.realtime.information import Data
 from macrorisk.realtime.vintages import BACKDATED, Vintages
 from macrorisk.sources import folder
+from support.economies import five_variables, with_survey_and_index
 
 OTHERS = [name for name in model_names() if name not in NAMES]
 #: These fit the regime model many times, for many views or for a long record.
@@ -40,8 +45,18 @@ def real_rows(us_folder):
     return {name: folder.parse(name, own) for name, own in files.items()}
 
 
-def data_of(rows):
-    return Data({name: Vintages.from_frame(table) for name, table in rows.items() if len(table)})
+@pytest.fixture(scope="module")
+def pentland(tmp_path_factory):
+    """A user's economy with all that a model can ask of one, and its rows."""
+    path = five_variables(tmp_path_factory.mktemp("pentland"))
+    economy, more = with_survey_and_index(declared := read_economy(path))
+    files = folder.read_folder(path.parent, None, declared)
+    return economy, more | {n: folder.parse(n, own, None, declared) for n, own in files.items()}
+
+
+def data_of(rows, economy=US):
+    inputs = {name: Vintages.from_frame(table) for name, table in rows.items() if len(table)}
+    return Data(inputs, economy=economy)
 
 
 def with_another_future(rows, origin, deleted, seed):
@@ -55,12 +70,12 @@ def with_another_future(rows, origin, deleted, seed):
     return changed
 
 
-def check(rows, names, origin, horizon, deleted, seed):
-    models = [get_model(name) for name in names]
+def check(rows, names, origin, horizon, deleted, seed, economy=US):
+    models = [get_model(name, economy) for name in names]
     requests = [Request(m, origin, m.horizons[horizon % len(m.horizons)]) for m in models]
-    needed = {name: rows[name] for model in models for name in inputs_of(model)}
-    true = run(data_of(needed), requests, ESTIMATE)
-    other = run(data_of(with_another_future(needed, origin, deleted, seed)), requests, ESTIMATE)
+    needed = {name: rows[name] for model in models for name in inputs_of(model, economy)}
+    changed = with_another_future(needed, origin, deleted, seed)
+    true, other = (run(data_of(one, economy), requests, ESTIMATE) for one in (needed, changed))
     assert set(true.forecasts["model"]) == set(names), set(true.attempts["reason"])
     assert FAILED not in set(true.attempts["status"])
     pd.testing.assert_frame_equal(true.forecasts, other.forecasts, check_exact=True)
@@ -68,7 +83,7 @@ def check(rows, names, origin, horizon, deleted, seed):
 
     for model in models:
         if true.forecasts.loc[true.forecasts["model"] == model.name, "real_time"].any():
-            assert not any(has_backdated(rows[name], origin) for name in inputs_of(model))
+            assert not any(has_backdated(rows[name], origin) for name in inputs_of(model, economy))
 
 
 def has_backdated(table, origin):
@@ -147,6 +162,28 @@ def test_the_other_extensions_ignore_the_future(rows, name):
     )
     assert len(true) == 3
     pd.testing.assert_frame_equal(true, changed, check_exact=True)
+
+
+@pytest.mark.slow
+def test_every_model_that_runs_in_a_users_economy_ignores_the_future(pentland):
+    (economy, rows), names = pentland, []
+    for name in model_names():
+        with suppress(Unavailable):
+            names.append(get_model(name, economy).name)
+    assert {"house", "gar", "spf-garch-nfci-var-t", "pool-score"} <= set(names)
+    check(rows, names, date(2005, 2, 7), 1, 0.5, 0, economy)
+
+
+def test_a_users_backcasts_and_years_ignore_the_future(pentland):
+    (economy, rows), day = pentland, date(2002, 1, 14)
+    economy = replace(economy, record_from=parse_quarter("2001Q1"))
+    true, changed = (
+        forecast(data_of(one, economy), "house", day, "output,idle", ALL_HORIZONS, years=True)
+        for one in (rows, with_another_future(rows, day, 0.5, seed=0))
+    )
+    assert set(true.years["year"]) == {2001, 2002, 2003}
+    for table, made in vars(true).items():
+        pd.testing.assert_frame_equal(made, getattr(changed, table), check_exact=True)
 
 
 def test_the_same_change_to_the_past_is_noticed(rows):

@@ -4,10 +4,13 @@ The data run from 1988Q1 to 2019Q4. Each quarter is first published 40 days afte
 revised once; the vintages begin in 1998, and the last is of 2020-02-09.
 """
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from macrorisk.economy.declaration import Series
 
 QUARTERS = pd.period_range("1988Q1", "2019Q4", freq="Q")
 MONTHS = pd.period_range("1988-01", "2019-12", freq="M")
@@ -152,6 +155,30 @@ def _write(folder, name, declaration, rows):
     rows.to_csv(folder / f"{name}.csv", index=False)
     (folder / f"{name}.toml").write_text(declaration, encoding="utf-8")
     return folder / f"{name}.toml"
+
+
+def with_survey_and_index(economy, seed=2):
+    """The economy with a monthly index `stress`, and a survey `poll` that asks only about years.
+
+    Returns it, and the two inputs' rows of vintages.
+    """
+    rng = np.random.default_rng(seed)
+
+    def rows(series, periods, mean):
+        table = {"series": series, "period": periods.to_timestamp(), "basis": "exact"}
+        table["known_from"] = table["period"] + pd.Timedelta(days=35)
+        return pd.DataFrame(table | {"value": _cycle(rng, periods, mean, 0.7, 0.3).to_numpy()})
+
+    parts = [f"poll.{name}.average.{year}" for name in economy.names for year in (0, 1)]
+    more = Series("stress", "stress", "monthly"), Series("poll", "the poll", "quarterly")
+    economy = replace(
+        economy,
+        variables=tuple(replace(v, survey=f"poll.{v.name}") for v in economy.variables),
+        series=economy.series + more,
+        financial_index="stress",
+    )
+    poll = pd.concat(rows(part, QUARTERS, 3) for part in parts)
+    return economy, {"stress": rows("stress", MONTHS, 0), "poll": poll}
 
 
 def short_sheet(folder, count, quarters=60, more="", starts=(), ends=(), scales=(), seed=3):

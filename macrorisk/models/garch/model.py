@@ -11,7 +11,12 @@ from macrorisk.economy.reading import US
 from macrorisk.errors import Unavailable
 from macrorisk.models.base import Forecast, Model, lacks
 from macrorisk.models.financial_index import financial_index
-from macrorisk.models.garch.correlation import Dependence, constant_correlation, dynamic_correlation
+from macrorisk.models.garch.correlation import (
+    Dependence,
+    constant_correlation,
+    dynamic_correlation,
+    sample_correlation,
+)
 from macrorisk.models.garch.marginal_fit import GarchRecipe, MarginalFit, fit_marginal
 from macrorisk.models.garch.names import NAMES
 from macrorisk.models.garch.predictive import garch_predictive
@@ -21,6 +26,7 @@ from macrorisk.models.variants import adapted, changed, other_variables
 from macrorisk.realtime.information import InformationSet
 from macrorisk.realtime.surveys import survey_inputs
 from macrorisk.risk.predictive import Predictive
+from macrorisk.words import listed
 
 
 class GarchModel(Model):
@@ -63,7 +69,11 @@ class GarchModel(Model):
         marginals = {variable: fit.density for variable, fit in fits.items()}
         joint, total = None, sum(fit.garch.log_likelihood for fit in fits.values())
         if (together := info.economy.joint) and all(variable in fits for variable in together):
-            dependence = self._dependence([fits[variable] for variable in together])
+            try:
+                dependence = self._dependence([fits[variable] for variable in together])
+            except ArithmeticError:
+                _require_distinct({variable: fits[variable] for variable in together})
+                raise
             joined = {variable: marginals[variable] for variable in together}
             joint = CopulaJoint(joined, dependence.correlation, dependence.df)
             total += dependence.log_likelihood
@@ -94,6 +104,15 @@ class GarchModel(Model):
         units = [(fit.garch.density(0.0, 1.0), z) for fit, z in zip(fits, shocks.T, strict=True)]
         below = np.column_stack([unit.cdf(z) for unit, z in units])
         return t_copula(below, np.column_stack([unit.sf(z) for unit, z in units]))
+
+
+def _require_distinct(fits: dict[str, MarginalFit]) -> None:
+    spreads, directions = np.linalg.eigh(sample_correlation(_common_rows([*fits.values()])))
+    if spreads[0] < 1e-8:
+        names = listed(
+            name for name, x in zip(fits, directions[:, 0], strict=True) if abs(x) > 0.01
+        )
+        raise Unavailable(f"{names} move as one; take one of them out of the economy's joint")
 
 
 def _common_rows(fits: Sequence[MarginalFit]) -> Floats:
