@@ -34,12 +34,13 @@ def run_deployments(
     served: Sequence[RunnerDeployment],
     alone: bool,
     ready: Callable[[], None],
-    host_left: Callable[[], bool] = lambda: False,
+    closing: Callable[[], bool] = lambda: False,
 ) -> None:
     """Register them, call `ready`, and run them, one at a time and oldest first, until Ctrl-C.
 
     The schedule stays on when this stops, so that runs missed meanwhile are made up. `alone` says
     that no other process runs these, so a run that the server shows as under way was cut short.
+    Once the server is `closing()`, this stops likewise, and raises `ServerLost`.
     """
     # A flow's process must not take a folder named like a module for that module.
     os.environ["PYTHONSAFEPATH"] = "1"
@@ -57,9 +58,10 @@ def run_deployments(
         running = thread.submit(_run, runner, stop)
         try:
             ready()
-            while wait([running], 0.2).not_done and not host_left():
-                pass
-        except KeyboardInterrupt:
+            while wait([running], 0.2).not_done:
+                if closing():
+                    raise ServerLost("the Prefect server is closing")
+        except (KeyboardInterrupt, ServerLost):
             stopped = datetime.now(UTC)
             stop.set()
             wait([running])

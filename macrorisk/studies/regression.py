@@ -12,6 +12,7 @@ import pandas as pd
 
 from macrorisk.arrays import Floats
 from macrorisk.economy.calendar import quarter_name
+from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.window import Window
 from macrorisk.machine.progress import counting
@@ -57,6 +58,8 @@ class RegressionStudy:
     @classmethod
     def of_consumer_prices(cls, data: Data, day: date | None) -> Self:
         """The paper's US sample, by default on the last day on which no input was too old."""
+        if data.economy != US:
+            raise MacroriskError(f"without a table, regress is for the US, not {data.economy.name}")
         day = day or inflation.newest_day(data.known_on(date.max))
         info, summary = data.known_on(day), RiskSummary()
         if not info.real_time:

@@ -118,7 +118,7 @@ COLUMNS = COMMON | {
     # Risks
     "measure": Column(str, "The measure's name."),
     "value": Column(float, "Its value."),
-    **_each("low high", float, "The target band."),
+    **_each("low high", float, "The target band. Null if the economy has no policy target."),
     **_each("exponent_below exponent_above", float, "The power of a miss on each side of it."),
     "balance_of_risk": Column(float, "The two sides' risks, weighted and summed."),
     **_each("lower upper", float, "Its 86% credible band, if the model has one."),

@@ -4,12 +4,15 @@ import io
 import re
 import shlex
 import shutil
+from datetime import date
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import macrorisk as mr
+from macrorisk.scenarios.synthesis.defaults import Defaults
 from macrorisk.tasks.scope import Scope
 from support import inline as stand_ins
 from support.commands import contents
@@ -101,10 +104,32 @@ def test_the_summary_and_the_report_agree_with_their_labels(isles):
     page = words(command.folder / "macrorisk-store-isles/reports/000001.html")
     assert NOTICE in own(printed) and NOTICE in own(page)
     assert "=Μισθός <b>a/b</b>-at-Risk 95%" in printed and "the set 'built-in'" in printed
-    for said in "Exports of goods are put at", "goods have a 90%", "a/b</b>, 3", "Downside risk":
+    for said in "Exports of goods are put at", "goods have a 90%", "</b> is put", "Downside risk":
         assert said in page
     assert "Baseline: an autoregression" in page and "Not available" not in page
     assert not re.search("goods (is|has|fails|passes|falls) ", page)
+
+
+def test_python_starts_from_the_economys_own_defaults(isles):
+    data = mr.load_data(isles[0].folder, economy=isles[0].folder / "isles.toml")
+    assert set(mr.forecast(data, as_of="2019-11-14").forecasts["model"]) == {"house"}
+    with pytest.raises(mr.MacroriskError, match="regress is for the US"):
+        mr.regress(data)
+
+
+def test_without_a_survey_the_baseline_is_an_autoregression_with_its_own_errors(isles):
+    data = mr.load_data(isles[0].folder, economy=isles[0].folder / "isles.toml")
+    info = data.known_on(date(2019, 11, 14))
+    pay = pd.Series(info.history("x2").values)
+    mean, variance = pay.rolling(40, 1).mean(), pay.rolling(40, 1).var(ddof=0)
+    slope = (1 - (pay.diff() ** 2).rolling(40, 1).mean() / (2 * variance)).clip(0, 1)
+    two_ahead = mean + slope**2 * (pay - mean)
+    errors = (pay - two_ahead.shift(2)).iloc[:-1].tail(40)
+    subject = mr.Quantity("x2", info.quarter + 1, info.quarter + 1)
+    found = Defaults(info, pd.DataFrame(), "", "log").baseline(subject).density
+    assert (found.loc, found.scale) == pytest.approx(
+        (two_ahead.iloc[-1], (errors**2).mean() ** 0.5)
+    )
 
 
 def test_prefect_gets_keys_of_its_own_and_text_that_stays_text(isles):

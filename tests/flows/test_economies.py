@@ -18,9 +18,9 @@ US_WORDS = rf"{pages.US_WORDS}|\b202[01]"
 MARKUP = "<b>Yield</b> & </script> %{x} $y$ [a](b) *"
 
 
-def weekly(command, declaration):
+def weekly(command, declaration, *more):
     flags = "--economy", declaration, "--as-of", DAY, "--store", "store", "--workers", 1
-    return command("weekly", *flags), command.folder / "store"
+    return command("weekly", *flags, *more), command.folder / "store"
 
 
 def topics(report):
@@ -35,15 +35,16 @@ def five(five_run):
 
 
 def test_one_variable_has_only_the_steps_and_sections_that_apply(inline, tmp_path):
-    printed, store = weekly(inline, one_variable(tmp_path / "data"))
+    printed, store = weekly(inline, one_variable(tmp_path / "data"), "--models", "ar-garch")
     today = stored(store, "forecasts").query("origin == @DAY")
     assert list(today["variable"]) == ["harvest"] * 4 and today["joint"].isna().all()
     assert set(stored(store, "confidence_set")["variable"]) == {"harvest"}
     assert set(stored(store, "changes")["figure"]) == {"q05", "q50"}
     assert all(stored(store, name).empty for name in ("events", "risk_history", "synthesis"))
 
+    assert stored(store, "risks").loc[:, ["low", "high"]].isna().all(axis=None)
     assert "Harvest-at-Risk 5%" in printed and re.search(r"ar-garch +\d.* yes +yes", printed)
-    assert not re.search(f"Warning|Chance|scenario|joint|{US_WORDS}", printed)
+    assert not re.search(f"Warning|pseudo|Chance|scenario|joint|{US_WORDS}", printed)
     record = ["Track record", "Model ranking", "Calibration", "Provenance"]
     report, page = open_report(store), words(store / "reports/000001.html")
     assert topics(report) == ["Outlook", "Fan charts", "What moved it", *record]
@@ -108,7 +109,7 @@ def test_labels_stay_text(inline, tmp_path):
     labels = f"label = '{MARKUP}'\nshort_label = '{MARKUP}'\n"
     text = declaration.read_text().replace("Solitaria", "<i>Isle</i>")
     declaration.write_text(text.replace("measure", labels + "measure") + labels)
-    printed, store = weekly(inline, declaration)
+    printed, store = weekly(inline, declaration, "--models", "ar-garch")
     assert f"{MARKUP}-at-Risk" in printed
     report = open_report(store)
     page = report.html()

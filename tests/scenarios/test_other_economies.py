@@ -32,6 +32,7 @@ from macrorisk.scenarios.synthesis.defaults import Defaults
 from macrorisk.scenarios.synthesis.options import Options
 from macrorisk.scenarios.synthesis.reading import read_scenarios
 from macrorisk.scenarios.synthesis.weekly import synthesis_table
+from macrorisk.storage.findings import Findings
 from macrorisk.storage.keys import key_of
 from macrorisk.storage.store import Artifact, Store
 from macrorisk.tasks import alerts, outlook
@@ -89,6 +90,7 @@ def today_in(economy, folder, correlated) -> Any:
         inputs=SimpleNamespace(store=Store(str(folder)), as_of=ORIGIN, economy=economy),
         leaders=SimpleNamespace(reference="m", correlated=correlated),
         forecasts=lambda: forecasts,
+        lacks_joint=lambda: False,
         key=lambda *parts: key_of(repr(parts)),
     )
 
@@ -169,8 +171,9 @@ class Coin(Model):
         ("", date(2009, 1, 4), "2009Q1:2009Q3", 1 / 8),
     ],
 )
-def test_what_moved_follows_the_first_event(window, day, target, probability):
+def test_what_moved_follows_the_first_event(window, day, target, probability, monkeypatch):
     economy = replace(PENTLAND, events=(("gloom", f"output < 0 in every quarter{window}"),))
+    monkeypatch.setattr(InformationSet, "too_old", {})
     data = Data({}, dict.fromkeys(economy.inputs, "there are none"), economy)
     rows = changes(data, Coin(), data.known_on(day)).query("figure == 'probability'")
     assert set(zip(rows["variable"], rows["target"], strict=True)) == {("gloom", target)}
@@ -211,7 +214,7 @@ def test_the_alert_follows_the_bad_tail_of_the_main_variable(tmp_path, monkeypat
     run: Any = SimpleNamespace(
         economy=economy,
         number=2,
-        findings=SimpleNamespace(as_of="2008-11-30", reference="m"),
+        findings=Findings(as_of="2008-11-30", reference="m", pseudo_real_time="It is."),
         tables={"scenarios": ["2008-11-23"]},
         artifact=lambda *_: earlier,
     )
@@ -219,5 +222,6 @@ def test_the_alert_follows_the_bad_tail_of_the_main_variable(tmp_path, monkeypat
     monkeypatch.setattr(alerts, "emit_event", lambda name, _, payload: sent.append((name, payload)))
     alerts.emit_alerts(store, run, now, pd.DataFrame({"problem": []}))
     [(name, payload)] = sent
-    assert name == "macrorisk.harvest-at-risk.moved"
+    assert name == "macrorisk.solitaria.harvest-at-risk.moved"
+    assert (payload["economy"], payload["pseudo_real_time"]) == ("Solitaria", True)
     assert payload["now"] - payload["before"] == pytest.approx(3.29, abs=1e-3)
