@@ -48,7 +48,7 @@ def figures(samples: Mapping[int, Sample], fit_at: FitAt, run: RunView) -> dict[
                 yield fit_at(origin, ahead)
                 advance(1)
 
-        history = {(h, n): refitted(fits(h), _exponents(n, n))[1] for h in AHEAD for n in (0, 2)}
+        history = {(h, n): refitted(fits(h), _exponents(n, n))[1] for h in AHEAD for n in (2, 0)}
     rate = whole.predictors[:, whole.names.index(POLICY_RATE)]
     shadow = shadow_rate(whole, rate, Preferences(), SETTINGS).table
     unlike = f"{NOT_CAUSAL} The paper also draws Wu and Xia's rate, which is not an input here."
@@ -157,8 +157,11 @@ def _drivers(history: Mapping[tuple[int, int], pd.DataFrame]) -> Section:
     blocks: list[Block] = []
     for measure, intro in {
         BALANCE: "Refitted each quarter, and dated by the target, where the paper has the origin.",
-        MEASURES[0]: "The supplement's Figures 4 and 5 split the downside risk,",
-        MEASURES[1]: "and the upside risk.",
+        MEASURES[
+            0
+        ]: "The supplement's Figures 4 and 5 split the downside and the upside risk. With "
+        "exponents of 0 the two are chances of opposite events, and have the balance's drivers.",
+        MEASURES[1]: "The same for the upside risk.",
     }.items():
         panels: dict[str, Block] = {}
         for (ahead, power), rows in history.items():

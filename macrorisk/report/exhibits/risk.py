@@ -92,7 +92,7 @@ def course_chart(
     """The columns are `target`, a measure, `lower`, `upper`, and any other models' measure."""
     _, measure, _, _, *others = map(str, table.columns)
     now, label, bands = table.iloc[-1], sentence_case(NAMES[measure]), []
-    title = f"The {NAMES[measure]} is {figure(now[measure], signed=True)}"
+    title = f"For {now['target']} the {NAMES[measure]} is {figure(now[measure], signed=True)}"
     if pd.notna(now["lower"]):
         bands = [Band(_BAND, "lower", "upper")]
         title += f", probably between {figure(now['lower'])} and {figure(now['upper'])}"
@@ -107,10 +107,11 @@ def drivers_chart(name: str, rows: pd.DataFrame, measure: str = BALANCE, about: 
     table, parts = _split(rows.sort_values("target", kind="stable"), "target", measure)
     now = table.iloc[-1]
     largest = max(parts.values(), key=lambda group: abs(now[group]))
+    part = figure(now[largest], signed=True)
     note = f"The past average is now {figure(now[AVERAGE])}. These are correlations, not causes"
     caption = Caption(
         name,
-        f"The largest driver is {largest}, at {figure(now[largest], signed=True)}",
+        f"The largest driver is {largest}, at {part} in {now['target']}",
         f"The {NAMES[measure]} less its past average, by group of predictors{about}",
         note + ", the policy rate's above all" * ("policy rate" in table) + ".",
     )
