@@ -18,7 +18,7 @@ def pseudo_real_time(data: Data) -> str:
         later = (basis for day, basis in days if day > start)
         return held.until(start).backdated or BACKDATED in later
 
-    read = (*(variable.input for variable in economy.variables), economy.financial_index)
+    read = (*(variable.input for variable in economy.variables), economy.financial_index or "")
     names = [series_name(n, economy) for n in read if n in data.inputs and backdated(n)]
     if not names:
         return ""
