@@ -128,28 +128,34 @@ def evaluate(
     from macrorisk.evaluation.window import Window
     from macrorisk.models.registry import select_models
 
-    from ..flows.runtime.session import prefect_session
     from ..storage.runs import find_run
-    from .display.ranking import deliver_evaluation, show_ranking
+    from .display.ranking import deliver_evaluation, deliver_ratios, show_ranking
 
     which_weeks, ahead = options.parse_cells(weeks, horizons)
     format = options.table_format(format)
     table = options.chosen_table(table, _TABLES, format)
     place = options.open_store(store, data, economy)
     newest = find_run(place)
-    Window.parse(first, last, exclude, newest.economy)
+    window = Window.parse(first, last, exclude, newest.economy)
     names = (JOINT, *newest.economy.names)
     shown = options.one_of(variable, names, "--variable") if variable else None
-    if models:
-        select_models(models, newest.models(), newest.economy)
+    held = select_models(models, newest.models(), newest.economy) if models else newest.models()
     options.set_workers(workers)
+    if ratios := table == "likelihood_ratios":
+        options.refuse({"--variable": None if report else variable}, f"has no effect on {table}")
+        deliver_ratios(place, newest, held, window, (which_weeks, ahead), format)
+        if not report:
+            return
+
+    from ..flows.runtime.session import prefect_session
+
     with prefect_session():
         from ..flows.evaluate import evaluate
 
         number = evaluate(first, last, exclude, which_weeks, models, place.location, ahead)
     if format == "table":
         show_ranking(place, number, shown)
-    else:
+    elif not ratios:
         deliver_evaluation(place, number, table, shown, format)
     if report:
         from ..tasks.stored.report import stored_report

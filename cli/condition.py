@@ -1,11 +1,8 @@
 """`macrorisk condition`."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-
-from macrorisk.errors import MacroriskError
 
 from . import options
 from .display.terminal import deliver_table, say, say_notice, show
@@ -70,17 +67,21 @@ def condition(
     Example: macrorisk condition growth --given 'unemployment >= q90' --data sample
     """
     format, text = options.table_format(format), " and ".join(given) if given else None
-    if first is None and last is None:
+    if not (span := options.history_span(first, last)):
         own = {"--scenario": scenario, "--weeks": weeks, "--horizons": horizons, "--table": table}
-        _refuse(own | {"--report": report}, "is for a history: give --from and --to")
+        options.refuse(own | {"--report": report}, "is for a history: give --from and --to")
         if variable is None or text is None:
-            raise MacroriskError("name a variable and give --given, or else give --from and --to")
+            why = "it is missing; only a history, with --from and --to, does without"
+            raise typer.BadParameter(why, param_hint="'--given'" if variable else "'VARIABLE'")
         outlook = options.open_outlook(store, data, economy)
         return _today(variable, text, model, target, draws, format, outlook)
-    if first is None or last is None:
-        raise MacroriskError("a history needs both --from and --to")
-    _refuse({"--target": target, "--draws": draws}, "is not for a history, which --from asks for")
+    options.refuse(
+        {"--target": target, "--draws": draws}, "is not for a history, which --from asks for"
+    )
     copulas = options.chosen_table(table, ("scenarios", "copulas"), format) == "copulas"
+    if alone := copulas and not report:
+        stated = {"VARIABLE": variable, "--given": given, "--scenario": scenario}
+        options.refuse(stated, "has no effect on --table copulas; leave it out")
 
     from macrorisk.evaluation.window import Window
     from macrorisk.scenarios.conditional.history import chosen_scenarios
@@ -89,19 +90,12 @@ def condition(
     from ..tasks.stored.history import joint_forecasts
     from .display.history import show_history
 
-    window, cells = Window.parse(first, last, "none"), options.parse_cells(weeks, horizons)
+    window, cells = Window.parse(*span, "none"), options.parse_cells(weeks, horizons)
     options.set_workers(workers)
     run = find_run(place := options.open_store(store, data, economy))
-    alone = copulas and not report
     scenarios = [] if alone else chosen_scenarios(variable, text, scenario, run.economy)
     forecasts = joint_forecasts(place, run, model, window, *cells)
     show_history(place, run, forecasts, scenarios, format, copulas, report, cells[0])
-
-
-def _refuse(flags: Mapping[str, object], why: str) -> None:
-    for flag, value in flags.items():
-        if value is not None and value != []:
-            raise MacroriskError(f"{flag} {why}")
 
 
 def _today(

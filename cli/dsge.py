@@ -1,7 +1,6 @@
 """`macrorisk dsge`: estimate the lower-bound model, see its responses, and hold a variable."""
 
-from dataclasses import replace
-from functools import partial
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,9 +9,10 @@ import typer
 from macrorisk.errors import MacroriskError, Unavailable
 
 from . import options
-from .report import ReportFile
+from .report import ReportFile, SparingInputs
 
 if TYPE_CHECKING:
+    from macrorisk.realtime.information import Data
     from macrorisk.studies.dsge import DsgeStudy
 
 app = typer.Typer(
@@ -102,7 +102,7 @@ def responses(
     show_responses(study, table, shock, regime, values, format)
 
 
-@app.command()
+@app.command(cls=SparingInputs)
 def hold(
     held: Annotated[
         list[str],
@@ -173,35 +173,28 @@ def _open(
     draws: int | None = None,
 ) -> "DsgeStudy":
     """The study that the flags name. Its estimates are kept in the store."""
-    from macrorisk.economy.reading import US
     from macrorisk.forecasting.running import inputs_of
     from macrorisk.models.dsge import estimation
     from macrorisk.models.dsge.model import ZlbDsge
     from macrorisk.models.dsge.observables import observables
     from macrorisk.studies.dsge import DsgeStudy
 
-    from ..storage.estimates import stored_estimate
-    from ..storage.settings import LIVE, data_location, store_location, today
-    from ..storage.store import Store
-    from .loading import load_inputs
+    from .loading import load_day
+
+    def require(known: "Data", day: date) -> None:
+        try:
+            observables(known.known_on(day))
+        except Unavailable as reason:
+            raise MacroriskError(
+                f"{model.name} cannot run as of {day}: {reason}; give it other --data,"
+                " or another --as-of"
+            ) from None
 
     options.require_us("dsge", economy)
-    model, day = ZlbDsge(draws=draws), options.parse_day(as_of, "--as-of") if as_of else None
+    model = ZlbDsge(draws=draws)
     estimation.require_draws(model.draws)
-    source, place = data_location(data), Store(store_location(store, data, US))
-    place.header()
-    vintages, simulated = load_inputs(data, inputs_of(model))
-    info = vintages.known_on(day or (today() if source == LIVE else vintages.newest_release))
-    try:
-        known = observables(info)
-    except Unavailable as reason:
-        raise MacroriskError(
-            f"{model.name} cannot run as of {info.origin}: {reason}; give it other --data,"
-            " or another --as-of"
-        ) from None
-    place.create(simulated)
-    info = replace(info, estimate=partial(stored_estimate, place))
-    return DsgeStudy(model, info, known, simulated)
+    info, simulated = load_day(inputs_of(model), as_of, data, store, require)
+    return DsgeStudy(model, info, observables(info), simulated)
 
 
 def _assignments(texts: list[str], example: str) -> dict[str, list[float]]:

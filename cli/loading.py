@@ -1,12 +1,17 @@
-"""Data for a command that needs no store."""
+"""Data for a command that needs no earlier run."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
 from pathlib import Path
 
-from macrorisk.realtime.information import Data
+from macrorisk.economy.reading import US
+from macrorisk.realtime.information import Data, InformationSet
 from macrorisk.sources import folder
 
-from ..storage.settings import LIVE, SAMPLE, data_location, publishers, today
+from ..storage.settings import LIVE, SAMPLE, data_location, publishers, store_location, today
+from . import options
 from .display.terminal import note
 
 
@@ -29,3 +34,27 @@ def load_inputs(data: str | None, inputs: Sequence[str]) -> tuple[Data, bool]:
             note(f"Warning: {warning}", "yellow")
         return known, False
     return folder.load(location, inputs), folder.is_simulated(Path(location))
+
+
+def load_day(
+    inputs: Sequence[str],
+    as_of: str | None,
+    data: str | None,
+    store: str | None,
+    require: Callable[[Data, date], object],
+) -> tuple[InformationSet, bool]:
+    """A day's US data, and whether they are simulated. The store keeps what is estimated on them.
+
+    `require` may refuse the day, before any store is made.
+    """
+    from ..storage.estimates import stored_estimate
+    from ..storage.store import Store
+
+    day = options.parse_day(as_of, "--as-of") if as_of else None
+    source, place = data_location(data), Store(store_location(store, data, US))
+    place.header()
+    known, simulated = load_inputs(data, inputs)
+    day = day or (today() if source == LIVE else known.newest_release)
+    require(known, day)
+    place.create(simulated)
+    return replace(known.known_on(day), estimate=partial(stored_estimate, place)), simulated

@@ -64,7 +64,7 @@ COMMANDS = (
     upkeep.prune,
 )
 for command in COMMANDS:
-    app.command()(command)
+    app.command(cls=report.SparingInputs)(command)
 app.add_typer(dsge.app, name="dsge")
 
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -167,6 +167,22 @@ def chosen_table(table: str | None, tables: Sequence[str], format: str) -> str:
     if table and format == "table":
         raise MacroriskError("--table needs --format csv or json")
     return one_of(table.replace("-", "_") if table else tables[0], tables, "--table")
+
+
+def refuse(flags: Mapping[str, object], why: str) -> None:
+    """Stop at the first of these flags that was given."""
+    for flag, value in flags.items():
+        if value is not None and value != []:
+            raise MacroriskError(f"{flag} {why}")
+
+
+def history_span(first: str | None, last: str | None) -> tuple[str, str] | None:
+    """`--from` and `--to`, if they ask for a history."""
+    if first is None and last is None:
+        return None
+    if first is None or last is None:
+        raise MacroriskError("a history needs both --from and --to")
+    return first, last
 
 
 def is_json(format: str) -> bool:

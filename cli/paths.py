@@ -62,8 +62,10 @@ def _answering(
     units: str,
     format: str,
     other_files: bool = False,
+    variables: list[str] | None = None,
+    target: str | None = None,
 ) -> Iterator["PathsAnswer"]:
-    """The run's paths that the flags name."""
+    """The run's paths that the flags name. A share is of the `variables` and `target` shown."""
     from macrorisk.forecasting.simulation import DRAWS
     from macrorisk.paths.path_tilting import tilt_paths
     from macrorisk.scenarios.synthesis.reading import read_views
@@ -72,7 +74,9 @@ def _answering(
     from .display.paths import PathsAnswer, naming_further_models
 
     format, compounded = options.table_format(format), options.is_compounded(units)
-    shares = _shares(variance_share)
+    shares, target = _shares(variance_share), target if variance_share else None
+    if variables and isinstance(shares, float):
+        shares = dict.fromkeys(variables, shares)
     views = read_views(tilt, outlook.info.economy) if tilt else None
     if compounded and not (views or other_files):
         raise MacroriskError("--units describes a --tilt file; results are in log changes")
@@ -80,9 +84,11 @@ def _answering(
     paths = outlook.paths(model, DRAWS if draws is None else draws)
     with naming_further_models(outlook, model):
         if views:
-            tilted = tilt_to_file(paths, views, compounded, shares)
+            tilted = tilt_to_file(paths, views, compounded, shares, target)
         else:
-            tilted = paths if shares is None else tilt_paths(paths, variance_share=shares)
+            tilted = (
+                paths if shares is None else tilt_paths(paths, variance_share=shares, target=target)
+            )
         yield PathsAnswer(outlook, model, tilted, format, None if tilted is paths else paths)
 
 
@@ -189,7 +195,8 @@ def bands(
     [tilt] = options.on_sheet(sheet, tilt)
     table = options.chosen_table(table, ("bands", "densities"), options.table_format(format))
     outlook = options.open_outlook(store, data, economy)
-    with _answering(outlook, model, draws, tilt, variance_share, units, format) as answer:
+    flags = model, draws, tilt, variance_share, units, format
+    with _answering(outlook, *flags, variables=names, target=target) as answer:
         both = partial(method.beside_untilted, paths=answer.paths, untilted=answer.untilted)
         tables = {"bands": both(lambda paths: method.bands(paths, shares, names, target))}
         if report or table == "densities":

@@ -18,6 +18,17 @@ if TYPE_CHECKING:
     from macrorisk.report.run_view import RunView
     from macrorisk.studies.risk_summary import RiskSummary
 
+#: Each table of `regress`, and the flags that it needs.
+_TABLES = {
+    **dict.fromkeys(("forecasts", "risks", "estimation", "density", "drivers", "bins"), ()),
+    "fitted_risks": (),
+    **dict.fromkeys(("refitted_risks", "history"), ("--history",)),
+    **dict.fromkeys(("shocks", "shock_history"), ("--shocks", "--history")),
+    **dict.fromkeys(
+        ("scores", "confidence_set", "comparisons", "calibration", "unranked"), ("--evaluate",)
+    ),
+}
+
 AsOf = Annotated[
     str | None,
     typer.Option(
@@ -88,7 +99,7 @@ def regress(
     risk_weight: risk.Weight = None,
     sheet: options.Sheet = None,
     as_of: AsOf = None,
-    format: risk.Format = "table",
+    format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     evaluate: Annotated[
         str | None,
@@ -109,7 +120,13 @@ def regress(
             "all but gibbs are judged.",
         ),
     ] = None,
-    table: risk.TableName = None,
+    table: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Export one table, such as density, bins, fitted_risks, history or scores.",
+        ),
+    ] = None,
     report: ReportFile = None,
     economy: options.Economy = None,
 ) -> None:
@@ -129,7 +146,12 @@ def regress(
     from ..storage.settings import economy_setting, risk_preferences
     from .display.risk import show_risks
 
-    format = risk.checked_format(format, table)
+    format = options.table_format(format)
+    if table:
+        table = options.chosen_table(table, tuple(_TABLES), format)
+        given = {"--history": history, "--shocks": shocks, "--evaluate": evaluate}
+        if lacking := [flag for flag in _TABLES[table] if not given[flag]]:
+            raise MacroriskError(f"--table {table} needs {' and '.join(lacking)}")
     model = options.one_of(model, (*METHODS, *RIVALS), "--model")
     others = [
         options.one_of(name.strip(), (*METHODS, *RIVALS), "--against")
@@ -228,7 +250,7 @@ def shadow_rate(
     risk_weight: risk.Weight = None,
     sheet: options.Sheet = None,
     as_of: AsOf = None,
-    format: risk.Format = "table",
+    format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     report: ReportFile = None,
     economy: options.Economy = None,
@@ -242,7 +264,7 @@ def shadow_rate(
     from ..storage.settings import risk_preferences
     from .display.risk import show_risks
 
-    format = risk.checked_format(format)
+    format = options.table_format(format)
     preferences = risk_preferences(target_band, risk_exponents, risk_weight)
     [shocks] = options.on_sheet(sheet, shocks)
     day = options.parse_day(as_of, "--as-of") if as_of else None

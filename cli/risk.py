@@ -37,15 +37,7 @@ Bins = Annotated[
         "--bins", metavar="0,2,4", help="Also split the chance of the bins between these edges."
     ),
 ]
-Format = Annotated[str, typer.Option("--format", metavar="table|csv|json")]
-TableName = Annotated[
-    str | None,
-    typer.Option(
-        "--table",
-        metavar="NAME",
-        help="Export one table, such as density, bins, fitted_risks, history or scores.",
-    ),
-]
+Format = options.TableCsvOrJson  # It was released under this name.
 
 
 def risk(
@@ -61,7 +53,7 @@ def risk(
     target_band: TargetBand = None,
     risk_exponents: Exponents = None,
     risk_weight: Weight = None,
-    format: Format = "table",
+    format: options.TableCsvOrJson = "table",
     data: options.Data = None,
     store: options.StoreLocation = None,
     named: Annotated[
@@ -80,7 +72,7 @@ def risk(
     from ..storage.settings import risk_preferences
     from .display.risk import show_risks
 
-    format, edges = checked_format(format), parse_edges(bins)
+    format, edges = options.table_format(format), parse_edges(bins)
     if variable and named and variable != named:
         raise MacroriskError(f"name one variable, not both {variable} and {named}")
     outlook = options.open_outlook(store, data, economy)
@@ -103,13 +95,6 @@ def risk(
     summary = summarise(info, outlook.forecasts, *asked)
     say_notice(outlook.run, format)
     show_risks(summary, format, outlook.simulated)
-
-
-def checked_format(format: str, table: str | None = None) -> str:
-    format = options.one_of(format, ("table", "csv", "json"), "--format")
-    if table and format == "table":
-        raise MacroriskError("--table needs --format csv or json; --report draws the tables")
-    return format
 
 
 def parse_edges(text: str | None) -> "Floats | None":

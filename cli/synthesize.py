@@ -56,7 +56,7 @@ def synthesize(
     from .display.paths import naming_further_models
     from .display.synthesis import deliver_csv, print_synthesis, synthesis_json
 
-    format = options.one_of(format, ("table", "csv", "json"), "--format")
+    format = options.table_format(format)
     curves = options.one_of(table, ("synthesis", "curves"), "--table") == "curves"
     if curves and format == "table":
         raise MacroriskError("--table curves needs --format csv or json; --report draws them")

@@ -6,15 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from macrorisk.errors import MacroriskError
-
 from . import options
 from .display.terminal import deliver_table, say, show
 from .report import ReportFile, write_report
 
 if TYPE_CHECKING:
     from macrorisk.models.regimes.views import View
-    from macrorisk.realtime.information import InformationSet
     from macrorisk.studies.regime_views import WeighedViews
 
 TABLES = ("forecasts", "shares", "curves")
@@ -37,7 +34,7 @@ def views(
     ] = False,
     first: Annotated[
         str | None,
-        typer.Option("--from", metavar="QUARTER", help="Do so for past targets, from this one."),
+        typer.Option("--from", metavar="QUARTER", help="Or for past targets, from this one."),
     ] = None,
     last: Annotated[
         str | None, typer.Option("--to", metavar="QUARTER", help="The last of those targets.")
@@ -74,11 +71,11 @@ def views(
     files = options.on_sheet(sheet, *paths or ())
     if economy:
         options.require_us("views", economy)
-    if not (forecast or first or last):
-        flags = {"as-of": as_of, "model": model, "table": table, "report": report}
-        for flag, value in (flags | {"data": data, "store": store}).items():
-            if value is not None:
-                raise MacroriskError(f"--{flag} needs --forecast, or --from and --to")
+    span = options.history_span(first, last)
+    if not (forecast or span):
+        flags = {"--as-of": as_of, "--model": model, "--table": table, "--report": report}
+        flags |= {"--data": data, "--store": store}
+        options.refuse(flags, "needs --forecast, or --from and --to")
         own = _read(files)
         return _show_priors(
             chosen_views(own, only_views) if only_views else own or BUILT_IN, format
@@ -86,16 +83,22 @@ def views(
 
     table = options.chosen_table(table, TABLES, format)
     model = options.one_of(model or "msar", tuple(POOLED), "--model")
-    if first or last:
-        if not (first and last):
-            raise MacroriskError("a history needs both --from and --to")
-        target_span(first, last)
+    if span:
+        options.refuse(
+            {"--forecast": forecast or None}, "is not for a history, which --from asks for"
+        )
+        target_span(*span)
     own, only = _read(files or setting("views") or ()), setting("only_views", only_views)
     chosen_views(own, only)
-    info, simulated = _open(as_of, data, store, economy, ["recessions"] * bool(report))
+    options.require_us("views", economy)
 
+    from macrorisk.forecasting.schedule import require_data_on
     from macrorisk.studies.regime_views import weigh_views
 
+    from .loading import load_day
+
+    inputs = ["gdp", "unemployment", *["recessions"] * bool(report)]
+    info, simulated = load_day(inputs, as_of, data, store, require_data_on)
     found = weigh_views(info, own, only, model, first, last)
     if format == "table":
         _show_weighed(found, simulated)
@@ -118,32 +121,6 @@ def _read(files: str | Sequence[Path]) -> tuple["View", ...]:
     from macrorisk.models.regimes.reading import read_setting
 
     return read_setting(files)
-
-
-def _open(
-    as_of: str | None, data: str | None, store: str | None, economy: str | None, more: list[str]
-) -> tuple["InformationSet", bool]:
-    """The day's data, and whether they are simulated. The store keeps the fits."""
-    from dataclasses import replace
-    from functools import partial
-
-    from macrorisk.economy.reading import US
-    from macrorisk.forecasting.schedule import require_data_on
-
-    from ..storage.estimates import stored_estimate
-    from ..storage.settings import LIVE, data_location, store_location, today
-    from ..storage.store import Store
-    from .loading import load_inputs
-
-    options.require_us("views", economy)
-    day = options.parse_day(as_of, "--as-of") if as_of else None
-    source, place = data_location(data), Store(store_location(store, data, US))
-    place.header()
-    known, simulated = load_inputs(data, ["gdp", "unemployment", *more])
-    day = day or (today() if source == LIVE else known.newest_release)
-    require_data_on(known, day)
-    place.create(simulated)
-    return replace(known.known_on(day), estimate=partial(stored_estimate, place)), simulated
 
 
 def _show_priors(chosen: Sequence["View"], format: str) -> None:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from macrorisk.economy.years import Year
     from macrorisk.errors import MacroriskError, Unavailable
     from macrorisk.evaluation.copulas import copula_history
+    from macrorisk.evaluation.histograms import pit_histograms
     from macrorisk.evaluation.ranking import evaluate
     from macrorisk.evaluation.window import Window
     from macrorisk.evaluation.years import evaluate_years
@@ -79,6 +80,7 @@ __all__ = [
     "load_data",
     "model_paths",
     "path_densities",
+    "pit_histograms",
     "plausibility",
     "regress",
     "risk_measures",
@@ -122,6 +124,7 @@ _HOMES = {
     "load_data": "macrorisk.forecasting.backtest:load_data",
     "model_paths": "macrorisk.forecasting.simulation:model_paths",
     "path_densities": "macrorisk.paths.histograms:path_densities",
+    "pit_histograms": "macrorisk.evaluation.histograms:pit_histograms",
     "plausibility": "macrorisk.paths.plausibility:plausibility",
     "regress": "macrorisk.studies.regressing:regress",
     "risk_measures": "macrorisk.risk.measures:risk_measures",

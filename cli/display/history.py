@@ -38,7 +38,9 @@ def show_history(
     """With `copulas`, their parameters are the table. The page has the `weeks`, or else one."""
     say_notice(run, format)
     if copulas:
-        deliver_table(copula_history(forecasts), format, store.simulated)
+        if (parameters := copula_history(forecasts)).empty:
+            note("The table has no rows: none of these forecasts has a copula with correlations.")
+        deliver_table(parameters, format, store.simulated)
         if not report:
             return
     outcomes = read_table(store, run, "outcomes").reindex(columns=["variable", "target", "outcome"])

@@ -5,18 +5,21 @@ from collections.abc import Sequence
 import pandas as pd
 
 from macrorisk.economy.declaration import JOINT, Economy
+from macrorisk.errors import MacroriskError
 from macrorisk.evaluation.calibration import HEADLINE
 from macrorisk.evaluation.histograms import pit_histograms
+from macrorisk.evaluation.window import Window
 from macrorisk.evaluation.years import evaluate_years
+from macrorisk.models.garch.nesting import nested_pairs
 from macrorisk.report import summary
 from macrorisk.report.sections import nesting
 from macrorisk.report.words import name_of
 from macrorisk.report.years import RECORD_NOTE, year_record_grid
 from macrorisk.words import listed
 
-from ...storage.runs import read_run, read_table
+from ...storage.runs import Run, read_run, read_table
 from ...storage.store import Store
-from ...tasks.stored.history import judged_window, stored_ratios
+from ...tasks.stored.history import judged_window, nothing_held, past_ratios, stored_ratios
 from .outlook import store_flag
 from .terminal import deliver_table, note, say, say_notice, say_warnings, show
 
@@ -76,9 +79,7 @@ def deliver_evaluation(
 ) -> None:
     """One of this run's tables, for `variable` or else for all."""
     run = read_run(store, number)
-    if table == "likelihood_ratios":
-        rows = stored_ratios(store, run)
-    elif table == "pit_histograms":
+    if table == "pit_histograms":
         rows = pit_histograms(read_table(store, run, "scores", own=True), judged_window(run))
     else:
         rows = read_table(store, run, table, own=True)
@@ -89,6 +90,24 @@ def deliver_evaluation(
         note(f"Warning: {warning}", "yellow")
     if rows.empty:
         note(f"This evaluation has no rows of {table}.")
+    deliver_table(rows, format, store.simulated)
+
+
+def deliver_ratios(
+    store: Store,
+    run: Run,
+    models: Sequence[str],
+    window: Window,
+    cells: tuple[Sequence[int] | None, Sequence[int] | None],
+    format: str,
+) -> None:
+    """The likelihood-ratio tests, which need no evaluation. `cells` are weeks and horizons."""
+    rows = past_ratios(store, run, models, window, *cells)
+    if not nested_pairs(models):
+        note("The table has no rows: none of these models nests another, as GARCH models do.")
+    elif rows.empty:
+        raise MacroriskError(nothing_held(window, *cells, "nested models' forecasts of"))
+    say_notice(run, format)
     deliver_table(rows, format, store.simulated)
 
 

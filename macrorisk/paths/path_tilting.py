@@ -9,7 +9,6 @@ would otherwise rest on the few most extreme draws, and never settle as their nu
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 from numbers import Real
 from typing import Any
 
@@ -22,8 +21,8 @@ from macrorisk.densities.statement import SUMMARY_LEVELS, Statement
 from macrorisk.densities.tilting import PILED, confinement, piled_warning
 from macrorisk.economy.rates import to_compounded
 from macrorisk.errors import MacroriskError
-from macrorisk.paths.bands import FIXED
-from macrorisk.paths.targets import is_annualised, require_open
+from macrorisk.paths.bands import FIXED, cells_at
+from macrorisk.paths.targets import is_annualised, is_published, require_open
 from macrorisk.words import listed
 
 #: A tilt that leaves fewer effective draws is refused, and one under `FEW_DRAWS` is warned of.
@@ -48,14 +47,16 @@ def tilt_paths(
     views: Mapping[Any, Statement] | None = None,
     compounded: bool = False,
     variance_share: Shares | None = None,
+    target: str | int | None = None,
 ) -> Paths:
     """The same draws, reweighted to `views` by `Quantity` or `Year`, and to a `variance_share`.
 
     With `compounded`, views of annualised quarters are compounded rates. The paths are not.
 
     `variance_share` is one share for all the paths' own variables, such as 0.25, or a share by
-    variable. In each of the paths' own quarters the variance becomes that share of what it was,
-    unless a view states that quarter's spread. The mean stays, or moves as `views` alone move it.
+    variable. In each quarter or year of `target`, which is as for `bands`, the variance becomes
+    that share of what it was, unless a view states the spread there. The mean stays, or moves as
+    `views` alone move it.
     """
     stated = []
     for quantity, statement in (views := views or {}).items():
@@ -65,11 +66,13 @@ def tilt_paths(
         stated.append((str(quantity), to_compounded(draws) if convert else draws, statement))
     aims = [f"{len(views)} view{'s' * (len(views) > 1)}"] * bool(views)
     if variance_share is None:
+        if target:
+            raise MacroriskError("a tilt's target is that of its variance_share; give one")
         weights, piled = tilt_masses(paths.masses, stated)
     else:
         shares = _by_variable(paths, variance_share)
-        weights, piled = _tilt_to_shares(paths, shares, views, stated)
-        aims.append(_in_words(paths, shares) + " whose spread no view states" * bool(views))
+        weights, piled = _tilt_to_shares(paths, shares, target, views, stated)
+        aims.append(_in_words(paths, shares, target) + " whose spread no view states" * bool(views))
     size = 1 / (weights @ weights)
     note = f"Tilted to {', and to '.join(aims)}, which leaves {size:,.0f}"
     note += f" effective draws of {len(paths):,}."
@@ -82,8 +85,7 @@ def _by_variable(paths: Paths, shares: Shares) -> Mapping[str, float]:
     shares = shares if isinstance(shares, Mapping) else dict.fromkeys(paths.variables, shares)
     if not shares:
         raise MacroriskError("variance_share names no variable")
-    for name, share in shares.items():
-        paths.require(Quantity(name, paths.first, paths.last))
+    for share in shares.values():
         if not (isinstance(share, Real) and LEAST_SHARE <= float(share) <= MOST_SHARE):
             raise MacroriskError(
                 f"a share of the variance must be from {LEAST_SHARE} to {MOST_SHARE}, such as 0.25"
@@ -92,33 +94,43 @@ def _by_variable(paths: Paths, shares: Shares) -> Mapping[str, float]:
     return shares
 
 
-def _in_words(paths: Paths, shares: Mapping[str, float]) -> str:
+def _in_words(paths: Paths, shares: Mapping[str, float], target: str | int | None) -> str:
     parts = (
         f"{share:g} of the variance of {listed(name for name in shares if shares[name] == share)}"
         for share in shares.values()
     )
-    return f"{listed(parts)} in each quarter of {Quantity('', paths.first, paths.last).target}"
+    when = f"each quarter of {Quantity('', paths.first, paths.last).target}"
+    if target:
+        when = listed(cell.target for cell in cells_at(paths, list(shares), target))
+    return f"{listed(parts)} in {when}"
 
 
 def _tilt_to_shares(
-    paths: Paths, shares: Mapping[str, float], views: Mapping[Any, Statement], stated: list[View]
+    paths: Paths,
+    shares: Mapping[str, float],
+    target: str | int | None,
+    views: Mapping[Any, Statement],
+    stated: list[View],
 ) -> tuple[Floats, list[str]]:
-    """As `tilt_masses`, with a mean and a variance for each quarter beside the `stated` views."""
+    """As `tilt_masses`, with a mean and a variance for each target beside the `stated` views."""
     # The model's own means would contradict a view of their mean over a span.
     moved = replace(paths, weights=tilt_masses(paths.masses, stated)[0]) if stated else paths
     spread = {cell for cell, view in views.items() if view.sd or len(view.quantiles) > 1}
     narrowed: list[View] = []
-    for name, quarter in product(shares, range(paths.first, paths.last + 1)):
-        cell = Quantity(name, quarter, quarter)
-        if cell not in spread and (sd := paths.moments(cell)[1]) > FIXED:
-            view = Statement(mean=moved.moments(cell)[0], sd=sd * shares[name] ** 0.5)
+    for cell in cells_at(paths, list(shares), target):
+        paths.require(cell)
+        known = cell in spread or is_published(paths, cell)
+        if not known and (sd := paths.moments(cell)[1]) > FIXED:
+            view = Statement(mean=moved.moments(cell)[0], sd=sd * shares[cell.variable] ** 0.5)
             narrowed.append((str(cell), paths.draws(cell), view))
+    if not (stated or narrowed):
+        raise MacroriskError(f"{_in_words(paths, shares, target)} is none: it is known already")
     try:
         return tilt_masses(paths.masses, [*stated, *narrowed])
     except Untiltable as reason:
         none = f"no weights on {len(paths):,} draws meet it, so there are no effective draws"
         raise Untiltable(
-            f"{_in_words(paths, shares)}{', beside the views,' * bool(stated)} is"
+            f"{_in_words(paths, shares, target)}{', beside the views,' * bool(stated)} is"
             f" {len(narrowed)} means and variances at once, and"
             f" {reason if isinstance(reason, TooFewDraws) else none};"
             " take a share nearer to 1, fewer variables or more draws"

@@ -11,7 +11,11 @@ from macrorisk.scenarios.synthesis.scenario_set import ScenarioFile
 
 
 def tilt_to_file(
-    paths: Paths, file: ScenarioFile, compounded: bool = False, variance_share: Shares | None = None
+    paths: Paths,
+    file: ScenarioFile,
+    compounded: bool = False,
+    variance_share: Shares | None = None,
+    target: str | None = None,
 ) -> Paths:
     """Tilt to all the rows of a file of views, as `reading.read_views` gives it."""
     views: dict[Subject, Statement] = {}
@@ -27,7 +31,7 @@ def tilt_to_file(
             raise file.error(row, str(reason)) from None
         views[quantity] = row.statement
     try:
-        tilted = tilt_paths(paths, views, compounded, variance_share)
+        tilted = tilt_paths(paths, views, compounded, variance_share, target)
     except MacroriskError as error:
         raise type(error)(f"{file.source}: the paths cannot be tilted to it: {error}") from None
     return replace(tilted, notes=tilted.notes + file.notes)

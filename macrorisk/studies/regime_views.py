@@ -24,7 +24,7 @@ from macrorisk.models.regimes.predictive import pooled, yearly_densities
 from macrorisk.models.regimes.reading import read_views
 from macrorisk.models.regimes.track_record import past_cases
 from macrorisk.models.regimes.views import POOL, View
-from macrorisk.realtime.information import InformationSet
+from macrorisk.realtime.information import Data, InformationSet
 from macrorisk.tables.schemas import QUANTILES
 
 
@@ -55,7 +55,7 @@ class WeighedViews:
 
 
 def weigh_views(
-    info: InformationSet,
+    info: InformationSet | Data,
     views: str | Path | View | Iterable[str | Path | View] = (),
     only: str | Iterable[str] | None = None,
     model: str = "msar",
@@ -65,7 +65,7 @@ def weigh_views(
     """`msar`'s year-on-year growth, and each view's, in the tables `forecasts`, `shares`, `curves`.
 
     Args:
-        info: The data of a day, from `Data.known_on`.
+        info: The data of a day, from `Data.known_on`; or `load_data`'s, for their newest day.
         views: Files of views, folders of stress-test tables, or `View`s, to add to the built-in.
         only: The views to use: names, patterns such as `fed-*`, or `own`. By default all.
         model: `msar`, or the name of another rule's pool, such as `msar-ks`.
@@ -75,6 +75,7 @@ def weigh_views(
     """
     if model not in POOLED:
         raise MacroriskError(f"{model!r} is no pool of views; choose from {', '.join(POOLED)}")
+    info = info.known_on(info.newest_release) if isinstance(info, Data) else info
     given = [views] if isinstance(views, str | Path | View) else list(views)
     own = read_views(one for one in given if not isinstance(one, View))
     pool = RegimeModel(model, [*own, *(one for one in given if isinstance(one, View))], only)

@@ -27,11 +27,11 @@ def regress(
     source: Source | Data,
     column: str | None = None,
     *,
-    groups: Sequence[str] = (),
+    groups: str | Sequence[str] = (),
     lags: int | None = None,
-    ahead: Sequence[int] = (1, 2, 3, 4),
+    ahead: int | Sequence[int] = (1, 2, 3, 4),
     model: str = "variational",
-    against: Sequence[str] = (),
+    against: str | Sequence[str] = (),
     preferences: Preferences | None = None,
     bins: Sequence[float] | None = None,
     history: int = 0,
@@ -58,10 +58,16 @@ def regress(
     as_of: the day whose US data are used.
     components, shrinkage, sweeps: the mixture's size, its prior's scale, and a chain's length.
     """
-    steps = within(ahead, range(1, MOST_AHEAD + 1), "horizon")
+    groups = [groups] if isinstance(groups, str) else groups
+    against = against.replace(",", " ").split() if isinstance(against, str) else against
+    steps = within(
+        [ahead] if isinstance(ahead, int) else ahead, range(1, MOST_AHEAD + 1), "horizon"
+    )
     for name in model, *against:
         if name not in (*METHODS, *RIVALS):
             raise MacroriskError(f"a model must be {', '.join(METHODS + RIVALS)}, not {name!r}")
+    if set(against) == {model}:
+        raise MacroriskError(f"--against names only {model}, which is the --model; name another")
     against = [name for name in dict.fromkeys(against) if name != model]
     judged = [*dict.fromkeys([model, *(against or [METHODS[0], *RIVALS] * bool(evaluate))])]
     given = _used(judged, components=components, shrinkage=shrinkage, sweeps=sweeps)

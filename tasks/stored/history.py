@@ -72,6 +72,7 @@ def joint_forecasts(
         if len(joints) and (wanted or has_correlations(decode(joints.iloc[-1]))):
             kept.append(rows)
         elif wanted:
+            _require_joint(store, run, model)
             what = f"joint forecasts by {model} of"
             raise MacroriskError(nothing_held(window, weeks, horizons, what))
     if not kept:
@@ -85,6 +86,16 @@ def joint_forecasts(
     return rows
 
 
+def _require_joint(store: Store, run: Run, model: str) -> None:
+    """Stop if none of its forecasts has a joint density, which no backfill would then mend."""
+    own = (one for part, one in run.parts("forecasts").items() if part.partition("/")[0] == model)
+    if not any(store.read(one, ["joint"])["joint"].count() for one in own):
+        raise MacroriskError(
+            f"{model} gives no joint density, so it cannot be conditioned through history; "
+            "leave out --model for all that have correlations"
+        )
+
+
 def judged_window(run: Run) -> Window:
     found = run.findings
     return Window.parse(found.first_target, found.last_target, found.excluded)
@@ -92,7 +103,20 @@ def judged_window(run: Run) -> Window:
 
 def stored_ratios(store: Store, run: Run) -> pd.DataFrame:
     """The likelihood-ratio tests on an evaluation's models, targets, weeks and horizons."""
-    pairs = nesting.nested_pairs(run.findings.models)
-    asked = judged_window(run), run.parameters.get("weeks") or None, run.horizons, nesting.READ
+    asked = judged_window(run), run.parameters.get("weeks") or None, run.horizons
+    return past_ratios(store, run, run.findings.models, *asked)
+
+
+def past_ratios(
+    store: Store,
+    run: Run,
+    models: Iterable[str],
+    window: Window,
+    weeks: Sequence[int] | None,
+    horizons: Sequence[int] | None,
+) -> pd.DataFrame:
+    """The likelihood-ratio tests among `models`. They are in sample, and need no outcome."""
+    pairs = nesting.nested_pairs(models)
+    asked = window, weeks, horizons, nesting.READ
     rows = past_forecasts(store, run, {*pairs, *pairs.values()}, *asked)
     return nesting.likelihood_ratios(rows, run.economy)

@@ -97,6 +97,23 @@ def test_tilted_bands_carry_the_untilted_ones(run):
     assert tilted["pointwise_upper"].tolist() == pytest.approx([3.5] * 4, abs=0.04)
 
 
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--variables=inflation --target=2009Q4:2010Q2 --variance-share=inflation=0.25",
+        "--variables=cpi --variance-share=0.25",
+    ],
+)
+def test_a_share_of_the_variance_tilts_what_the_bands_show(run, flags):
+    text = run("bands", "--model=ar-garch", "--draws=20000", "--format=csv", *flags.split())
+    rows = pd.read_csv(io.StringIO(text))
+    after, before = (
+        rows[f"{kind}pointwise_upper"] - rows[f"{kind}pointwise_lower"]
+        for kind in ("", "untilted_")
+    )
+    assert list(after / before) == pytest.approx([0.5] * len(rows), abs=0.05)
+
+
 @pytest.mark.slow
 def test_the_pages_open_offline(run, browser, tmp_path):
     flags = "--draws=5000", "--variance-share=growth=0.5", "--report", tmp_path / "page.html"
@@ -118,6 +135,7 @@ def test_the_pages_open_offline(run, browser, tmp_path):
         (("bands", "--variance-share", "growth=1,Growth=2"), "names a variable twice"),
         (("bands", "--table", "densities"), "needs --format csv"),
         (("bands", "--table=densities", "--format=csv", "--target=2008Q1"), "has no density"),
+        (("bands", "--variance-share=0.5", "--target=2008Q1"), "known already"),
         (("bands", "--levels", "wide"), "not a list"),
         (("bands", "--target", "2012Q1"), "outside the forecast"),
         (("events", "growth < 0 in 2010"), "to 2009Q3; --model ar-garch goes on to 2010Q4"),

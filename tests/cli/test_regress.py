@@ -106,7 +106,7 @@ def test_the_json_the_tables_and_the_page_agree(table, browser, monkeypatch):
         *("shocks-1", "score-differences-1"),
     ]
     text = Path("page.html").read_text(encoding="utf-8")
-    assert "The other 2 groups" in text and ">mine.csv<" in text
+    assert "the other 2 groups" in text and ">mine.csv<" in text
     specs = json.loads(re.search(r'type="application/json"[^>]*>(.*?)</script>', text, re.S)[1])
     balance = pd.DataFrame(found["refitted_risks"]).query("measure == 'balance_of_risk'")["value"]
     drawn = specs["refitted-balance_of_risk"]["data"][-1]["y"]
@@ -128,8 +128,9 @@ def test_the_json_the_tables_and_the_page_agree(table, browser, monkeypatch):
         (lambda t: t, ["--model", "qr", "--components", "2"], "--components has no effect"),
         (lambda t: t, ["--sweeps", "500"], "--sweeps has no effect"),
         (lambda t: t, ["--against", "ar"], "--against needs --evaluate"),
-        (lambda t: t, ["--table", "history"], "no table 'history' here, only forecasts, risks"),
+        (lambda t: t, ["--table", "history"], "--table history needs --history"),
         (lambda t: t, ["--table", "bins", "--format", "table"], "--table needs --format csv"),
+        (lambda t: t, ["--model", "ar", "--against", "ar", "--evaluate", "2010Q1"], "only ar"),
     ],
 )
 def test_bad_input(table, change, flags, message):

@@ -45,6 +45,7 @@ def test_a_backfill_can_use_only_ones_own_views(inline):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
+        ("--forecast --from 2001Q1 --to 2001Q2", "--forecast is not for a history"),
         ("--report page.html", "--report needs --forecast"),
         ("--from 2001Q1", "both --from and --to"),
         ("--forecast --table shares", "--table needs --format"),

@@ -173,5 +173,4 @@ def _split(rows: pd.DataFrame, along: str, figures: str) -> tuple[pd.DataFrame, 
         drawn.append(f"the other {len(rest)} groups")
         wide[drawn[-1]] = wide[rest].sum(axis=1)
     wide[_TOGETHER] = wide[FORECAST] - wide[AVERAGE]
-    parts = {g if sentence_case(g) in drawn else sentence_case(g): g for g in drawn}
-    return wide.rename_axis(columns=None).reset_index(), parts
+    return wide.rename_axis(columns=None).reset_index(), {g: g for g in drawn}

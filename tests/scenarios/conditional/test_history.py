@@ -23,6 +23,7 @@ from support.inline import Inline
 MODELS = "ar-garch,ar-garch-ccc,ar-garch-t"
 SPAN = "--from", "1995Q1", "--to", "1999Q4"
 SHORT = "--from", "1996Q1", "--to", "1996Q4"
+COPULAS = "--table", "copulas", "--format", "csv"
 
 
 @pytest.fixture(scope="module")
@@ -131,7 +132,7 @@ def test_the_command_gives_all_that_is_held_unless_narrowed(sample, run, table):
     )
     shift = mean_shifts(wanted)["q90"].item()
     assert f"{shift:+.2f}" in run("condition", *SHORT, *narrow)
-    copulas = table("condition", *SHORT, *narrow, "--table", "copulas")
+    copulas = table("condition", *SHORT, *narrow[:4], "--table", "copulas")
     assert list(copulas["value"]) == pytest.approx(list(mr.copula_history(made)["value"]))
     assert "for week 4" in run.run("condition", *SHORT, *narrow, "--weeks", "4,8").stderr
 
@@ -140,7 +141,6 @@ def test_the_command_gives_all_that_is_held_unless_narrowed(sample, run, table):
     ("words", "cause"),
     [
         (["--from", "1996Q1"], "both --from and --to"),
-        (["growth"], "give --given"),
         (["growth", "--given", "inflation > 2", "--weeks", "8"], "--weeks is for a history"),
         ([*SHORT, "--target", "1996"], "--target is not for a history"),
         ([*SHORT, "--given", "inflation > 2"], "name the variable"),
@@ -149,10 +149,50 @@ def test_the_command_gives_all_that_is_held_unless_narrowed(sample, run, table):
         ([*SHORT, "--horizons", "3"], "1996Q1 to 1996Q4 at horizon 3"),
         ([*SHORT, "--model", "house"], "no model 'house'"),
         ([*SHORT, "--table", "copulas"], "--table needs --format"),
+        (["growth", *SHORT, *COPULAS], "VARIABLE has no effect"),
+        ([*SHORT, *COPULAS, "--given", "inflation > 2"], "--given has no effect"),
+        ([*SHORT, *COPULAS, "--scenario", "stagflation"], "--scenario has no effect"),
     ],
 )
 def test_what_cannot_be_drawn_is_refused(run, words, cause):
     assert cause in run.refusal("condition", *words)
+
+
+@pytest.mark.parametrize(("words", "missing"), [([], "VARIABLE"), (["growth"], "--given")])
+def test_half_a_question_is_a_usage_error(inline, words, missing):
+    done = inline.run("condition", *words)
+    assert done.returncode == 2 and f"'{missing}': it is missing" in done.stderr
+
+
+def test_an_empty_table_of_copulas_says_why(run):
+    done = run.run("condition", *SHORT, *COPULAS, "--model", "ar-garch")
+    assert (done.returncode, len(done.stdout.splitlines())) == (0, 1) and "no rows" in done.stderr
+
+
+def test_a_model_without_a_joint_density_is_not_sent_to_backfill(inline, sample_folder):
+    cell = "--from", "1996Q1", "--to", "1996Q1", "--weeks", "8", "--horizons", "1"
+    inline("backfill", *cell, "--models", "gar", "--data", sample_folder)
+    for span in SHORT, ("--from", "2001Q1", "--to", "2001Q4"):
+        said = inline.refusal("condition", "growth", *span, "--model", "gar")
+        assert "gar gives no joint density" in said and "backfill" not in said
+
+
+def test_likelihood_ratios_need_no_ranking(run, table):
+    ratios, before = ("--table", "likelihood_ratios"), run("runs")
+    rows = table("evaluate", *SHORT, *ratios, "--horizons", "0", "--models", "ar-garch,ar-garch-t")
+    assert list(rows["target"]) == ["1996Q1", "1996Q2", "1996Q3", "1996Q4"]
+    assert set(rows["against"]) == {"ar-garch"} and set(rows["restrictions"]) == {7}
+    assert run("runs") == before
+    asked = "evaluate", *SHORT, *ratios, "--format", "csv"
+    assert "in week 3" in run.refusal(*asked, "--weeks", "3")
+    assert "--variable has no effect" in run.refusal(*asked, "--variable", "growth")
+    assert "nests another" in run.run(*asked, "--models", "ar-garch").stderr
+
+
+def test_histograms_from_python(sample, past):
+    bars = mr.pit_histograms(mr.score_forecasts(sample, past), mr.Window.parse("1996Q1", "1996Q3"))
+    shares = bars.groupby(["week", "variable", "model"])["share"].sum()
+    assert list(shares) == pytest.approx([1] * 12) and set(bars["observations"]) == {3}
 
 
 def test_an_evaluation_of_some_horizons_keeps_the_others(run, table):
