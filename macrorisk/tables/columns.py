@@ -95,7 +95,9 @@ COLUMNS = COMMON | {
     "warnings": Column(str, "The set's warnings, one a line."),
     "quantities": Column(str, "In several dimensions, their names, one a line."),
     "left_out": Column(str, "JSON with each scenario that got no weight, and the cause."),
-    "regularisation": Column(float, "The strength of the pull towards equal weights."),
+    "regularisation": Column(
+        float, "The strength of the pull towards equal weights.", optional=True
+    ),
     # Paths
     "event": Column(str, "The event's name."),
     "draws": Column(int, "The number of paths."),

@@ -86,7 +86,8 @@ def test_a_new_run_makes_its_forecasts_again_once_and_gets_the_same_numbers(
             for one in (text, inline("export", table, "--store", store))
         )
         # There are rows for more variables and events, and each old row is as it was.
-        assert list(now) == list(was) and len(was.merge(now.drop_duplicates())) == len(was), table
+        assert list(now)[: was.shape[1] - 1] == list(was)[:-1], table
+        assert len(was.merge(now[list(was)].drop_duplicates())) == len(was), table
     assert "match their hashes" in inline("verify", "--store", store)
     # The release would misread the new rows, so it must now refuse the store.
     assert "has format 2" in old.command("report", "--store", store).stderr

@@ -26,6 +26,7 @@ def today(tmp_path) -> Any:
         inputs=SimpleNamespace(
             store=Store(str(tmp_path)), as_of=ORIGIN, data=sample_data, economy=US
         ),
+        lacks_joint=lambda: False,
         leaders=SimpleNamespace(reference="spf-garch", correlated="ccc"),
         forecasts=lambda: forecasts,
         paths_of=lambda: lambda _: gaussian_paths(2000),

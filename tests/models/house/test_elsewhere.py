@@ -71,12 +71,12 @@ def test_its_bands_hold_the_made_up_outcomes(five):
 def test_a_short_record_gives_wide_bands_at_any_scale(tmp_path, size):
     spreads = []
     for seed in range(8):
-        data = one_series(tmp_path, size * np.random.default_rng(seed).standard_normal(16))
+        data = one_series(tmp_path, size * np.random.default_rng(seed).standard_normal(17))
         spreads.append(mr.forecast(data, "house", DAY, horizons=[0]).forecasts["sd"].item())
     assert size < np.mean(spreads) < 2 * size
 
 
 def test_too_short_a_record_says_so(tmp_path):
-    data = one_series(tmp_path, np.random.default_rng(0).standard_normal(8))
-    reasons = mr.forecast(data, "house", DAY).attempts["reason"]
+    data = one_series(tmp_path, np.random.default_rng(0).standard_normal(17))
+    reasons = mr.forecast(data, "house", date(2016, 2, 29)).attempts["reason"]
     assert reasons.str.contains("past errors, of 8 needed").all()
