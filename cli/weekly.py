@@ -117,6 +117,7 @@ def init(
         how = [made.kind, "", ""] if made is proposal.index else [made.name, measure, made.bad_tail]
         grid.append([made.label, rows, span, *how])
     show(grid, left=6)
+    say(f"Its name in reports and in a store: {proposal.name}.")
     say(f"Models: {', '.join(proposal.models)}.")
     say(f"The track record starts in {quarter_name(proposal.record_from)}.")
     if proposal.pandemic:

@@ -34,7 +34,8 @@ def write(proposal: Proposal) -> Path:
 def _lines(proposal: Proposal) -> Iterator[str]:
     main, joint = proposal.variables[0], proposal.joint
     yield "# `macrorisk init` guessed all of this from the table. Check it, and change it."
-    yield f"name = {_spelled(proposal.path.stem)}"
+    yield "# Reports show this name, and a store knows it. Write your own before the first run."
+    yield f"name = {_spelled(proposal.name)}"
     yield 'timezone = "UTC"  # Where "today" is, such as "Europe/Paris".'
     yield "# The first quarter of the track record. Those before it are only learnt from."
     yield f'record_from = "{quarter_name(proposal.record_from)}"'

@@ -1,5 +1,7 @@
 """An economy for a table of data: which of its series are forecast, how, and from when."""
 
+import hashlib
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -27,6 +29,7 @@ _RANKED = 28
 @dataclass(frozen=True)
 class Proposal:
     path: Path
+    name: str
     variables: list[Guess]
     index: Guess | None
     #: Series that could be forecast, but are written as comments, each with the reason.
@@ -105,7 +108,15 @@ def propose(path: Path, title: str | None = None) -> Proposal:
             spare.append((made, f"it says the same as {twin.name}"))
         else:
             variables.append(made)
-    return Proposal(path, variables, index, spare, warnings)
+    return Proposal(path, _name(path, file.content), variables, index, spare, warnings)
+
+
+def _name(path: Path, content: bytes) -> str:
+    """A store knows an economy by its name, and many countries' tables are called `data.csv`."""
+    folder = path.parent.resolve()
+    mark = hashlib.sha256(os.fsencode(folder) + content).hexdigest()[:6]
+    place = folder.name.encode(errors="replace").decode()
+    return f"{path.stem} ({f'{place} {mark}'.strip()})"
 
 
 def _guesses(sheet: Sheet, file: str) -> tuple[list[Guess], list[str]]:

@@ -1,0 +1,39 @@
+"""Tables that look right, but would mix two economies or show a forecast its target."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import macrorisk as mr
+from macrorisk.economy.reading import parse_economy, read_economy
+from macrorisk.errors import MacroriskError, MacroriskWarning
+from macrorisk.sources.own import economy_file
+from macrorisk.sources.own.proposal import propose
+from macrorisk.storage.store import Store
+from support.economies import ONE
+
+QUARTERS = pd.period_range("2005Q1", periods=60, freq="Q")
+MONTHS = pd.period_range("2005-01", periods=180, freq="M")
+GDP = 100 * np.exp(np.random.default_rng(1).normal(0.005, 0.009, 60).cumsum())
+
+
+def init(folder, columns, periods=QUARTERS):
+    folder.mkdir(parents=True, exist_ok=True)
+    pd.DataFrame(columns, periods).to_csv(folder / "data.csv")
+    return read_economy(economy_file.write(propose(folder / "data.csv")))
+
+
+def load(folder, columns, periods=QUARTERS, keys="", measure="log-change"):
+    pd.DataFrame(columns, periods).to_csv(folder / "solitaria.csv", index_label="period")
+    text = ONE.replace("log-change", measure) + keys
+    text = text.replace("quarterly", "monthly" if periods is MONTHS else "quarterly")
+    return mr.load_data(folder, economy=parse_economy(text, "one.toml")).inputs["crops"]
+
+
+def test_two_tables_of_one_name_do_not_share_a_store(tmp_path):
+    peru, chile = (init(tmp_path / name / "in", {"GDP": GDP}) for name in ("peru", "chile"))
+    Store(str(tmp_path / "store")).create(False, peru)
+    with pytest.raises(MacroriskError, match=r"data \(in "):
+        Store(str(tmp_path / "store")).create(False, chile)
