@@ -37,3 +37,15 @@ def test_two_tables_of_one_name_do_not_share_a_store(tmp_path):
     Store(str(tmp_path / "store")).create(False, peru)
     with pytest.raises(MacroriskError, match=r"data \(in "):
         Store(str(tmp_path / "store")).create(False, chile)
+
+
+def test_days_of_release_make_no_vintages(tmp_path):
+    days = QUARTERS.end_time.normalize() + pd.to_timedelta(40 + 35 * (QUARTERS == "2012Q2"), "D")
+    assert init(tmp_path, {"GDP": GDP, "Release date": days}).series[0].release_lag == 75
+    table = {"value": GDP, "known_from": days}
+    with pytest.raises(MacroriskError, match="2012Q2 came out 75 days .* release_lag = 75"):
+        load(tmp_path, table)
+    for keys, basis in ("", "backdated"), ("revised = false", "exact"):
+        found = load(tmp_path, table, keys=f"release_lag = 75\n{keys}")
+        assert set(found.bases("crops").values()) == {basis}
+        assert date(2012, 9, 13) in found.release_days("crops")

@@ -12,9 +12,6 @@ from macrorisk.sources import folder
 from macrorisk.sources.own.guesses import INFLATION, Guess
 from macrorisk.sources.own.proposal import Proposal
 
-#: Late enough for most statistical offices.
-_RELEASE_LAGS = {"quarterly": 60, "monthly": 30, "weekly": 7, "daily": 1}
-
 
 def write(proposal: Proposal) -> Path:
     """Beside the data, unless that name is taken or the file would not load."""
@@ -102,7 +99,7 @@ def _series(made: Guess, is_index: bool = False) -> Iterator[str]:
     }
     yield f"[series.{made.series}]"
     yield from (f"{key} = {_spelled(value)}" for key, value in entries.items() if value)
-    yield "revised = false" if made.is_market_price else f"release_lag = {_RELEASE_LAGS[rows]}"
+    yield "revised = false" if made.is_market_price else f"release_lag = {series.release_lag}"
 
 
 def _spelled(value: object) -> str:

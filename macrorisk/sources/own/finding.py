@@ -10,7 +10,7 @@ import numpy as np
 from macrorisk.economy.declaration import Series
 from macrorisk.errors import MacroriskError
 from macrorisk.realtime.vintages import BACKDATED, Release
-from macrorisk.sources.own import source, vintage_columns
+from macrorisk.sources.own import long_table, source, vintage_columns
 from macrorisk.sources.own.sheets import Sheet
 from macrorisk.tables import cells
 from macrorisk.tables.table import Table
@@ -19,6 +19,8 @@ _VALUES = ("value", "obsvalue")
 _DAYS_KNOWN = ("knownfrom", "vintage", "vintagedate", "published", "released", "releasedate")
 #: The longest usual step between rows, in days.
 _FREQUENCIES = {4: "daily", 10: "weekly", 35: "monthly", 100: "quarterly"}
+#: Late enough for most statistical offices.
+_RELEASE_LAGS = {"quarterly": 60, "monthly": 30, "weekly": 7, "daily": 1}
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,12 @@ def read(sheet: Sheet, series: Series, rows: Table, when: int, today: date) -> F
         series = replace(series, frequency="monthly", averaged=True)
     elif frequency == "monthly":
         series = replace(series, frequency="monthly")
-    release = source.on_sheet(sheet, series, today)[-1]
+    series = replace(series, release_lag=_RELEASE_LAGS[frequency])
+    try:
+        release = source.on_sheet(sheet, series, today)[-1]
+    except long_table.LagTooShort as error:
+        series = replace(series, release_lag=error.needed)
+        release = source.on_sheet(sheet, series, today)[-1]
     if len(release.values) > 2 and _only_counts(release):
         raise MacroriskError(f"{rows.place()}: {series.name} is constant, or only counts time")
     return Found(series, frequency, release)

@@ -58,7 +58,8 @@ class Guess:
     @property
     def is_market_price(self) -> bool:
         named = re.search(r"spread|\bvix\b|yield", _words(self.label)) is not None
-        return named and not self.found.has_vintages
+        dated = self.found.has_vintages or "known_from" in dict(self.found.series.columns)
+        return named and not dated
 
 
 def kind_of(header: str) -> str:

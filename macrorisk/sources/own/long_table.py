@@ -28,6 +28,12 @@ _FLASH_DAYS = 14
 _FEW_PERIODS = 12
 
 
+class LagTooShort(MacroriskError):
+    """A table's days of release are later than its `release_lag`, which must be `needed`."""
+
+    needed: int
+
+
 def releases(
     table: Table, series: Series, columns: tuple[int, int, int | None], today: date
 ) -> list[Release]:
@@ -39,7 +45,25 @@ def releases(
     days = np.full(len(table), now) if vintage is None else _days(table, vintage, now)
     require_ended(table, when, periods, values, days, series)
     require_once(table, periods, days, series, columns)
+    # One row a period is today's revised history, whenever each period was first published.
+    if vintage is not None and len(np.unique(periods)) == len(periods) and np.ptp(days):
+        _require_lag(table, series, periods, days, vintage)
+        vintage, days = None, np.full(len(table), now)
     return _releases(table.name, periods, values, days, BACKDATED if vintage is None else EXACT)
+
+
+def _require_lag(table: Table, series: Series, periods: Days, days: Days, column: int) -> None:
+    """No value may be backdated to before its day, but for the history that the first day has."""
+    ends = periods if series.averaged else dating.usual_days(periods, series.frequency, 0)
+    history = (days == days.min()) & (periods < periods[days == days.min()].max())
+    lags = np.where(history, 0, (days - ends).astype(int))
+    if lags[row := int(lags.argmax())] > series.release_lag:
+        name = period_name(series, periods[row].item())
+        cause = f"{series.name} has one row a period, so no vintages, and {name} came out"
+        advice = f"{lags[row]} days after it ended; write release_lag = {lags[row]}"
+        error = LagTooShort(str(table.error(f"{cause} {advice}", row, column)))
+        error.needed = int(lags[row])
+        raise error
 
 
 def require_ended(
