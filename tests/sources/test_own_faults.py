@@ -49,3 +49,16 @@ def test_days_of_release_make_no_vintages(tmp_path):
         found = load(tmp_path, table, keys=f"release_lag = 75\n{keys}")
         assert set(found.bases("crops").values()) == {basis}
         assert date(2012, 9, 13) in found.release_days("crops")
+
+
+@pytest.mark.filterwarnings("ignore:.*same value")
+def test_quarters_filled_down_are_refused_and_a_policy_rate_is_not(tmp_path):
+    said = "has the same value in all months of a quarter, from 2005-01"
+    with pytest.raises(MacroriskError, match=said):
+        init(tmp_path, {"GDP": np.repeat(GDP, 3)}, MONTHS)
+    with pytest.raises(MacroriskError, match=said):
+        load(tmp_path, {"value": np.repeat(GDP, 3)}, MONTHS)
+    for months_apart in 2, 12:
+        rate = 2 + np.arange(180) // months_apart % 5 / 4
+        found = load(tmp_path, {"value": rate}, MONTHS, measure="level")
+        assert found.latest("crops").values.tolist() == rate.tolist()

@@ -32,6 +32,8 @@ def fault(series: Series, measure: Measure, release: Release, since: int = 0) ->
         return None
     if (gaps := _gaps(series, release, since)).size and not _are_bridged(series, gaps):
         return f"{_lacking(series, gaps)}; fill the gap, or start after it with history_from"
+    if cause := filled_down(series, release):
+        return cause
     if not all(map(isinf, series.bounds)):
         return None
     # Stated bounds show that its owner knows its units.
@@ -43,6 +45,24 @@ def fault(series: Series, measure: Measure, release: Release, since: int = 0) ->
         cause = f"{series.name} is no percentage, with {value(0)} and {value(-1)}"
         return f'{cause}; write measure = "log-change" or "year-on-year", {sure}'
     return None
+
+
+def filled_down(series: Series, release: Release) -> str | None:
+    """A quarter's figure on each of its months' rows would be known before the quarter ends.
+
+    A policy rate also stands still, but seldom moves, or moves within quarters too.
+    """
+    if series.frequency != "monthly":
+        return None
+    months, values = release.months, release.values
+    starts = np.flatnonzero((months[:-2] % 3 == 0) & (months[2:] - months[:-2] == 2))
+    quarters = values[starts[:, None] + np.arange(3)]
+    flat = np.isclose(quarters, quarters[:, :1], rtol=1e-9, atol=0).all(axis=1)
+    if len(flat) < 8 or flat.mean() < 0.9 or np.mean(np.diff(quarters[:, 0]) != 0) <= 0.5:
+        return None
+    first = period_name(series, release.periods[starts[flat][0]].item())
+    cause = f"{series.name} has the same value in all months of a quarter, from {first} on"
+    return f"{cause}; keep it in one row of each quarter, as a quarterly series"
 
 
 def require_length(data: Data) -> None:
@@ -67,11 +87,12 @@ def shortness(series: Series, release: Release, history: Floats) -> str | None:
 
 
 def doubts(series: Series, vintages: Vintages, economy: Economy) -> list[str]:
-    """The gaps that stop no run."""
-    release = vintages.latest(series.name)
-    if release is None or not (gaps := _gaps(series, release, economy.history_from)).size:
+    """The faults that stop no run, or do so only in a variable's series."""
+    if (release := vintages.latest(series.name)) is None:
         return []
-    return [f"{series.file}: {_lacking(series, gaps)}."]
+    gaps = _gaps(series, release, economy.history_from)
+    causes = [_lacking(series, gaps) if gaps.size else None, filled_down(series, release)]
+    return [f"{series.file}: {cause}." for cause in causes if cause]
 
 
 def are_rates(values: Floats, series: Series) -> bool:

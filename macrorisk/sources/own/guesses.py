@@ -78,7 +78,7 @@ def guess(found: Found) -> Guess:
         if _is_seasonal(levels):
             measure, reason = "year-on-year", f"{reason} that is not seasonally adjusted"
     history = levels.measured(measure)
-    cause = checks.shortness(series, release, history.values)
+    cause = checks.shortness(series, release, history.values) or checks.filled_down(series, release)
     if cause := cause or (kind != INDEX and checks.fault(series, measure, release)):
         raise MacroriskError(f"{series.file}: {cause}")
     high = kind in (INFLATION, UNEMPLOYMENT, INDEX) or (
