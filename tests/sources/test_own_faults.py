@@ -62,3 +62,11 @@ def test_quarters_filled_down_are_refused_and_a_policy_rate_is_not(tmp_path):
         rate = 2 + np.arange(180) // months_apart % 5 / 4
         found = load(tmp_path, {"value": rate}, MONTHS, measure="level")
         assert found.latest("crops").values.tolist() == rate.tolist()
+
+
+def test_vintages_named_for_their_last_quarter_come_out_after_it(tmp_path):
+    table = {str(name): np.where(name >= QUARTERS, GDP, np.nan) for name in QUARTERS[-3:]}
+    found = load(tmp_path, table, keys="release_lag = 45")
+    days = [str(day) for day, basis in found.bases("crops").items() if basis == "assumed"]
+    assert days == ["2019-08-14", "2019-11-14", "2020-02-14"]
+    assert found.until(date(2019, 11, 13)).latest("crops").periods[-1] == date(2019, 4, 1)

@@ -1,7 +1,8 @@
 """A user's table with a row for each period, and a column for each vintage."""
 
 import re
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def releases(
     periods, columns = long_table.periods_of(table, when, series), list(vintages)
     days, basis = _days(table, vintages, np.datetime64(today))
     long_table.require_once(table, periods, np.zeros(len(table), "M8[D]"), series, [when, *columns])
-    order, found = np.argsort(periods), []
+    order, found = np.argsort(periods), list[Release]()
     for column, day in sorted(zip(columns, days, strict=True), key=lambda pair: pair[1]):
         values = long_table.values_of(table, column, series)
         long_table.require_ended(table, when, periods, values, np.full(len(table), day), series)
@@ -47,7 +48,17 @@ def releases(
             raise table.error(f"the vintage of {day} is there twice", None, column)
         if len(given := order[~np.isnan(values[order])]):
             found.append(Release(periods[given], values[given], day.item(), basis))
-    return found
+    return _published(found, series, today) if basis == ASSUMED else found
+
+
+def _published(found: list[Release], series: Series, today: date) -> list[Release]:
+    """Vintages that are named for their own last period came out `release_lag` days after it."""
+    ends = (dating.usual_days(one.periods, series.frequency, 0)[-1].item() for one in found)
+    if all(end < one.known_from for end, one in zip(ends, found, strict=True)):
+        return found
+    lag = timedelta(series.release_lag)
+    by_day = {min(one.known_from + lag, today): one for one in found}
+    return [replace(one, known_from=day) for day, one in by_day.items()]
 
 
 def _days(table: Table, vintages: dict[int, str], today: np.datetime64) -> tuple[Days, str]:
