@@ -70,3 +70,12 @@ def test_vintages_named_for_their_last_quarter_come_out_after_it(tmp_path):
     days = [str(day) for day, basis in found.bases("crops").items() if basis == "assumed"]
     assert days == ["2019-08-14", "2019-11-14", "2020-02-14"]
     assert found.until(date(2019, 11, 13)).latest("crops").periods[-1] == date(2019, 4, 1)
+
+
+def test_a_smooth_rate_of_growth_is_no_level(tmp_path):
+    rate = (5 + np.random.default_rng(3).normal(0, 0.25, 60).cumsum()).round(1)
+    with pytest.raises(MacroriskError, match="crops looks like a rate"):
+        load(tmp_path, {"value": rate})
+    assert init(tmp_path / "rate", {"Real GDP": rate}).main.measure == "level"
+    trillions = GDP / 50 * np.tile([0.98, 1.02, 0.99, 1.01], 15)
+    assert init(tmp_path / "level", {"Real GDP": trillions}).main.measure == "year-on-year"

@@ -97,9 +97,13 @@ def doubts(series: Series, vintages: Vintages, economy: Economy) -> list[str]:
 
 def are_rates(values: Floats, series: Series) -> bool:
     """Small numbers that rise and fall by a large part of themselves, as no index does."""
-    changes = _changes(np.log(values), series, 1)
-    small = np.median(values) < 25 and len(changes) >= 8
-    return bool(small and np.median(abs(changes)) > 0.06 and np.mean(changes < 0) > 0.25)
+    changes, yearly = (_changes(np.log(values), series, quarters) for quarters in (1, 4))
+    if np.median(values) >= 25 or len(changes) < 8:
+        return False
+    usual = np.median(abs(changes))
+    # Smoother ones have no trend, and move more than output does, even with the seasons taken out.
+    wander = usual > 0.02 and np.median(abs(yearly)) > 0.03 and np.mean(yearly < 0) > 0.3
+    return bool(wander or (usual > 0.06 and np.mean(changes < 0) > 0.25))
 
 
 def are_amounts(values: Floats, series: Series) -> bool:
