@@ -112,6 +112,7 @@ def init(
     grid = [["Series", "Rows", "Quarters", "Taken as", "Measure", "Bad tail"]]
     for made in filter(None, [*proposal.variables, proposal.index]):
         rows = made.found.rows + ", with vintages" * made.found.has_vintages
+        rows += ", never revised" * made.is_market_price
         span = f"{quarter_name(made.history.first)} to {quarter_name(made.history.last)}"
         measure = made.measure + ", times 100" * (made.scale != 1)
         how = [made.kind, "", ""] if made is proposal.index else [made.name, measure, made.bad_tail]

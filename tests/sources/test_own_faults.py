@@ -1,6 +1,7 @@
 """Tables that look right, but would mix two economies or show a forecast its target."""
 
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -79,3 +80,15 @@ def test_a_smooth_rate_of_growth_is_no_level(tmp_path):
     assert init(tmp_path / "rate", {"Real GDP": rate}).main.measure == "level"
     trillions = GDP / 50 * np.tile([0.98, 1.02, 0.99, 1.01], 15)
     assert init(tmp_path / "level", {"Real GDP": trillions}).main.measure == "year-on-year"
+
+
+def test_only_a_yield_in_percent_is_never_revised(inline):
+    rates = np.random.default_rng(2).normal(5, 1, (3, 60))
+    names = "Bond yield", "Crop yield", "Taxa de desocupação"
+    table = pd.DataFrame(dict(zip(names, rates, strict=True)) | {"Milk yield": GDP}, QUARTERS)
+    table.to_csv(f"{inline.folder}/a.csv")
+    printed = inline("init", "a.csv")
+    assert [line.split()[0] for line in printed.splitlines() if "never revised" in line] == ["Bond"]
+    economy = read_economy(Path(inline.folder, "a.toml"))
+    assert [series.name for series in economy.series if not series.revised] == ["bond_yield"]
+    assert economy.variable("unemployment").series == "taxa_de_desocupacao"

@@ -19,7 +19,7 @@ CORE = (GROWTH, INFLATION, UNEMPLOYMENT)
 #: The first that fits a header, in small letters and without accents, names its kind.
 _KINDS = {
     UNEMPLOYMENT: r"unemp|unrate|jobless|arbeitslos|chomage|\bparo\b|desempl|desempreg|disoccup"
-    r"|werklo|bezrobo|nezamest|безработ|失[业業]",
+    r"|desocupa|werklo|bezrobo|nezamest|безработ|失[业業]",
     INFLATION: r"cpi|hicp|\bipca?\b|vpi|infla|\binfl\b|deflat|consumer price|verbraucherpreis"
     r"|prix a la conso|al consumo|ипц|инфляц|物[价価]",
     INDEX: r"fci\b|\bciss\b|\bfsi\b|stress|financial (cond|index)|spread|\bvix\b",
@@ -28,6 +28,7 @@ _KINDS = {
     r"|^growth|国内[生総]",
 }
 _PERCENT = r"%|percent|\bpct\b|growth|infla|\b[yq] ?o? ?[yq]\b"
+_FARMING = r"crop|harvest|hectare|\bha\b|acre"
 _FALLS_HURT = r"growth|employ|confidence|sentiment|pmi|utili[sz]|balance|\bgap\b|return"
 
 
@@ -57,9 +58,11 @@ class Guess:
 
     @property
     def is_market_price(self) -> bool:
-        named = re.search(r"spread|\bvix\b|yield", _words(self.label)) is not None
+        words = _words(self.label)
+        named = bool(re.search(r"spread|\bvix\b|yield", words)) and not re.search(_FARMING, words)
+        percent = self.measure == "level" and bool(np.median(self.found.release.values) < 50)
         dated = self.found.has_vintages or "known_from" in dict(self.found.series.columns)
-        return named and not dated
+        return named and percent and not dated
 
 
 def kind_of(header: str) -> str:
