@@ -94,7 +94,7 @@ def init(
         Path, typer.Argument(metavar="FILE", help="Your data: a workbook, CSV or parquet.")
     ],
     sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Default: the first that has periods.")
+        str | None, typer.Option(metavar="NAME", help="Default: all that have periods.")
     ] = None,
 ) -> None:
     """Write an economy's file for your table of data, beside it, and say what was guessed.

@@ -92,3 +92,18 @@ def test_only_a_yield_in_percent_is_never_revised(inline):
     economy = read_economy(Path(inline.folder, "a.toml"))
     assert [series.name for series in economy.series if not series.revised] == ["bond_yield"]
     assert economy.variable("unemployment").series == "taxa_de_desocupacao"
+
+
+def test_every_sheet_is_read_unless_one_is_named(tmp_path):
+    prices = 100 * np.exp(np.random.default_rng(4).normal(0.003, 0.002, 180).cumsum())
+    with pd.ExcelWriter(path := tmp_path / "a.xlsx") as book:
+        pd.DataFrame({"IPCA": prices}, MONTHS.astype(str)).to_excel(book, sheet_name="Preços")
+        for sheet, values in ("Norte", GDP), ("Sul", prices[:60]):
+            pd.DataFrame({"PIB": values}, QUARTERS.astype(str)).to_excel(book, sheet_name=sheet)
+    economy = read_economy(economy_file.write(propose(path)))
+    assert [(series.label, series.sheet) for series in economy.series] == [
+        ("PIB, Norte", "Norte"),
+        ("IPCA", "Preços"),
+        ("PIB, Sul", "Sul"),
+    ]
+    assert [made.label for made in propose(path, "Sul").variables] == ["PIB"]

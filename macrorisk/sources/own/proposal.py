@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -84,13 +84,10 @@ def propose(path: Path, title: str | None = None) -> Proposal:
     if not path.name.casefold().endswith(OWN_EXTENSIONS):
         raise MacroriskError(f"{path}: its name must end in one of {', '.join(OWN_EXTENSIONS)}")
     found = sheets.read(file, title, (), None)
-    sheet = next((one for one in found if len(one.table) > 8), found[0])
-    guesses, warnings = _guesses(sheet, path.name)
-    if others := [one.table.sheet for one in found if one is not sheet]:
-        advice = "choose with --sheet, or add their series with the key `sheet`"
-        warnings.append(
-            f"the sheet {sheet.table.sheet} was read, and not {listed(others)}; {advice}"
-        )
+    read = [one for one in found if len(one.table) > 8] or found[:1]
+    guesses, warnings = _guesses(read, path.name)
+    if others := [one.table.sheet for one in found if all(one is not own for own in read)]:
+        warnings.append(f"there are too few periods on {listed(others)}")
     newest, spare, named = max(made.history.last for made in guesses), [], list[Guess]()
     guesses.sort(key=lambda made: made.history.last < newest - 2)
     for made in guesses:
@@ -119,9 +116,10 @@ def _name(path: Path, content: bytes) -> str:
     return f"{path.stem} ({f'{place} {mark}'.strip()})"
 
 
-def _guesses(sheet: Sheet, file: str) -> tuple[list[Guess], list[str]]:
-    guesses, faults, candidates = [], [], finding.candidates(sheet, file)
-    for series, rows, when in islice(candidates, MOST_SERIES):
+def _guesses(read: list[Sheet], file: str) -> tuple[list[Guess], list[str]]:
+    guesses, faults = list[Guess](), []
+    candidates = ((sheet, *one) for sheet in read for one in finding.candidates(sheet, file))
+    for sheet, series, rows, when in islice(candidates, MOST_SERIES):
         try:
             guesses.append(guess(finding.read(sheet, series, rows, when, today_in(None))))
         except MacroriskError as error:
@@ -131,11 +129,22 @@ def _guesses(sheet: Sheet, file: str) -> tuple[list[Guess], list[str]]:
         if all(made.kind != GROWTH for made in guesses):
             raise MacroriskError(cause)
     if not guesses:
-        raise MacroriskError(faults[0][1]) if faults else sheet.table.error("no column has numbers")
+        raise (
+            MacroriskError(faults[0][1]) if faults else read[0].table.error("no column has numbers")
+        )
     warnings = [f"{label} is left out: {cause}" for label, cause in faults]
     if next(candidates, None):
         warnings.append(f"only the first {MOST_SERIES} series were looked at")
-    return guesses, warnings
+    return [_with_sheet(made, guesses) for made in guesses], warnings
+
+
+def _with_sheet(made: Guess, others: list[Guess]) -> Guess:
+    """A header that several sheets have is told apart by the sheet's name."""
+    series = made.found.series
+    if all(one.found.series.sheet == series.sheet for one in others if one.label == made.label):
+        return made
+    series = replace(series, label=f"{made.label}, {series.sheet}")
+    return replace(made, found=replace(made.found, series=series))
 
 
 def _are_twins(one: Guess, other: Guess) -> bool:
