@@ -11,7 +11,7 @@ from prefect import get_run_logger
 from macrorisk.economy.declaration import Economy
 from macrorisk.errors import Unavailable, warn
 from macrorisk.realtime.information import Data
-from macrorisk.realtime.vintages import Vintages
+from macrorisk.realtime.vintages import ASSUMED, Vintages
 from macrorisk.sources import folder
 from macrorisk.sources.registry import sources
 from macrorisk.tables.files import RawFile
@@ -19,7 +19,7 @@ from macrorisk.words import listed
 
 from ..storage.inputs import Inputs, keep_raw, load_vintages
 from ..storage.keys import code_key, key_of
-from ..storage.runs import Run, head, require_newest_run, run_numbers
+from ..storage.runs import Run, head, newest_first, require_newest_run, run_numbers
 from ..storage.settings import LIVE, SAMPLE, today
 from ..storage.store import Artifact, Store
 from .alerts import emit_outages
@@ -139,18 +139,38 @@ def _vintages(
     elif series.file or series.sdmx:
         # The key keeps the day on which a user's table was seen, so that it can be rebuilt,
         # and what its figures meant, as others are no revision of them.
-        meaning = key_of(repr(series.meaning), series.frequency)[:16]
+        spliced = ["spliced"] if series.also and files[1:] else []
+        meaning = key_of(repr(series.meaning), series.frequency, *spliced)[:16]
         again = held.key[len(key) : len(key) + 8] if held and held.key.startswith(key) else ""
         seen = date.fromisoformat(again) if again else today(economy)
         files, key = [replace(file, seen=seen) for file in files], f"{key}{seen:%Y%m%d}{meaning}"
-        before = before if before and meaning in before.key else None
+        before = before if before and meaning in before.key else _last_alike(store, name, meaning)
     # What came before is an input too. It ends the key, so the same files still match above.
     artifact = Artifact("vintages", key + (_mark(before) if before else ""))
     if series.file and series.revised and held and not intact and artifact != held:
         warn(f"the store's vintages of {name} are damaged, and some could not be made again")
-    if store.has(artifact):
-        return artifact, None
-    return artifact, folder.parse(name, files, store.read(before) if before else None, economy)
+    rows = None
+    if not store.has(artifact):
+        rows = folder.parse(name, files, store.read(before) if before else None, economy)
+    if held and intact and (series.file or series.sdmx):
+        kept = _assumed_days(store.read(artifact) if rows is None else rows)
+        # Today's copy is replaced, and not lost.
+        if lost := {day for day in _assumed_days(store.read(held)) - kept if day < today(economy)}:
+            warn(
+                f"The declaration or the files of {name} have changed, so {len(lost)} of the "
+                f"vintages that the store gave it are set aside; run {base.number} has them."
+            )
+    return artifact, rows
+
+
+def _assumed_days(rows: pd.DataFrame) -> set[date]:
+    return set(rows.loc[rows["basis"] == ASSUMED, "known_from"].to_numpy("datetime64[D]").tolist())
+
+
+def _last_alike(store: Store, name: str, meaning: str) -> Artifact | None:
+    """The newest vintages of this meaning, so that undoing a mistaken change brings them back."""
+    found = (run.artifact("vintages", name) for run in newest_first(store))
+    return next((one for one in found if one and meaning in one.key and store.has(one)), None)
 
 
 def _mark(before: Artifact) -> str:

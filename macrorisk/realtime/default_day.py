@@ -11,14 +11,17 @@ from macrorisk.realtime.information import Data
 def default_day(data: Data) -> date:
     """That of the newest release, but today for a user's table unless all of it is too old.
 
-    The newest release of a table without vintages is `release_lag` after its last period.
+    The newest release of a table without vintages is `release_lag` after its last period. The
+    day is never later than today.
     """
+    today = today_in(data.economy.timezone)
+    newest = min(data.newest_release, today)
     if not _is_users(data):
-        return data.newest_release
+        return newest
     variables = map(data.economy.variable, data.economy.usual)
     released = {day for v in variables for day in data.inputs[v.input].release_days(v.series)}
-    days = [today_in(data.economy.timezone), *sorted(released, reverse=True)]
-    return next((day for day in days if _has_recent(data, day)), data.newest_release)
+    days = sorted({today, *(day for day in released if day < today)}, reverse=True)
+    return next((day for day in days if _has_recent(data, day)), newest)
 
 
 def why_not_today(data: Data) -> list[str]:

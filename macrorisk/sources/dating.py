@@ -11,6 +11,7 @@ from macrorisk.arrays import Days, Floats
 from macrorisk.economy.declaration import Frequency, Series
 from macrorisk.realtime.vintages import BACKDATED, EXACT, Release, changes
 from macrorisk.tables.files import RawFile
+from macrorisk.tables.table import Table
 
 
 def in_hand(file: RawFile) -> date:
@@ -49,6 +50,17 @@ def with_history(series: str, releases: Sequence[Release], days: Days) -> pd.Dat
         return joined([rows(series, first.periods, first.values, days, BACKDATED)])
     early = backdated(series, first.periods, first.values, days, first.known_from)
     return joined([early, changes(series, releases)])
+
+
+def as_price(series: Series, releases: list[Release], today: date, table: Table) -> list[Release]:
+    """A market price has no vintages, and its figure for the month so far is not the month's."""
+    if series.revised or not releases:
+        return releases
+    if (release := releases[0]).basis != BACKDATED:
+        raise table.error(f"it has vintages, so remove revised = false from {series.name}")
+    kept = usual_days(release.periods, series.frequency, 0) <= np.datetime64(today)
+    periods, values = release.periods[kept], release.values[kept]
+    return [replace(release, periods=periods, values=values, basis=EXACT)]
 
 
 def unrevised(series: Series, release: Release) -> pd.DataFrame:

@@ -25,7 +25,7 @@ def spliced(series: str, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     if len(tables) == 1:
         return tables[0]
     vintages = list(map(Vintages.from_frame, tables))
-    true = [(r, n) for n, own in enumerate(vintages) for r in _releases(own, series, False)]
+    true = [(r, n) for n, own in enumerate(vintages) for r in releases_of(own, series)]
     longest = max(range(len(tables)), key=lambda n: tables[n]["period"].max())
     if not true:
         return tables[longest]
@@ -38,14 +38,15 @@ def spliced(series: str, tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         if follows and release.known_from > chosen[-1].known_from:
             chosen.append(release)
             origin = own
-    for release in _releases(vintages[longest], series, True, after=chosen[-1].known_from):
+    for release in releases_of(vintages[longest], series, True, after=chosen[-1].known_from):
         chosen += [release] * bool(release.periods[-1] > chosen[-1].periods[-1])
     return dating.joined([early, changes(series, chosen)])
 
 
-def _releases(
-    vintages: Vintages, series: str, backdated: bool, after: date = date.min
+def releases_of(
+    vintages: Vintages, series: str, backdated: bool = False, after: date = date.min
 ) -> Iterator[Release]:
+    """The true releases, oldest first, or else the backdated ones."""
     for day, basis in vintages.bases(series).items():
         wanted = (basis == BACKDATED) == backdated and day > after
         if wanted and (release := vintages.until(day).latest(series)):

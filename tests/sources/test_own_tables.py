@@ -270,6 +270,8 @@ def test_lost_vintages_are_rebuilt_with_their_day(watcher, tmp_path):
 
 def test_other_figures_are_no_revision_and_an_old_table_stays_a_history(watcher):
     watcher.see("2019-03-01", [1, 2])
-    assert on(watcher.see("2019-03-08", [1, 2], "scale = 2"), "2019-03-07") == ([2, 4], "backdated")
-    watcher.see("2024-01-05", [1, 2])
+    with pytest.warns(MacroriskWarning, match="1 of the vintages .* set aside"):
+        doubled = watcher.see("2019-03-08", [1, 2], "scale = 2")
+        watcher.see("2024-01-05", [1, 2])
+    assert on(doubled, "2019-03-07") == ([2, 4], "backdated")
     assert on(watcher.see("2024-01-12", [1, 5, 6]), "2019-05-01") == ([1, 5, 6], "backdated")

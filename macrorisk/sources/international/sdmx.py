@@ -3,19 +3,18 @@
 import glob
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from macrorisk.economy.declaration import Economy, Series
 from macrorisk.errors import Unavailable
-from macrorisk.realtime.vintages import BACKDATED, Release, Vintages
-from macrorisk.sources import dating
+from macrorisk.realtime.vintages import Release, Vintages
 from macrorisk.sources.base import Coverage, Feed, Source
 from macrorisk.sources.international import sdmx_csv
 from macrorisk.sources.international.packing import first_lines
 from macrorisk.sources.international.query import Query
-from macrorisk.sources.own.sightings import with_copy
+from macrorisk.sources.own.sightings import dated
 from macrorisk.sources.splicing import spliced
 from macrorisk.tables.files import RawFile
 
@@ -74,14 +73,10 @@ class _Sdmx:
         if not read:
             raise Unavailable(reason)
         if not series.revised:
-            newest = (found[-1] for _, found in reversed(read))
-            return dating.unrevised(series, max(newest, key=lambda release: release.periods[-1]))
-        tables = []
-        for file, found in read:
-            if file.seen and found[0].basis == BACKDATED and not read[1:]:
-                found = with_copy(series.name, found[0], file.seen, previous, self.economy)
-            usual = dating.usual_days(found[0].periods, series.frequency, series.release_lag)
-            tables.append(dating.with_history(series.name, found, usual))
+            read = [max(reversed(read), key=lambda one: one[1][0].periods[-1])]
+        # What a store remembers is the whole series, so only a lone file gains vintages there.
+        read = [(replace(file, seen=None), found) for file, found in read] if read[1:] else read
+        tables = [dated(series, file, found, previous, self.economy) for file, found in read]
         return spliced(series.name, tables)
 
     def coverage(self, file: RawFile) -> Coverage:

@@ -38,14 +38,16 @@ def releases(file: RawFile, series: Series, query: Query | None, zone: ZoneInfo)
     table, what = _picked(_table(file), series, query)
     when, today = table.require("TIME_PERIOD"), file.fetched or today_in(zone)
     table = _in_plain_words(table, when, what, today)
+    assumed = False
     if table.column("VALID_FROM") is not None:
         found = _history(table, series, (when, what), today, zone)
     else:
         vintage = table.column("revdate", "EDITION")
         found = long_table.releases(table, series, (when, what, vintage), today)
-        if table.column("EDITION") is not None or (vintage is None and file.fetched):
-            found = [replace(release, basis=ASSUMED) for release in found]
+        assumed = table.column("EDITION") is not None or (vintage is None and file.fetched)
     found = [dating.averaged(one, series.frequency) for one in found] if series.averaged else found
+    found = dating.as_price(series, found, today, table)
+    found = [replace(release, basis=ASSUMED) for release in found] if assumed else found
     if not (found := [release for release in found if len(release.periods)]):
         raise table.error(f"there are no values of {series.name}")
     return found

@@ -2,17 +2,15 @@
 
 import glob
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from macrorisk.economy.calendar import today_in
 from macrorisk.economy.declaration import Economy, Series
 from macrorisk.errors import MacroriskError, Unavailable
-from macrorisk.realtime.vintages import BACKDATED, EXACT, Release
+from macrorisk.realtime.vintages import Release
 from macrorisk.sources import dating
 from macrorisk.sources.base import Source
 from macrorisk.sources.own import checks, long_table, sheets, sightings, vintage_columns
@@ -41,14 +39,8 @@ def _parse(
     if files[1:]:
         raise MacroriskError(f"{listed(f.name for f in files)} have the same name; remove one")
     [file] = files
-    today = file.seen or today_in(economy.timezone)
-    found = releases(file, series, today)
-    if not series.revised:
-        return dating.unrevised(series, found[0])
-    if file.seen and found[0].basis == BACKDATED:
-        found = sightings.with_copy(series.name, found[0], today, previous, economy)
-    usual = dating.usual_days(found[0].periods, series.frequency, series.release_lag)
-    return dating.with_history(series.name, found, usual)
+    found = releases(file, series, file.seen or today_in(economy.timezone))
+    return sightings.dated(series, file, found, previous, economy)
 
 
 def releases(file: RawFile, series: Series, today: date) -> list[Release]:
@@ -86,10 +78,7 @@ def on_sheet(sheet: sheets.Sheet, series: Series, today: date) -> list[Release]:
     else:
         found = long_table.releases(table, series, (when, what, vintage), today)
     found = [dating.averaged(one, series.frequency) for one in found] if series.averaged else found
-    if not series.revised:
-        if found and found[0].basis != BACKDATED:
-            raise table.error(f"it has vintages, so remove revised = false from {series.name}")
-        found = [_ended(one, series, today) for one in found]
+    found = dating.as_price(series, found, today, table)
     if not (found := [release for release in found if len(release.periods)]):
         raise table.error(f"there are no values of {series.name}")
     return found
@@ -111,9 +100,3 @@ def _periods(sheet: sheets.Sheet, series: Series, value: int, vintage: int | Non
             advice = 'name one in columns = { period = "..." }'
             raise sheet.table.error(f"the periods of {series.name} could be in {both}; {advice}")
     return first
-
-
-def _ended(release: Release, series: Series, today: date) -> Release:
-    """A price for the month so far is not yet the month's."""
-    kept = dating.usual_days(release.periods, series.frequency, 0) <= np.datetime64(today)
-    return replace(release, periods=release.periods[kept], values=release.values[kept], basis=EXACT)

@@ -8,7 +8,7 @@ import pytest
 from macrorisk.economy.reading import parse_economy
 from macrorisk.errors import MacroriskError
 from macrorisk.sources import folder
-from macrorisk.sources.international import packing
+from macrorisk.sources.international import packing, sdmx_csv
 from macrorisk.sources.international.query import Query
 from macrorisk.tables import limits
 
@@ -195,3 +195,12 @@ def test_a_bad_declaration_names_its_key(read, more, message):
 def test_no_address_leads_a_download_out_of_its_folder():
     stem = Query.of("https://stats.example/data/..%2F..%5CF/a:*.b").stem
     assert stem.startswith("sdmx/..-..-F.a--.b-")
+
+
+def test_a_market_price_has_no_unfinished_period_and_no_vintages(read, monkeypatch):
+    monkeypatch.setattr(sdmx_csv, "today_in", lambda zone: date(2019, 6, 24))
+    found = read({"data.csv": plain("2019-Q1,1", "2019-Q2,2")}, more="revised = false")
+    assert on(found) == [1] and found.bases("x") == {date(2019, 4, 1): "exact"}
+    monkeypatch.undo()
+    with pytest.raises(MacroriskError, match=r"data\.csv: it has vintages, so remove revised"):
+        read({"data.csv": HISTORY}, more="revised = false")
