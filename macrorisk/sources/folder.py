@@ -104,6 +104,11 @@ def doubts(
         doubt
         for source in sources(inputs, economy)
         for doubt in source.doubts(selected[source.name], inputs[source.name])
+    ] + [
+        doubt
+        for series in economy.series
+        if series.sdmx and series.name in inputs
+        for doubt in checks.doubts(series, inputs[series.name], economy)
     ]
 
 

@@ -44,7 +44,7 @@ def test_days_of_release_make_no_vintages(tmp_path):
     days = QUARTERS.end_time.normalize() + pd.to_timedelta(40 + 35 * (QUARTERS == "2012Q2"), "D")
     assert init(tmp_path, {"GDP": GDP, "Release date": days}).series[0].release_lag == 75
     table = {"value": GDP, "known_from": days}
-    with pytest.raises(MacroriskError, match="2012Q2 came out 75 days .* release_lag = 75"):
+    with pytest.raises(MacroriskError, match=r"2012Q2 came out 75 days .* release_lag = 75"):
         load(tmp_path, table)
     for keys, basis in ("", "backdated"), ("revised = false", "exact"):
         found = load(tmp_path, table, keys=f"release_lag = 75\n{keys}")
@@ -107,3 +107,17 @@ def test_every_sheet_is_read_unless_one_is_named(tmp_path):
         ("PIB, Sul", "Sul"),
     ]
     assert [made.label for made in propose(path, "Sul").variables] == ["PIB"]
+
+
+@pytest.mark.filterwarnings("ignore:.*2017-08")
+def test_a_gap_in_an_sdmx_series_names_its_period(tmp_path):
+    def without(*gaps):
+        rows = {"KEY": "FM.M.A", "TIME_PERIOD": MONTHS, "OBS_VALUE": 100 + np.arange(180)}
+        pd.DataFrame(rows).drop(list(gaps)).to_csv(tmp_path / "fm.csv", index=False)
+        text = ONE.replace('file = "solitaria.csv"', 'sdmx = "https://stats.example/data/FM/M.A"')
+        mr.load_data(tmp_path, economy=parse_economy(text.replace("quarterly", "monthly"), "a"))
+
+    with pytest.raises(MacroriskError, match="crops has no value for 2017-07 and 2017-08"):
+        without(150, 151)
+    with pytest.warns(MacroriskWarning, match="crops has no value for 2017-07"):
+        without(150)

@@ -28,7 +28,7 @@ def fault(series: Series, measure: Measure, release: Release, since: int = 0) ->
     if measure != "level" and values.min() <= 0:
         cause = f"{measure} needs a positive level, and {series.name} has {value(values.argmin())}"
         return f'{cause}; for a rate, write measure = "level"'
-    if not series.file:
+    if not (series.file or series.sdmx):
         return None
     if (gaps := _gaps(series, release, since)).size and not _are_bridged(series, gaps):
         return f"{_lacking(series, gaps)}; fill the gap, or start after it with history_from"
@@ -58,9 +58,9 @@ def filled_down(series: Series, release: Release) -> str | None:
     starts = np.flatnonzero((months[:-2] % 3 == 0) & (months[2:] - months[:-2] == 2))
     quarters = values[starts[:, None] + np.arange(3)]
     flat = np.isclose(quarters, quarters[:, :1], rtol=1e-9, atol=0).all(axis=1)
-    if len(flat) < 8 or flat.mean() < 0.9 or np.mean(np.diff(quarters[:, 0]) != 0) <= 0.5:
+    if len(starts) < 8 or flat.mean() < 0.9 or np.mean(np.diff(quarters[:, 0]) != 0) <= 0.5:
         return None
-    first = period_name(series, release.periods[starts[flat][0]].item())
+    first = period_name(series, release.periods[starts[flat]].tolist()[0])
     cause = f"{series.name} has the same value in all months of a quarter, from {first} on"
     return f"{cause}; keep it in one row of each quarter, as a quarterly series"
 
@@ -70,7 +70,11 @@ def require_length(data: Data) -> None:
     economy = data.economy
     for variable in map(economy.variable, economy.usual):
         series, vintages = economy.input_of(variable.series), data.inputs.get(variable.input)
-        if series.file and vintages and (release := vintages.latest(variable.series)):
+        if (
+            (series.file or series.sdmx)
+            and vintages
+            and (release := vintages.latest(variable.series))
+        ):
             history = measured(economy, variable, release)
             if cause := shortness(
                 series, release, history.span(economy.history_from, history.last)
@@ -92,7 +96,7 @@ def doubts(series: Series, vintages: Vintages, economy: Economy) -> list[str]:
         return []
     gaps = _gaps(series, release, economy.history_from)
     causes = [_lacking(series, gaps) if gaps.size else None, filled_down(series, release)]
-    return [f"{series.file}: {cause}." for cause in causes if cause]
+    return [f"{series.file or 'SDMX'}: {cause}." for cause in causes if cause]
 
 
 def are_rates(values: Floats, series: Series) -> bool:
