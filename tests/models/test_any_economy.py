@@ -102,7 +102,7 @@ def test_a_financial_index_is_all_that_gar_needs(tmp_path):
         ("spf-garch-t", "a survey of forecasters"),
         ("ar-garch-nfci-var", "an index of financial conditions"),
         ("gar", "an index of financial conditions"),
-        ("pool-score", "all its members, and spf-garch-ccc needs a survey"),
+        ("pool-bayes", "all its members, and msar-1 needs US data on"),
         *((name, "US data on") for name in US_ONLY),
     ],
 )
@@ -138,3 +138,18 @@ def test_a_wrong_declaration_is_named_in_one_line(five, attribute, value):
     for use in (lambda: mr.forecast(five, wrong, DAY), lambda: Pool("pool", [wrong])):
         with pytest.raises(MacroriskError, match=f"^Mine: {attribute} must be .*, not .*$"):
             use()
+
+
+def test_a_named_pool_takes_the_default_models_where_its_own_cannot_run(tmp_path):
+    def pool(name, models):
+        return get_model(name, replace(read_economy(one_variable(tmp_path)), models=models))
+
+    own = pool("pool-score", ("house", "gar", "pool-score", "ar-garch"))
+    assert [member.name for member in own.members] == ["house", "ar-garch"]
+    assert type(own) is type(get_model("pool-score")) is Pool
+    assert get_model("pool-score").members[1] is get_model("spf-garch-ccc")
+    assert len(pool("pool-score-beta", ("house",)).members) == 1
+    with pytest.raises(Unavailable, match="needs all its members"):
+        pool("pool-score", ("house",))
+    rows = made(data_of(one_variable(tmp_path)), "pool-equal")
+    assert set(weights_table(rows)["weight"]) == {0.5}

@@ -28,7 +28,6 @@ class Pool(Model):
     Otherwise each variable is pooled on its own, among the members that forecast it.
     """
 
-
     def __init__(self, name: str, members: Sequence[Model], recipe: Recipe | None = None) -> None:
         self.name, self.members, self.recipe = name, tuple(members), recipe or Recipe()
         require_declarations(self)

@@ -25,13 +25,18 @@ TRANSFORMS = {
 WINDOW, SHORTEST_WINDOW, LONGEST_WINDOW = 40, 16, 80
 MOST_MEMBERS = 20
 EXAMPLE = "pool-score+ar-garch+spf-garch-t"
-GUIDE = Guide(
-    [
-        f"To pool any models, put each after a plus sign: {EXAMPLE}.",
-        f"Rules: {', '.join(RULES)}. Then -beta or -empirical, and a window such as -20q.",
-    ]
-)
 
+
+def guide(example: str) -> Guide:
+    return Guide(
+        [
+            f"To pool any models, put each after a plus sign: {example}.",
+            f"Rules: {', '.join(RULES)}. Then -beta or -empirical, and a window such as -20q.",
+        ]
+    )
+
+
+GUIDE = guide(EXAMPLE)
 _GARCH = ("ar-garch", "spf-garch-ccc", "spf-garch-t")
 _VAGUE = ("msar-1", "msar-2", "msar-3")
 #: The pools that have members without naming any.
