@@ -1,12 +1,16 @@
 """`macrorisk backfill` and `macrorisk evaluate`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from . import options
 from .display.terminal import say, say_notice, say_warnings
 from .report import ReportFile, write_report
+
+if TYPE_CHECKING:
+    from ..storage.runs import Run
+    from ..storage.store import Store
 
 _TABLES = (
     "confidence_set",
@@ -93,7 +97,24 @@ def backfill(
         f"asked of {len(found.models)} models, {found.made} newly computed. "
         f"Results: {place.location}"
     )
-    say(f"To rank them: macrorisk evaluate --from {first} --to {last}{store_flag(place)}")
+    if _can_rank(place, run, first, last):
+        say(f"To rank them: macrorisk evaluate --from {first} --to {last}{store_flag(place)}")
+
+
+def _can_rank(place: "Store", run: "Run", first: str, last: str) -> bool:
+    """Whether some model has enough scored targets that the economy does not exclude."""
+    from macrorisk.economy.calendar import parse_quarter, quarter_name
+    from macrorisk.evaluation.ranking import MIN_TARGETS
+
+    quarters = range(parse_quarter(first), parse_quarter(last) + 1)
+    economy = run.economy
+    targets = [quarter_name(quarter) for quarter in quarters if not economy.excludes(quarter)]
+    for part in run.parts("scores", own=True).values():
+        rows = place.read(part, ["target", "variable", "horizon"])
+        counts = rows.loc[rows["target"].isin(targets)].value_counts(["variable", "horizon"])
+        if counts.max() >= MIN_TARGETS:
+            return True
+    return False
 
 
 def evaluate(

@@ -1,5 +1,7 @@
 """`macrorisk models`."""
 
+from collections.abc import Collection
+
 from . import options
 from .display.terminal import say, show
 
@@ -12,9 +14,12 @@ def models(
 
     Example: macrorisk models --models 'spf-garch*-ccc'
     """
+    from contextlib import suppress
+
     from macrorisk.economy.reading import US
     from macrorisk.errors import Unavailable
     from macrorisk.models.guide import Guide
+    from macrorisk.models.pools import names as pools
     from macrorisk.models.registry import GUIDES, get_model, load_model, model_names, select_models
 
     from ..storage.settings import economy_setting
@@ -41,13 +46,36 @@ def models(
         chosen = select_models(models, economy=declared)
         show([["Model", "What it is"], *map(describe, chosen)], left=2)
         return
-    for guide in (guide for guide in GUIDES if guide.descriptions):
-        explain(guide)
+    if declared == US:
+        for guide in (guide for guide in GUIDES if guide.descriptions):
+            explain(guide)
+            say()
+        others = (name for name in model_names() if name not in explained)
+        show([["Other models", "What it is"], *map(describe, others)], left=2)
         say()
-    others = (name for name in model_names() if name not in explained)
-    show([["Other models", "What it is"], *map(describe, others)], left=2)
-    say()
-    for guide in (guide for guide in GUIDES if not guide.descriptions):
-        explain(guide)
+        for guide in (guide for guide in GUIDES if not guide.descriptions):
+            explain(guide)
+    else:
+        able = {}
+        for name in model_names():
+            with suppress(Unavailable):
+                able[name] = get_model(name, declared).description
+        show([["Model", "What it is"], *map(list, able.items())], left=2)
+        say()
+        if unable := [name for name in model_names() if name not in able]:
+            say(f"Cannot run here: {', '.join(_patterns(unable, able))}. --models NAME says why.")
+        explain(pools.guide("pool-score+house+ar-garch"))
     say(f"Default: {', '.join(declared.models)}.")
-    say("--models takes names, patterns such as 'spf-*-ccc', default and all.")
+    say("--models takes names, patterns such as '*-garch-ccc', default and all.")
+
+
+def _patterns(names: list[str], others: Collection[str]) -> list[str]:
+    """The names, with a star for each family that has several of them and none of the others."""
+
+    def shortest(name: str) -> str:
+        parts = name.split("-")
+        stems = ("-".join(parts[:count]) for count in range(1, len(parts) + 1))
+        stem = next((s for s in stems if not any(one.startswith(s) for one in others)), None)
+        return f"{stem}*" if stem and sum(one.startswith(stem) for one in names) > 1 else name
+
+    return list(dict.fromkeys(map(shortest, names)))
