@@ -61,7 +61,7 @@ def test_where_columns_and_scale_in_a_table_as_a_spreadsheet_saves_it(read):
         "NORTH;Jan 2000;1,5;2000-03-01\nsouth;Jan 2000;secret;\nNorth. ;Feb 2000;2,5;2000-04-01\n"
     )
     keys = (
-        'where = { region = "north" }\nscale = 10\n'
+        'where = { region = "north" }\nscale = 10\nrevised = false\nrelease_lag = 32\n'
         'columns = { period = "month", value = "tonnes", known_from = "out" }'
     )
     assert on(read(table, keys, "monthly"), "2000-04-01") == ([15, 25], "exact")
