@@ -114,8 +114,8 @@ def test_a_weekly_run_through_a_companys_proxy_gives_the_forecasts_of_the_folder
             "SSL_CERT_FILE": str(proxy.authority),
         }
         said = macrorisk(*weekly, "--store", "live", **live_environment(publisher), **network)
-    # The real files have no vintages of GDPCTPI, which is optional.
-    assert re.findall(r"(\S+) could not be fetched", said) == ["GDPCTPI"]
+    # The real files have no vintages of GDPCTPI or JCXFE, which are optional.
+    assert re.findall(r"(\S+) could not be fetched", said) == ["GDPCTPI", "JCXFE"]
     assert proxy.connections == len(publisher.requests) > 0
     inline(*weekly, "--store", "folder", "--data", us_folder)
     assert_same(tmp_path / "live", tmp_path / "folder")

@@ -8,6 +8,7 @@ import sqlite3
 import pandas as pd
 import pytest
 
+from macrorisk.economy.reading import US
 from support.commands import Macrorisk, clean_environment, contents, stored
 from support.inline import Inline
 
@@ -54,11 +55,17 @@ def folder(us_folder, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_summary_is_one_screen_on_a_quiet_terminal(from_nothing):
+def test_the_summary_is_short_and_the_terminal_quiet(from_nothing):
     _, done = from_nothing
     for phrase in ("Growth-at-Risk", "leads", "calibration", "Baseline", "backdated", "Results:"):
         assert phrase in done.stdout
-    assert len(done.stdout.splitlines()) <= 60
+    # One screen, and the tables of the price indexes and the years.
+    blocks = done.stdout.split("\n\n")
+    wider = [
+        block for block in blocks if block.startswith(("Median (at-risk)", "Percent, by year"))
+    ]
+    assert len(wider) == 2 and len("\n".join(wider).splitlines()) <= 20
+    assert len("\n\n".join(b for b in blocks if b not in wider).splitlines()) <= 60
     assert all(line.endswith("s left") for line in done.stderr.splitlines()), done.stderr
 
 
@@ -174,7 +181,8 @@ def test_an_old_survey_is_reported_and_the_rest_goes_on(inline, us_folder, tmp_p
     assert "Left out: unemployment from spf-garch-ccc on 2025-11-30" in printed
     assert "ends at 2022Q1" in printed and "without 2020Q1:2020Q4" in printed
     today = stored(tmp_path / "macrorisk-store", "forecasts").query("origin == '2025-11-30'")
-    assert today.groupby("model")["variable"].nunique().to_dict() == {
+    usual = today.loc[today["variable"].isin(US.usual)]
+    assert usual.groupby("model")["variable"].nunique().to_dict() == {
         "ar-garch": 3,
         "spf-garch-ccc": 2,
     }
