@@ -8,7 +8,6 @@ follows a release of every series, which is the most work for "what moved it".
 """
 
 import os
-import resource
 import sys
 import tempfile
 from multiprocessing import get_context
@@ -36,6 +35,8 @@ def job(count: int, quarters: int = 80) -> tuple[float, float]:
         done = Inline.at(Path(scratch)).run("weekly", "--economy", economy, "--as-of", "2020-01-31")
     if done.returncode:
         raise RuntimeError(done.stderr)
+    import resource  # Windows has none.
+
     return process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 

@@ -13,6 +13,7 @@ from macrorisk.economy.calendar import quarter_name, quarter_of
 from macrorisk.economy.declaration import Economy
 from macrorisk.economy.reading import US
 from macrorisk.errors import MacroriskError, Unavailable
+from macrorisk.forecasting.running import describe
 from macrorisk.report import registry
 from macrorisk.report.blocks import Section, Text, charts_in, marked
 from macrorisk.report.chart import Chart
@@ -82,8 +83,7 @@ def build_report(run: RunView, kind: str = registry.WEEKLY) -> Report:
         except MacroriskError:
             raise
         except Exception as error:
-            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
-            failures.append(f"The report's section {entry.topic!r} failed: {cause}.")
+            failures.append(f"The report's section {entry.topic!r} failed: {describe(error)}.")
             section = Section("Not available", [Text(failures[-1], "missing")])
         if section is not None:
             sections[entry] = _marked(section, run.simulated, notice)
